@@ -1,0 +1,1 @@
+"""The lanecast command: the one place that wires the services together."""

@@ -1,0 +1,97 @@
+"""Entry point. Only the command that is asked for gets imported, so services stay light."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from lanecast.errors import LanecastError, UsageError
+
+COMMANDS: dict[str, dict[str, str]] = {
+    "Forecast in one process": {
+        "demo": "Play a simulated day through the whole pipeline.",
+        "run": "Run the pipeline over recordings and write every topic to files.",
+        "parse": "Show what a message means, or why it is refused.",
+        "simulate": "Write histories and recordings for a made-up hub.",
+    },
+    "Models": {
+        "history": "Build a history from the airport's exports or from recorded events.",
+        "train": "Fit a model to a history.",
+        "evaluate": "Score a model against baselines on held-out days.",
+        "explain": "Show the stable tree, or why one passenger got their forecast.",
+        "backtest": "Score forecasts as they were issued against the scans.",
+        "retrain": "Train on a rolling window and promote the model if it is no worse.",
+        "model": "List, switch and roll back the models that predictors serve.",
+    },
+    "Lanes and rosters": {
+        "lanes": "Size one checkpoint under M/M/c.",
+        "calibrate": "Learn service rates from queue scans.",
+        "roster": "Spread a daily budget of booths over the hours.",
+        "reserve": "Find when to call a reserve lane.",
+        "what-if": "Try other lanes, more passengers or slower service.",
+        "outlook": "Forecast hourly demand and lanes for the weeks ahead.",
+    },
+    "Kafka": {
+        "up": "Start a broker, the topics and all services on this machine.",
+        "broker": "Start Apache Kafka on loopback.",
+        "topics": "Create the topics.",
+        "serve": "Run one service on Kafka.",
+        "send": "Write recordings to the raw topic.",
+        "tail": "Print a topic's records as JSON lines.",
+    },
+    "On call": {
+        "status": "Show lag, the age of each feed and output, and the model in use.",
+        "replay": "Recompute a span from the events topic.",
+        "dead-letters": "List, show and redrive refused messages.",
+        "rewind": "Move a stopped service back in its input.",
+    },
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lanecast {version('lanecast')}")
+        raise typer.Exit
+
+
+def _root(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Forecast transfer passenger flow and checkpoint lanes at hub airports."""
+
+
+def build_app(wanted: str | None) -> typer.Typer:
+    """The command line, with `wanted` loaded and the other commands only listed."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for panel, commands in COMMANDS.items():
+        for name, summary in commands.items():
+            if name != wanted:
+                app.command(name, help=summary, rich_help_panel=panel)(lambda: None)
+                continue
+            module = import_module(f"lanecast_cli.commands.{name.replace('-', '_')}")
+            if hasattr(module, "app"):
+                app.add_typer(module.app, name=name)
+            else:
+                app.command(name)(module.command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    wanted = next((word for word in words if not word.startswith("-")), None)
+    try:
+        build_app(wanted)(words, prog_name="lanecast")
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SystemExit(1) from None
+    except (LanecastError, OSError) as error:
+        print(f"lanecast: {error}", file=sys.stderr)
+        raise SystemExit(2 if isinstance(error, UsageError) else 1) from error

@@ -1,0 +1,1 @@
+"""Ingest: airline messages in, normalised events and ticks out."""

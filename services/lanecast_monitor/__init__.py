@@ -1,0 +1,1 @@
+"""Monitor: live accuracy and the operations page."""

@@ -1,0 +1,1 @@
+"""Predictor: events in, passenger, connection and flow forecasts out."""

@@ -1,0 +1,1 @@
+"""A made-up hub that writes simulated histories and recordings."""

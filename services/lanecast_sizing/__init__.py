@@ -1,0 +1,1 @@
+"""Sizing: flow forecasts in, lane counts out."""

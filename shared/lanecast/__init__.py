@@ -1,0 +1,1 @@
+"""Lanecast's library: records, models, simulation, queueing and the stage runtime."""

@@ -1,0 +1,26 @@
+"""Arithmetic on UTC times. Nothing here reads the wall clock."""
+
+from datetime import UTC, datetime, timedelta
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def to_minutes(time: datetime) -> float:
+    """Minutes since the Unix epoch, the time axis of the simulation."""
+    return time.timestamp() / 60
+
+
+def from_minutes(epoch_minutes: float) -> datetime:
+    """The UTC time of `epoch_minutes`, to the nearest second."""
+    return EPOCH + timedelta(seconds=round(epoch_minutes * 60))
+
+
+def floor_time(time: datetime, seconds: int) -> datetime:
+    """The last multiple of `seconds` at or before `time`."""
+    step = timedelta(seconds=seconds)
+    return EPOCH + (time - EPOCH) // step * step
+
+
+def iso(time: datetime) -> str:
+    """ISO 8601 in UTC, ending in Z."""
+    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")

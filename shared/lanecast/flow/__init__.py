@@ -1,0 +1,1 @@
+"""Passenger flow: the copula simulation and its exact distribution."""

@@ -1,0 +1,1 @@
+"""Hourly demand for the days and weeks ahead."""

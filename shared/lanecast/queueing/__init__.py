@@ -1,0 +1,1 @@
+"""Queueing methods: Erlang C, calibration, plans and reserve lanes."""

@@ -1,0 +1,1 @@
+"""Pydantic models of the records on every topic."""

@@ -1,0 +1,50 @@
+"""What every record shares, and how a record becomes bytes with an id."""
+
+from datetime import UTC, datetime
+from hashlib import blake2b
+from typing import Annotated, Final, Literal
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+
+QUANTILE_LEVELS: Final = (0.05, 0.25, 0.5, 0.75, 0.95)
+QUANTILE_KEYS: Final = tuple(str(level) for level in QUANTILE_LEVELS)
+
+Cabin = Literal["economy", "premium"]
+Direction = Literal["arrival", "departure"]
+FlightStatus = Literal["scheduled", "cancelled", "diverted"]
+StandType = Literal["pier", "remote"]
+Body = Literal["narrow", "wide"]
+
+
+def _in_utc(time: datetime) -> datetime:
+    try:
+        return time.astimezone(UTC)
+    except OverflowError as error:
+        raise ValueError("the time is outside the calendar") from error
+
+
+Time = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+
+
+class Part(BaseModel):
+    """A record or a piece of one. Unknown fields are ignored, so that old readers take newer records."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, hide_input_in_errors=True)
+
+
+class Record(Part):
+    id: str = Field(default="", description="Two records with one id are the same bytes.")
+    version: Literal[1] = Field(default=1, description="Format version of the record.")
+    airport: str = Field(description="IATA code of the hub, and the record's key.")
+    as_of: Time = Field(description="The stream's time when the record was made.")
+    seq: int = Field(default=0, description="Number of the airport's event that led to this record.")
+
+
+def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
+    """A record's id and its JSON.
+
+    The id holds a hash of the content, so no change of model or settings can give one id two meanings.
+    """
+    body = record.__pydantic_serializer__.to_json(record, exclude={"id"}, exclude_none=drop_unknown)
+    record_id = f"{record.airport}-{record.seq}-{blake2b(body, digest_size=8).hexdigest()}"
+    return record_id, b'{"id":"%b",%b' % (record_id.encode(), body[1:])

@@ -1,0 +1,52 @@
+"""Runs the services in one process. Records pass between stages as bytes, just as they do on Kafka."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+
+from lanecast.records import topics
+from lanecast.records.raw import CLOCK_BODY, RawMessage
+from lanecast.runtime.stage import Input, Output, Service, Stage
+
+
+class LocalPipeline:
+    def __init__(self, services: Sequence[Service]) -> None:
+        self._services = services
+        self._stages: dict[tuple[str, str], Stage] = {}
+        self._messages = 0
+
+    def feed(self, message: RawMessage) -> Iterator[Output]:
+        """Everything that one raw message leads to."""
+        record = Input(message.body, message.received_at, offset=self._messages)
+        self._messages += 1
+        return self.deliver(topics.RAW, "", record)
+
+    def deliver(self, topic: str, key: str, record: Input) -> Iterator[Output]:
+        """Everything that one record on `topic` leads to, in the order of each output topic."""
+        for service in self._services:
+            if service.input_topic != topic:
+                continue
+            for output in self.stage(service, key).apply(record):
+                yield output
+                yield from self.deliver(output.topic, output.key, Input(output.value, output.record.as_of))
+
+    def stage(self, service: Service, airport: str) -> Stage:
+        key = airport if service.per_airport else ""
+        if (service.name, key) not in self._stages:
+            self._stages[service.name, key] = service.make_stage(key)
+        return self._stages[service.name, key]
+
+    def take_counts(self) -> Counter[tuple[str, str]]:
+        counts: Counter[tuple[str, str]] = Counter()
+        for stage in self._stages.values():
+            counts.update(stage.take_counts())
+        return counts
+
+
+def messages_until(messages: Iterable[RawMessage], until: datetime | None) -> Iterator[RawMessage]:
+    """The messages received by `until`, then a clock message that brings the ticks up to it."""
+    if until is None:
+        yield from messages
+        return
+    yield from (message for message in messages if message.received_at <= until)
+    yield RawMessage(until, CLOCK_BODY)

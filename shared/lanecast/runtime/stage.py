@@ -1,0 +1,68 @@
+"""What a service's logic must offer, so that the same object runs in one process and on Kafka."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Protocol
+
+from lanecast.records.base import Record, seal
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """One record of the stage's input topic. Only ingest may use more than `value`."""
+
+    value: bytes
+    received_at: datetime
+    partition: int = 0
+    offset: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    """`value` is what gets published. `record` is its content, without the id, for metrics and views."""
+
+    topic: str
+    key: str
+    value: bytes
+    record: Record
+
+    @classmethod
+    def of(cls, topic: str, record: Record, *, drop_unknown: bool = False) -> "Output":
+        return cls(topic, record.airport, seal(record, drop_unknown=drop_unknown)[1], record)
+
+
+class Stage(Protocol):
+    """A deterministic function of its state and one record: no clock, no I/O, no unseeded draws.
+
+    A stage drops input that an upstream restart repeats, by `seq`. An exception from `apply` is a fault:
+    the runner stops without committing.
+    """
+
+    def apply(self, record: Input) -> list[Output]: ...
+
+    def snapshot(self) -> bytes:
+        """The facts from which `restore` makes a stage that behaves the same, as versioned JSON."""
+        ...
+
+    def restore(self, snapshot: bytes) -> None:
+        """Load a snapshot into a new stage. Raises StateError if its version is unknown."""
+        ...
+
+    def take_counts(self) -> Mapping[tuple[str, str], int]:
+        """Things that left no record since the last call, as (what, why): ("skipped", "other_airport").
+
+        Both words come from short fixed lists, as they become metric labels.
+        """
+        ...
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """A stage with its place in the pipeline."""
+
+    name: str
+    input_topic: str
+    make_stage: Callable[[str], Stage]
+    """Makes the stage for one airport, or the only stage (given "") when `per_airport` is false."""
+    per_airport: bool = True

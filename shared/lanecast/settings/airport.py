@@ -1,0 +1,69 @@
+"""Settings of one hub."""
+
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator, model_validator
+
+from lanecast.airports import place_of
+from lanecast.records.base import StandType
+from lanecast.settings.base import Section
+from lanecast.settings.board import BoardSettings
+from lanecast.settings.checkpoint import CheckpointSettings, StaffSettings
+from lanecast.settings.forecast import ForecastSettings
+
+
+def _usual_checkpoints() -> dict[str, CheckpointSettings]:
+    return {"security": CheckpointSettings(), "immigration": CheckpointSettings(passengers="domestic")}
+
+
+class AirportSettings(Section):
+    code: str = Field(pattern="^[A-Z]{3}$")
+    timezone: str
+    country: str = Field(pattern="^[A-Z]{2}$")
+    tick_seconds: int = Field(default=60, ge=1, le=3600)
+    window_minutes: Literal[5, 15] = 15
+    horizon_minutes: int = Field(default=240, ge=5, le=1440)
+    screen_domestic_arrivals: bool = False
+    transfer_terminal: str | None = None
+    single_terminal: bool = False
+    stands: dict[str, StandType] = Field(default_factory=dict)
+    checkpoints: dict[str, CheckpointSettings] = Field(default_factory=_usual_checkpoints, min_length=1)
+    staff: StaffSettings = Field(default_factory=StaffSettings)
+    board: BoardSettings = Field(default_factory=BoardSettings)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+
+    @classmethod
+    def of(cls, code: str, **settings: Any) -> Self:
+        """Settings for `code`, with its time zone and country looked up unless they are given."""
+        return cls.model_validate({"code": code, **settings})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _look_up_place(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not isinstance(values.get("code"), str):
+            return values
+        place = place_of(values["code"])
+        if place is not None:
+            return {"timezone": place.timezone, "country": place.country, **values}
+        if "timezone" not in values or "country" not in values:
+            raise ValueError(f"{values['code']} is not a known IATA code, so set its timezone and country")
+        return values
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+            raise ValueError(f"{name!r} is not a time zone; use a name such as Europe/London") from error
+        return name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def is_domestic(self, airport: str | None) -> bool:
+        """Whether `airport` is known to lie in the hub's own country."""
+        place = place_of(airport)
+        return place is not None and place.country == self.country

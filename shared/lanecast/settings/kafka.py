@@ -1,0 +1,7 @@
+"""Settings for Kafka."""
+
+from lanecast.settings.base import Section
+
+
+class KafkaSettings(Section):
+    topic_prefix: str = "lanecast"

@@ -1,0 +1,38 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+# Tests run side by side, so numerical libraries must not each claim every core.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of third-party data and samples, which the project may not redistribute."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("third-party reference data is not beside this checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def lanecast():
+    """Run the real command. Fails unless it exits with `status`."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "lanecast_cli", *map(str, arguments)]
+        result = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+        assert result.returncode == status, result.stderr
+        return result
+
+    return run
