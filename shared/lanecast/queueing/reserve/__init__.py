@@ -1,0 +1,1 @@
+"""Reserve lanes, which open when the queue reaches a threshold."""

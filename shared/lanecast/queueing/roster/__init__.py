@@ -1,0 +1,1 @@
+"""Booths by hour within a daily budget, after Li and Yang (2019)."""
