@@ -1,5 +1,6 @@
 """The distribution of one passenger's connection time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final, Literal, get_args
@@ -10,6 +11,10 @@ from scipy import special
 
 Family = Literal["gamma", "normal", "exponential", "gumbel", "weibull"]
 FAMILIES: Final[tuple[Family, ...]] = get_args(Family)
+
+# Within these limits every family has finite quantiles. Spread is the standard deviation over the mean.
+MEAN_RANGE_MINUTES: Final = (0.1, 1440.0)
+SPREAD_RANGE: Final = (0.02, 3.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +62,37 @@ class Distribution:
             shape, scale = _weibull(mean, sd)
             p = -np.expm1(-((x / scale) ** shape))
         return np.where(given < 0, 0.0, p)
+
+
+def rounded_distribution(family: Family, mean_minutes: float, sd_minutes: float) -> Distribution:
+    """A distribution within the limits, with its spread cut to two figures.
+
+    The simulation keeps a table for each family and spread, so there must be few of them.
+    """
+    mean = min(max(mean_minutes, MEAN_RANGE_MINUTES[0]), MEAN_RANGE_MINUTES[1])
+    spread = min(max(sd_minutes / mean, SPREAD_RANGE[0]), SPREAD_RANGE[1])
+    return Distribution(family, mean, mean * float(f"{spread:.2g}"))
+
+
+def blend(parts: Sequence[tuple[float, Distribution]]) -> Distribution:
+    """The Gamma with the mean and variance of a mixture. The weights sum to 1."""
+    if len(parts) == 1:
+        return parts[0][1]
+    mean = sum(weight * part.mean_minutes for weight, part in parts)
+    variance = sum(weight * (part.sd_minutes**2 + (part.mean_minutes - mean) ** 2) for weight, part in parts)
+    return rounded_distribution("gamma", mean, variance**0.5)
+
+
+def quantiles_of(distributions: Sequence[Distribution], levels: Sequence[float]) -> NDArray[np.float64]:
+    """One row of quantiles for each distribution. Those of one family and spread differ only in scale."""
+    shapes: dict[tuple[Family, float], int] = {}
+    rows = [
+        shapes.setdefault((one.family, round(one.sd_minutes / one.mean_minutes, 12)), len(shapes))
+        for one in distributions
+    ]
+    table = np.array([Distribution(family, 1, spread).quantile(levels) for family, spread in shapes])
+    means = np.array([one.mean_minutes for one in distributions])
+    return np.asarray(table.reshape(-1, len(levels))[rows] * means[:, None])
 
 
 def _gumbel(mean: float, sd: float) -> tuple[float, float]:

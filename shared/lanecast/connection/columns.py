@@ -1,0 +1,111 @@
+"""Journeys as columns. Live journeys and histories both take this form, so one code makes their predictors."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from math import nan
+from typing import Any, Final, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.clock import to_minutes
+from lanecast.journeys import FlightFacts, Journey
+
+Floats = NDArray[np.float64]
+Matrix = NDArray[np.float32]
+Indices = NDArray[np.integer[Any]]
+
+MOST_PEOPLE_ON_A_FLIGHT: Final = 10_000
+_NO_FLIGHT: Final = FlightFacts("")
+
+
+@dataclass(frozen=True, slots=True)
+class Labels:
+    """A column of text, held as positions in its list of distinct values."""
+
+    codes: Indices
+    values: Sequence[str | None]
+
+    @classmethod
+    def of(cls, column: Iterable[str | None]) -> Self:
+        seen: dict[str | None, int] = {}
+        codes = [seen.setdefault(value, len(seen)) for value in column]
+        return cls(np.array(codes, dtype=np.intp), list(seen))
+
+    def map(self, number: Callable[[str], float | None], unknown: float = nan) -> Floats:
+        """A number for each row, worked out once for each value. None becomes NaN."""
+        numbers = [unknown if value is None else number(value) for value in self.values]
+        return np.array(numbers, dtype=np.float64)[self.codes]
+
+
+@dataclass(frozen=True, slots=True)
+class FlightColumns:
+    """`FlightFacts` for many rows. Times are minutes since the epoch, and NaN is unknown."""
+
+    flight: Labels
+    scheduled: Floats
+    other_airport: Labels
+    terminal: Labels
+    stand_type: Labels
+    body: Labels
+    capacity: Floats
+    pax_total: Floats
+    pax_transfer: Floats
+
+    @classmethod
+    def of(cls, flights: Sequence[FlightFacts]) -> Self:
+        return cls(
+            flight=Labels.of([one.flight for one in flights]),
+            scheduled=_minutes([one.scheduled for one in flights]),
+            other_airport=Labels.of([one.other_airport for one in flights]),
+            terminal=Labels.of([one.terminal for one in flights]),
+            stand_type=Labels.of([one.stand_type for one in flights]),
+            body=Labels.of([one.body for one in flights]),
+            capacity=_people([one.capacity for one in flights]),
+            pax_total=_people([one.pax_total for one in flights]),
+            pax_transfer=_people([one.pax_transfer for one in flights]),
+        )
+
+    @property
+    def load(self) -> Floats:
+        return self.pax_total / np.where(self.capacity > 0, self.capacity, nan)
+
+
+@dataclass(frozen=True, slots=True)
+class JourneyColumns:
+    """`Journey` for many rows."""
+
+    inbound: FlightColumns
+    chocks: Floats
+    outbound: FlightColumns
+    cabin: Labels
+
+    @classmethod
+    def of(cls, journeys: Sequence[Journey]) -> Self:
+        return cls(
+            inbound=FlightColumns.of([one.inbound for one in journeys]),
+            chocks=_minutes([one.chocks for one in journeys]),
+            outbound=FlightColumns.of([one.outbound or _NO_FLIGHT for one in journeys]),
+            cabin=Labels.of([one.cabin for one in journeys]),
+        )
+
+
+def local_minutes(epoch_minutes: Floats, zone: ZoneInfo) -> Floats:
+    """What the hub's clocks showed, as minutes since their 1 January 1970. NaN stays NaN."""
+    # Clocks change on the quarter hour.
+    quarters, places = np.unique(np.nan_to_num(epoch_minutes // 15), return_inverse=True)
+    offsets = [datetime.fromtimestamp(quarter * 900, zone).utcoffset() for quarter in quarters.tolist()]
+    return (
+        epoch_minutes + np.array([offset.total_seconds() / 60 if offset else 0 for offset in offsets])[places]
+    )
+
+
+def _minutes(times: Sequence[datetime | None]) -> Floats:
+    return np.array([nan if time is None else to_minutes(time) for time in times], dtype=np.float64)
+
+
+def _people(counts: Sequence[int | None]) -> Floats:
+    capped = [nan if count is None else min(count, MOST_PEOPLE_ON_A_FLIGHT) for count in counts]
+    return np.array(capped, dtype=np.float64)
