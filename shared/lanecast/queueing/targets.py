@@ -1,13 +1,13 @@
 """Service targets, the fewest lanes that meet them under M/M/c, and the people who staff those lanes."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from lanecast.errors import UsageError
 from lanecast.queueing.checks import require
 from lanecast.queueing.mmc import ROUNDING, Queue, fewest_stable_lanes, offered_load, steady_state
+from lanecast.queueing.search import first_where
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,22 +109,11 @@ def size_lanes(
 
     by_utilisation = math.floor(load / (target.max_utilisation or 1))
     fewest = max(min_lanes, fewest_stable_lanes(load), by_utilisation)
-    lanes = _first_where(lambda count: target.is_met(queue_with(count)), fewest)
+    lanes = first_where(lambda count: target.is_met(queue_with(count)), fewest)
     if target.lane_cost_per_hour is not None:
         # The mean queue is convex in the lane count, so the first local minimum is the global one.
-        lanes = _first_where(next_lane_saves_nothing, lanes)
+        lanes = first_where(next_lane_saves_nothing, lanes)
     return assess(queue_with(lanes if max_lanes is None else min(lanes, max_lanes)), target)
-
-
-def _first_where(holds: Callable[[int], bool], start: int) -> int:
-    """The least count from `start` at which `holds`, given that it then holds for all larger counts."""
-    low, high, step = start, start, 1
-    while not holds(high):
-        low, high, step = high + 1, high + step, step * 2
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return high
 
 
 def people_for(lanes: int, *, staff_per_lane: float = 1, shrinkage: float = 0) -> int:
