@@ -1,0 +1,72 @@
+"""Builds the services from settings. Each is imported only when asked for, to keep a worker small."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Final
+
+from lanecast.errors import UsageError
+from lanecast.records import topics
+from lanecast.runtime.local import LocalPipeline
+from lanecast.runtime.stage import Service
+from lanecast.settings import Settings
+
+if TYPE_CHECKING:
+    from lanecast.connection.model import Model
+
+STAGE_NAMES: Final = ("ingest", "predictor", "sizing")
+
+
+def service(name: str, settings: Settings, model_path: Path | None = None) -> Service:
+    if name == "ingest":
+        return ingest(settings)
+    if name == "predictor":
+        return predictor(settings, serving_model(model_path))
+    if name == "sizing":
+        return sizing(settings)
+    raise UsageError(f"{name!r} is not a stage. Choose from {', '.join(STAGE_NAMES)}.")
+
+
+def pipeline(settings: Settings, model_path: Path | None = None) -> LocalPipeline:
+    return LocalPipeline([service(name, settings, model_path) for name in STAGE_NAMES])
+
+
+def ingest(settings: Settings) -> Service:
+    from lanecast_ingest.stage import IngestStage
+
+    secret = _name_secret()
+    return Service(
+        "ingest", topics.RAW, lambda _: IngestStage(settings, name_secret=secret), per_airport=False
+    )
+
+
+def predictor(settings: Settings, model: "Model") -> Service:
+    from lanecast_predictor.stage import PredictorStage
+
+    return Service("predictor", topics.EVENTS, lambda code: PredictorStage(settings.airport(code), model))
+
+
+def sizing(settings: Settings) -> Service:
+    from lanecast_sizing.stage import SizingStage
+
+    return Service("sizing", topics.FLOW, lambda code: SizingStage(settings.airport(code)))
+
+
+def serving_model(model_path: Path | None) -> "Model":
+    """The model in the file, or the published one with a notice of whose figures those are."""
+    from lanecast.connection.model_file import load_model
+    from lanecast.connection.published import PUBLISHED_NOTICE, published_model
+
+    if model_path is not None:
+        return load_model(model_path)
+    print(PUBLISHED_NOTICE, file=sys.stderr)
+    return published_model()
+
+
+def _name_secret() -> bytes | None:
+    if path := os.environ.get("LANECAST_NAME_SECRET_FILE"):
+        secret = Path(path).read_bytes().rstrip(b"\r\n")
+        if not secret:
+            raise UsageError(f"LANECAST_NAME_SECRET_FILE names {path}, which is empty.")
+        return secret
+    return os.environ.get("LANECAST_NAME_SECRET", "").encode() or None

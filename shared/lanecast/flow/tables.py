@@ -1,0 +1,80 @@
+"""Connection minutes against the normal score, tabulated once so that no draw inverts a distribution."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from lanecast.connection.distributions import Distribution, Family
+from lanecast.flow.copulas import Floats
+
+_SCORE_LIMIT: Final = 5.0
+_KNOTS: Final = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 161)
+_CELLS: Final = 4096
+_CELL_SCORES: Final = (np.arange(_CELLS) + 0.5) * (2 * _SCORE_LIMIT / _CELLS) - _SCORE_LIMIT
+_MULTIPLES: Final = 512
+_BEYOND: Final = 40.0  # a score that no noise reaches
+
+
+@lru_cache(maxsize=1024)
+def _multiples_of_mean(family: Family, spread: float) -> NDArray[np.float32]:
+    """Each family is a scale family, so one table serves every mean with the same sd / mean."""
+    exact = Distribution(family, 1.0, spread).quantile(special.ndtr(_KNOTS))
+    return np.asarray(np.interp(_CELL_SCORES, _KNOTS, exact), dtype=np.float32)
+
+
+@lru_cache(maxsize=1024)
+def _scores_of_multiples(family: Family, spread: float) -> NDArray[np.float32]:
+    """The inverse, on a grid that is even in the square root, as the score is steepest near zero."""
+    multiples = np.linspace(0, _reach(spread) ** 0.5, _MULTIPLES) ** 2
+    ranks = Distribution(family, 1.0, spread).cdf(multiples)
+    return np.asarray(special.ndtri(np.clip(ranks, 1e-15, 1 - 1e-15)), dtype=np.float32)
+
+
+def _reach(spread: float) -> float:
+    return 1 + 20 * spread
+
+
+def _shape(distribution: Distribution) -> tuple[Family, float]:
+    return distribution.family, round(distribution.sd_minutes / distribution.mean_minutes, 3) or 0.001
+
+
+def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDArray[np.intp]) -> Floats:
+    """Minutes for a people-by-draws matrix of scores, which is overwritten.
+
+    Person `i` follows `distributions[rows[i]]`.
+    """
+    table = np.concatenate([_multiples_of_mean(*_shape(one)) for one in distributions])
+    means = np.array([one.mean_minutes for one in distributions], dtype=np.float32)
+    scores += _SCORE_LIMIT
+    scores *= _CELLS / (2 * _SCORE_LIMIT)
+    cells = scores.clip(0, _CELLS - 1, out=scores).astype(np.intp)
+    cells += rows[:, None] * _CELLS
+    minutes = table.take(cells)
+    minutes *= means[rows, None]
+    return minutes
+
+
+class ScoreTables:
+    """Normal scores of given minutes, for the several distributions of one flight at once."""
+
+    def __init__(self, distributions: Sequence[Distribution]) -> None:
+        shapes = [_shape(one) for one in distributions]
+        self._table = np.concatenate([_scores_of_multiples(*shape) for shape in shapes])
+        reach_minutes = [
+            one.mean_minutes * _reach(spread) for one, (_, spread) in zip(distributions, shapes, strict=True)
+        ]
+        self._squared_cells_per_minute = (_MULTIPLES - 1) ** 2 / np.array(reach_minutes)
+
+    def scores(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        """The score of each of `minutes` in the distribution numbered `rows`. The two broadcast."""
+        position = np.sqrt(np.maximum(minutes, 0) * self._squared_cells_per_minute[rows])
+        np.minimum(position, _MULTIPLES - 1.001, out=position)
+        cell = position.astype(np.intp)
+        position -= cell
+        cell += rows * _MULTIPLES
+        low = self._table[cell]
+        return np.where(minutes < 0, -_BEYOND, low + position * (self._table[cell + 1] - low))
