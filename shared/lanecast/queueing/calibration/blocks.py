@@ -124,7 +124,9 @@ def cut_into_blocks(
         busy_lane_minutes=lanes * (queued.seconds_before(ends) - queued.seconds_before(starts)) / 60,
     )
     if not blocks.passengers.any():
-        raise InputError("no scan falls in a time that the open-lane reports cover; check dates and time zone")
+        raise InputError(
+            "no scan falls in a time that the open-lane reports cover; check dates and time zone"
+        )
     days = blocks.days
     return blocks[np.isin(days, days[blocks.passengers > 0]) & (ends > exits[0]) & (starts <= exits[-1])]
 

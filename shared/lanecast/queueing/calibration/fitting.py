@@ -25,7 +25,9 @@ def by_period(blocks: Blocks, weekend_days: Collection[int]) -> dict[Period, Blo
     return {period: blocks[np.array(rows[period])] for period in sorted(rows)}
 
 
-def fit_checkpoint(blocks: Blocks, *, weekend_days: Collection[int], wait_minutes: float) -> CheckpointCalibration:
+def fit_checkpoint(
+    blocks: Blocks, *, weekend_days: Collection[int], wait_minutes: float
+) -> CheckpointCalibration:
     """`wait_minutes`, the first of the blocks' wait limits, is where the departure factor is fitted."""
     service = _overall_service_rate(blocks)
     periods = by_period(blocks, weekend_days)

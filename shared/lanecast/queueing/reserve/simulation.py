@@ -84,7 +84,9 @@ def play(arrivals: np.ndarray, services: np.ndarray, staffing: Staffing, *, per_
 class _Floor:
     """The state of every day, each on its own clock. Lane arrays are lanes by days, regular lanes first."""
 
-    def __init__(self, arrivals: np.ndarray, services: np.ndarray, staffing: Staffing, per_minute: int) -> None:
+    def __init__(
+        self, arrivals: np.ndarray, services: np.ndarray, staffing: Staffing, per_minute: int
+    ) -> None:
         days = len(arrivals)
         self.staffing, self.per_minute, self.services = staffing, per_minute, services
         self.arrivals = np.column_stack([arrivals, np.full(days, NEVER)])

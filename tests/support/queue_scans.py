@@ -1,0 +1,42 @@
+"""A simulated checkpoint whose true service rate is known, played as a Markov chain."""
+
+import random
+from collections import deque
+from datetime import UTC, datetime
+
+import numpy as np
+
+from lanecast.queueing.calibration.blocks import LaneReports, Scans
+
+MONDAY = datetime(2026, 3, 2, tzinfo=UTC)
+SERVICE_PER_MINUTE = 1.2
+LANES_BY_PERIOD = (1, 3, 5, 4, 3, 2)
+UTILISATION_BY_PERIOD = (0.4, 0.9, 0.85, 0.75, 0.8, 0.6)
+
+
+def simulated_checkpoint(days, *, scanned_share=0.4, bursts=False, seed=1):
+    """Scans and 15-minute reports. With `bursts`, every other block takes most of the arrivals."""
+    generator = random.Random(seed)
+    queue, busy, exits, waits, reports = deque(), 0, [], [], []
+    for block in range(days * 96):
+        period, now = block % 96 // 16, block * 15
+        lanes = LANES_BY_PERIOD[period]
+        rate = lanes * SERVICE_PER_MINUTE * UTILISATION_BY_PERIOD[period]
+        rate *= (1.8, 0.2)[block % 2] if bursts else 1
+        reports.append(lanes)
+        busy = min(busy, lanes)
+        while True:
+            while queue and busy < lanes:
+                joined, busy = queue.popleft(), busy + 1
+                exits.append(now)
+                waits.append(now - joined if generator.random() < scanned_share else np.nan)
+            now += generator.expovariate(rate + busy * SERVICE_PER_MINUTE)
+            if now >= (block + 1) * 15:
+                break
+            if generator.random() < rate / (rate + busy * SERVICE_PER_MINUTE):
+                queue.append(now)
+            else:
+                busy -= 1
+    start = MONDAY.timestamp()
+    scans = Scans(start + np.array(exits) * 60, np.array(waits))
+    return scans, LaneReports(start + np.arange(len(reports)) * 900.0, np.array(reports))
