@@ -1,0 +1,56 @@
+"""When the scan feed can be believed. "Not scanned" means "not here yet" only while the feed is working."""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+# A pause is suspect once it has lasted as long as this many scans took, so at most about that many people
+# can be wrongly thought to be still on their way.
+_PACE_SCANS: Final = 30
+_SHORTEST_SILENCE_MINUTES: Final = 2.0
+_BUSY_SPAN_MINUTES: Final = 5.0
+_LONG_AGO_MINUTES: Final = 1e5
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """A long pause between scans. Either nobody came, or the feed was down."""
+
+    start_minutes: float
+    end_minutes: float
+    abrupt: bool
+    """It began while the desk was busy, so it is very likely an outage."""
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    seen_until_minutes: float
+    """Everyone who reached the desk by now has been scanned, except during `gaps`."""
+    gaps: tuple[Gap, ...]
+    live: bool
+
+    def covers(self, start_minutes: float, end_minutes: float) -> bool:
+        return end_minutes <= self.seen_until_minutes and not any(
+            gap.start_minutes < end_minutes and gap.end_minutes > start_minutes for gap in self.gaps
+        )
+
+
+def coverage_of(
+    scan_minutes: NDArray[np.float64], *, now_minutes: float, longest_silence_minutes: float
+) -> Coverage | None:
+    """Judge the feed from its sorted scan times. `now_minutes` should allow for the feed's delay."""
+    if not len(scan_minutes):
+        return None
+    pace = np.full(len(scan_minutes), np.inf)
+    pace[_PACE_SCANS:] = scan_minutes[_PACE_SCANS:] - scan_minutes[:-_PACE_SCANS]
+    pauses = np.diff(scan_minutes, append=now_minutes)
+    suspect = pauses > pace.clip(_SHORTEST_SILENCE_MINUTES, longest_silence_minutes)
+    first, last = float(scan_minutes[0]), float(scan_minutes[-1])
+    gaps = [Gap(first - _LONG_AGO_MINUTES, first, abrupt=False)] + [
+        Gap(float(scan_minutes[i]), float(scan_minutes[i + 1]), bool(pace[i] <= _BUSY_SPAN_MINUTES))
+        for i in np.flatnonzero(suspect[:-1])
+    ]
+    live = not suspect[-1]
+    return Coverage(max(now_minutes, last) if live else last, tuple(gaps), live)

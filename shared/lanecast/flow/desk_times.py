@@ -1,0 +1,98 @@
+"""When one passenger will reach the desk, and the chance that it is after a deadline.
+
+These are worked out by quadrature, not taken from the simulation, so they carry no sampling noise.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.connection.distributions import Distribution
+from lanecast.flow.copulas import Floats
+from lanecast.flow.evidence import FlightEvidence, Scenarios
+from lanecast.records.base import QUANTILE_LEVELS
+
+_GRID: Final = np.linspace(0, 1, 72) ** 1.7
+_MOST_SCENARIOS: Final = 48
+# Someone far later than their distribution allows is expected soon, rather than never.
+_STRAGGLER_CHANCE: Final = 1e-7
+_STRAGGLER_MINUTES: Final = 10
+
+
+@dataclass(frozen=True, slots=True)
+class DeskTimes:
+    """Forecasts for several parties, in minutes after the best known on-chock time."""
+
+    quantiles: Floats
+    """Parties by quantile levels."""
+    late: Floats
+    """The chance of being after each deadline, in the shape of the deadlines."""
+
+
+def certain_landing(
+    distributions: Sequence[Distribution], rows: NDArray[np.intp], deadlines: Floats
+) -> DeskTimes:
+    """Party `i` follows `distributions[rows[i]]`, and row `i` of `deadlines` is theirs."""
+    quantiles = np.array([one.quantile(QUANTILE_LEVELS) for one in distributions])
+    late = np.empty(deadlines.shape)
+    for row, distribution in enumerate(distributions):
+        late[rows == row] = 1 - distribution.cdf(deadlines[rows == row])
+    return DeskTimes(quantiles[rows], late)
+
+
+def uncertain_landing(
+    distributions: Sequence[Distribution], rows: NDArray[np.intp], deadlines: Floats, scenarios: Scenarios
+) -> DeskTimes:
+    def later_than(rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        return np.asarray((scenarios.later_than(rows[:, None], minutes) * scenarios.weights).sum(axis=-1))
+
+    plausible = scenarios.errors[scenarios.weights > 1e-3]
+    return _read_off(later_than, distributions, rows, deadlines, plausible.min(), plausible.max())
+
+
+def not_yet_scanned(
+    distributions: Sequence[Distribution], rows: NDArray[np.intp], deadlines: Floats, evidence: FlightEvidence
+) -> DeskTimes:
+    """Given that the passenger does come: either later, or already, during a gap in the feed."""
+    scenarios, weights = evidence.likely_scenarios(_MOST_SCENARIOS)
+    gaps = evidence.gaps if scenarios.blind.any() else []
+
+    def unseen_after(rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        def after(time: float) -> Floats:
+            return scenarios.later_than(rows[:, None], np.maximum(minutes, time))
+
+        chance = after(evidence.seen_until)
+        for start, end in gaps:
+            chance += (after(start) - after(end)) * scenarios.blind
+        straggling = np.exp(np.minimum(evidence.seen_until - minutes, 0) / _STRAGGLER_MINUTES)
+        return np.asarray((chance * weights[rows, None]).sum(axis=-1) + _STRAGGLER_CHANCE * straggling)
+
+    earliest = max(gaps[0][0] if gaps else evidence.seen_until, float(scenarios.errors.min()))
+    at_all = unseen_after(np.arange(len(distributions)), np.full((1, 1), earliest))
+    return _read_off(
+        lambda rows, minutes: unseen_after(rows, minutes) / at_all[rows],
+        distributions,
+        rows,
+        deadlines,
+        earliest,
+        max(evidence.seen_until, float(scenarios.errors.max())),
+    )
+
+
+def _read_off(
+    later_than: Callable[[NDArray[np.intp], Floats], Floats],
+    distributions: Sequence[Distribution],
+    rows: NDArray[np.intp],
+    deadlines: Floats,
+    earliest: float,
+    latest_start: float,
+) -> DeskTimes:
+    used, positions = np.unique(rows, return_inverse=True)
+    reach = np.array([[distributions[row].mean_minutes + 7 * distributions[row].sd_minutes] for row in used])
+    grids = earliest + (latest_start - earliest + reach) * _GRID
+    cdfs = 1 - later_than(used, grids)
+    quantiles = np.array([np.interp(QUANTILE_LEVELS, *pair) for pair in zip(cdfs, grids, strict=True)])
+    return DeskTimes(quantiles[positions], later_than(rows, deadlines).clip(0, 1))

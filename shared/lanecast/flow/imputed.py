@@ -1,0 +1,66 @@
+"""The flow of people whom no PTM lists yet: how many there are is drawn too."""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.connection.distributions import Distribution
+from lanecast.flow import draws as seeded
+from lanecast.flow.copulas import Copula, Floats
+from lanecast.flow.flight import FlightFlow, Travellers, count_steps, draw_minutes
+from lanecast.flow.tables import minutes_at
+
+_MOST_PEOPLE: Final = 900
+
+
+@dataclass(frozen=True, slots=True)
+class Unlisted:
+    """A guess at a flight's transfer passengers."""
+
+    mean: float
+    sd: float
+    domestic_share: float
+    connection: Distribution
+
+
+def simulate_unlisted(
+    flight: str,
+    unlisted: Unlisted,
+    copula: Copula,
+    *,
+    chocks_minutes: float,
+    draws: int,
+    chocks_errors: Floats,
+    no_show_share: float = 0.0,
+    scanned: int = 0,
+    seen_until_minutes: float | None = None,
+) -> FlightFlow | None:
+    """Those who would have come by `seen_until_minutes` are left out, as the scans count them."""
+    heads = _head_counts(f"{flight}/count", unlisted, 1 - no_show_share, draws)
+    people = int(heads.max())
+    if not people:
+        return None
+    seeds = seeded.seeds_for(f"{flight}/unlisted", people)
+    travellers = Travellers.of([unlisted.connection] * people, seeds)
+    minutes = draw_minutes(flight, travellers, copula, draws)
+    minutes += chocks_errors.astype(np.float32)
+    present = np.arange(people)[:, None] < heads
+    if seen_until_minutes is not None:
+        present &= minutes > seen_until_minutes - chocks_minutes
+    if scanned:
+        present &= present.cumsum(axis=0, dtype=np.int16) <= heads - scanned
+    domestic = seeded.uniforms(seeds, draws) < unlisted.domestic_share
+    return count_steps(minutes, origin_minutes=chocks_minutes, domestic=domestic, present=present)
+
+
+def _head_counts(name: str, unlisted: Unlisted, show_share: float, draws: int) -> NDArray[np.int16]:
+    mean, sd = unlisted.mean * show_share, unlisted.sd * show_share
+    if mean <= 0:
+        return np.zeros(draws, dtype=np.int16)
+    # A Gamma has the right skew for a count. Its spread is rounded so that flights share tables.
+    law = Distribution("gamma", mean, mean * min(max(round(sd / mean, 2), 0.01), 3))
+    scores = seeded.normal_scores(draws)[None, seeded.shuffled_ranks(name, draws)]
+    (counts,) = minutes_at(scores, [law], np.zeros(1, dtype=np.intp))
+    return np.asarray(np.rint(counts).clip(max=_MOST_PEOPLE), dtype=np.int16)
