@@ -1,4 +1,4 @@
-"""Journeys as columns. Live journeys and histories both take this form, so one code makes their predictors."""
+"""Journeys as columns. Live journeys and histories both take this form, so they share one feature code."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -97,9 +97,8 @@ def local_minutes(epoch_minutes: Floats, zone: ZoneInfo) -> Floats:
     # Clocks change on the quarter hour.
     quarters, places = np.unique(np.nan_to_num(epoch_minutes // 15), return_inverse=True)
     offsets = [datetime.fromtimestamp(quarter * 900, zone).utcoffset() for quarter in quarters.tolist()]
-    return (
-        epoch_minutes + np.array([offset.total_seconds() / 60 if offset else 0 for offset in offsets])[places]
-    )
+    ahead: Floats = np.array([offset.total_seconds() / 60 if offset else 0 for offset in offsets])
+    return epoch_minutes + ahead[places]
 
 
 def _minutes(times: Sequence[datetime | None]) -> Floats:

@@ -81,6 +81,24 @@ class SegmentTree(ModelPart):
         return max((node.split.column + 1 for node in self.nodes if node.split), default=0)
 
     @cached_property
+    def depths(self) -> list[int]:
+        """The number of splits above each node."""
+        depths = [0] * len(self.nodes)
+        for place, node in enumerate(self.nodes):
+            if node.split is not None:
+                depths[place + 1] = depths[self.right_child[place]] = depths[place] + 1
+        return depths
+
+    def cut(self, depth: int) -> "SegmentTree":
+        """The first `depth` levels of splits."""
+        nodes = [
+            node if level < depth else node.model_copy(update={"split": None})
+            for node, level in zip(self.nodes, self.depths, strict=True)
+            if level <= depth
+        ]
+        return SegmentTree(nodes=tuple(nodes))
+
+    @cached_property
     def _distributions(self) -> list[Distribution]:
         return [node.distribution for node in self.nodes]
 

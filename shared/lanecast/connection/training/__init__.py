@@ -1,0 +1,1 @@
+"""Fitting models. This needs scikit-learn, LightGBM and Polars, so no service imports it."""
