@@ -47,9 +47,11 @@ def predictor(settings: Settings, model: "Model") -> Service:
 
 
 def sizing(settings: Settings) -> Service:
+    from lanecast_sizing.calibrations import load_calibrations
     from lanecast_sizing.stage import SizingStage
 
-    return Service("sizing", topics.FLOW, lambda code: SizingStage(settings.airport(code)))
+    loaded = {code: load_calibrations(airport) for code, airport in settings.airports.items()}
+    return Service("sizing", topics.FLOW, lambda code: SizingStage(settings.airport(code), loaded[code]))
 
 
 def serving_model(model_path: Path | None) -> "Model":

@@ -1,22 +1,187 @@
 """Settings of one checkpoint: who passes it, how fast, and the service that it must give."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from lanecast.errors import UsageError
+from lanecast.queueing.targets import ServiceTarget
 from lanecast.settings.base import Section
+
+MOST_LANES = 100_000
+
+
+class LocalHours(Section):
+    """Hours of the airport's own clock. 22 to 5 runs over midnight."""
+
+    from_hour: int = Field(ge=0, le=23, description="The first local hour that this applies to.")
+    to_hour: int = Field(ge=0, le=24, description="The local hour at which it stops applying.")
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if self.from_hour == self.to_hour:
+            raise ValueError("from_hour and to_hour are the same; write 0 and 24 for the whole day")
+        return self
+
+    def holds(self, hour: int) -> bool:
+        if self.from_hour < self.to_hour:
+            return self.from_hour <= hour < self.to_hour
+        return hour >= self.from_hour or hour < self.to_hour
+
+
+def _refuse_overlap(spans: tuple[LocalHours, ...]) -> None:
+    for hour in range(24):
+        if sum(span.holds(hour) for span in spans) > 1:
+            raise ValueError(f"hour {hour} lies in more than one entry of `hours`")
+
+
+class LaneHours(LocalHours):
+    """Lane limits for part of the day."""
+
+    min_lanes: int | None = Field(
+        default=None, ge=0, le=MOST_LANES, description="Replaces the checkpoint's `min_lanes`."
+    )
+    max_lanes: int | None = Field(
+        default=None, ge=0, le=MOST_LANES, description="Replaces the checkpoint's `max_lanes`."
+    )
 
 
 class CheckpointSettings(Section):
-    passengers: Literal["all", "domestic"] = "all"
-    service_per_minute: float = Field(default=1.2, gt=0)
-    min_lanes: int = Field(default=1, ge=0)
-    max_lanes: int = Field(default=40, ge=0)
-    quantile: float = Field(default=0.75, gt=0, lt=1)
-    target_wait_minutes: float = Field(default=5, ge=0)
-    target_share: float = Field(default=0.95, gt=0, lt=1)
-    notice_minutes: float = Field(default=30, ge=0)
+    passengers: Literal["all", "domestic"] = Field(
+        default="all", description='Who passes: "all", or "domestic" for those flying on within the country.'
+    )
+    service_per_minute: float = Field(
+        default=1.2, ge=0.01, le=1000, description="People whom one busy lane serves in a minute."
+    )
+    calibration: Path | None = Field(
+        default=None,
+        description="A file from `lanecast calibrate`, relative to the settings file. "
+        "Its rates, by time of day, week and year, replace `service_per_minute`.",
+    )
+    method: Literal["mmc", "catsa"] = Field(
+        default="mmc", description='How `lanes` is found: M/M/c, or "catsa" for the calibration\'s formula.'
+    )
+    min_lanes: int = Field(default=1, ge=0, le=MOST_LANES, description="Fewest lanes to open.")
+    max_lanes: int = Field(default=40, ge=0, le=MOST_LANES, description="Most lanes that can be opened.")
+    hours: tuple[LaneHours, ...] = Field(default=(), description="Other lane limits, by local hour.")
+    quantile: float = Field(
+        default=0.75, gt=0, lt=1, description="The flow quantile that `lanes` is sized for."
+    )
+
+    target_wait_minutes: float = Field(default=5, ge=0, le=240, description="An acceptable wait.")
+    target_share: float = Field(
+        default=0.95, gt=0, lt=1, description="Share of passengers who should wait no longer than that."
+    )
+    size_for_share: bool = Field(
+        default=True, description="False sizes `lanes` for the targets below alone. The plan keeps the share."
+    )
+    target_mean_wait_minutes: float | None = Field(
+        default=None, gt=0, description="Highest mean wait, for `lanes`."
+    )
+    target_queue_per_lane: float | None = Field(
+        default=None, gt=0, description="Highest mean queue for each lane, for `lanes`."
+    )
+    long_queue: int | None = Field(
+        default=None, ge=1, description="People waiting, over all lanes, that make a long queue."
+    )
+    long_queue_chance: float | None = Field(
+        default=None, gt=0, lt=1, description="Highest chance of a long queue, for `lanes`."
+    )
+    max_utilisation: float | None = Field(
+        default=None, ge=0.001, le=1, description="Highest share of time that lanes are busy, for `lanes`."
+    )
+    waiting_cost_per_hour: float | None = Field(
+        default=None, ge=0, description="Cost of one person waiting an hour. `lanes` then costs the least."
+    )
+    lane_cost_per_hour: float | None = Field(
+        default=None, gt=0, description="Cost of one lane for an hour. Goes with `waiting_cost_per_hour`."
+    )
+
+    notice_minutes: float = Field(
+        default=30, ge=0, le=1440, description="A window's plan is fixed from this long before it starts."
+    )
+    min_open_minutes: float = Field(
+        default=0, ge=0, le=1440, description="A lane that the plan opens stays open at least this long."
+    )
+    opening_cost_minutes: float = Field(
+        default=0, ge=0, le=1440, description="Opening a lane costs the plan as much as this long open."
+    )
+    report_valid_minutes: float = Field(
+        default=60, gt=0, le=1440, description="How long a report of open lanes is believed."
+    )
+    reserve_call_up_minutes: float = Field(
+        default=5, ge=0, le=240, description="Time from calling a reserve lane until it opens."
+    )
+    staff_per_lane: float = Field(default=1, gt=0, le=1000, description="People who work one open lane.")
+    shrinkage: float = Field(default=0, ge=0, lt=1, description="Share of paid time lost to breaks.")
+
+    @field_validator("calibration")
+    @classmethod
+    def _beside_the_settings(cls, path: Path | None, info: ValidationInfo) -> Path | None:
+        folder = (info.context or {}).get("folder")
+        return path if path is None or folder is None else Path(folder) / path
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _refuse_overlap(self.hours)
+        for hour in range(24):
+            fewest, most = self.lane_limits(hour)
+            if fewest > most:
+                when = f" in hour {hour}" if self.hours else ""
+                raise ValueError(f"min_lanes is {fewest}{when}, which is more than max_lanes, {most}")
+        try:
+            target = self.service_target()
+        except UsageError as error:
+            raise ValueError(str(error)) from error
+        if target == ServiceTarget(wait_minutes=self.target_wait_minutes):
+            raise ValueError("size_for_share is false, so another target must be set")
+        if self.method == "catsa":
+            if self.calibration is None:
+                raise ValueError('method "catsa" needs a `calibration`')
+            if target != ServiceTarget(wait_minutes=self.target_wait_minutes, share=self.target_share):
+                raise ValueError('method "catsa" sizes for `target_share` alone; remove the other targets')
+        return self
+
+    def lane_limits(self, local_hour: int) -> tuple[int, int]:
+        """Fewest and most lanes. An hour's own maximum also lowers the general minimum."""
+        span = next((span for span in self.hours if span.holds(local_hour)), None)
+        fewest, most = (None, None) if span is None else (span.min_lanes, span.max_lanes)
+        if fewest is None:
+            fewest = self.min_lanes if most is None else min(self.min_lanes, most)
+        return fewest, self.max_lanes if most is None else most
+
+    def service_target(self) -> ServiceTarget:
+        """What `lanes` must meet."""
+        return ServiceTarget(
+            wait_minutes=self.target_wait_minutes,
+            share=self.target_share if self.size_for_share else None,
+            mean_wait_minutes=self.target_mean_wait_minutes,
+            mean_queue_per_lane=self.target_queue_per_lane,
+            long_queue=self.long_queue,
+            long_queue_chance=self.long_queue_chance,
+            max_utilisation=self.max_utilisation,
+            waiting_cost_per_hour=self.waiting_cost_per_hour,
+            lane_cost_per_hour=self.lane_cost_per_hour,
+        )
+
+
+class StaffHours(LocalHours):
+    """Staff for part of the day."""
+
+    people: int = Field(ge=0, description="Replaces `people` in these hours.")
 
 
 class StaffSettings(Section):
-    """Staff that an airport's checkpoints share."""
+    """Staff that an airport's checkpoints share. The checkpoint that is listed first is served first."""
+
+    people: int | None = Field(default=None, ge=0, description="People on duty. No limit if not given.")
+    hours: tuple[StaffHours, ...] = Field(default=(), description="Other numbers, by local hour.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _refuse_overlap(self.hours)
+        return self
+
+    def on_duty(self, local_hour: int) -> int | None:
+        return next((span.people for span in self.hours if span.holds(local_hour)), self.people)

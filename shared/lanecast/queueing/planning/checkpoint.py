@@ -1,0 +1,64 @@
+"""A checkpoint's settings and calibration, read against the airport's clock."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from lanecast.errors import UsageError
+from lanecast.queueing.calibration.model import CheckpointCalibration
+from lanecast.queueing.mmc import ROUNDING, steady_state
+from lanecast.queueing.targets import ServiceTarget, Sizing, size_lanes
+from lanecast.settings import AirportSettings, CheckpointSettings
+
+Calibrations = Mapping[str, CheckpointCalibration]
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    name: str
+    settings: CheckpointSettings
+    zone: ZoneInfo
+    calibration: CheckpointCalibration | None = None
+
+    @classmethod
+    def of(cls, airport: AirportSettings, name: str, calibrations: Calibrations | None = None) -> Self:
+        if name not in airport.checkpoints:
+            known = ", ".join(airport.checkpoints)
+            raise UsageError(
+                f"The settings of {airport.code} have no checkpoint {name!r}. They hold {known}."
+            )
+        settings, calibration = airport.checkpoints[name], (calibrations or {}).get(name)
+        if settings.calibration is not None and calibration is None:
+            raise UsageError(f"The calibration of {airport.code} {name} is set, but was not loaded.")
+        return cls(name, settings, airport.zone, calibration)
+
+    @cached_property
+    def target(self) -> ServiceTarget:
+        return self.settings.service_target()
+
+    def lane_limits(self, time: datetime) -> tuple[int, int]:
+        return self.settings.lane_limits(time.astimezone(self.zone).hour)
+
+    def service_per_minute(self, time: datetime) -> float:
+        if self.calibration is None:
+            return self.settings.service_per_minute
+        return self.calibration.service_per_minute(time.astimezone(self.zone))
+
+    def size(self, arrivals_per_minute: float, time: datetime) -> Sizing:
+        """Lanes for a steady flow at `time`, by the configured method and within that hour's limits."""
+        fewest, most = self.lane_limits(time)
+        service = self.service_per_minute(time)
+        if self.calibration is None or self.settings.method == "mmc":
+            return size_lanes(arrivals_per_minute, service, self.target, min_lanes=fewest, max_lanes=most)
+        local, wait = time.astimezone(self.zone), self.settings.target_wait_minutes
+        mean_lanes = self.calibration.lanes(
+            arrivals_per_minute, local, wait_minutes=wait, share=self.settings.target_share
+        )
+        needed = math.ceil(mean_lanes * (1 - ROUNDING))
+        lanes = min(max(needed, fewest), most)
+        share = self.calibration.share_within(arrivals_per_minute, lanes, local, wait_minutes=wait)
+        return Sizing(steady_state(arrivals_per_minute, service, lanes), share, needed <= most)
