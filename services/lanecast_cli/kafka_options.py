@@ -1,0 +1,54 @@
+"""What the commands that use Kafka share."""
+
+import asyncio
+import logging
+import os
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Annotated, Final, TypeVar
+
+import typer
+from aiokafka.errors import KafkaError
+
+from lanecast.files.settings import load_settings
+from lanecast.runtime.kafka.cluster import Cluster
+from lanecast.runtime.kafka.errors import BrokerError
+from lanecast.runtime.kafka.security import Security
+from lanecast.settings.kafka import KafkaSettings
+
+T = TypeVar("T")
+
+DEFAULT_PORT: Final = 9092
+DEFAULT_BOOTSTRAP: Final = f"127.0.0.1:{DEFAULT_PORT}"
+DEFAULT_DATA_DIR: Final = Path(".lanecast")
+
+Bootstrap = Annotated[
+    str, typer.Option("--bootstrap", envvar="LANECAST_BOOTSTRAP", metavar="HOST:PORT", help="A Kafka broker.")
+]
+BrokerPort = Annotated[int, typer.Option("--port", min=1, max=65535, help="The broker's port on loopback.")]
+
+
+def kafka_settings(config: Path | None) -> KafkaSettings:
+    return KafkaSettings() if config is None else load_settings(config).kafka
+
+
+def connect(bootstrap: str, settings: KafkaSettings) -> Cluster:
+    """The cluster, with TLS and SASL as the environment gives them. Nothing is opened yet."""
+    return Cluster(bootstrap, settings.topic_prefix, Security.from_environment(os.environ))
+
+
+def run_on(cluster: Cluster, work: Callable[[], Awaitable[T]]) -> T:
+    """Do a command's work once the broker answers. Kafka's failures become one clear error."""
+    # The client logs each retry, and the error that matters is raised anyway.
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
+
+    async def reach_and_work() -> T:
+        await cluster.reach()
+        return await work()
+
+    try:
+        return asyncio.run(reach_and_work())
+    except (KafkaError, TimeoutError) as error:
+        raise BrokerError(
+            f"Kafka at {cluster.bootstrap} failed: {str(error) or 'no answer in time'}"
+        ) from error
