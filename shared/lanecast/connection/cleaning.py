@@ -42,8 +42,11 @@ def at_airport(airport: AirportSettings) -> pl.Expr:
     return pl.col("airport").is_null() | (pl.col("airport") == airport.code)
 
 
-def clean(history: pl.DataFrame, airport: AirportSettings) -> Cleaned:
-    """Apply the rules in order. Fails if they reject most rows, which means that the file is misread."""
+def clean(history: pl.DataFrame, airport: AirportSettings, *, keep_slowest: bool = False) -> Cleaned:
+    """Apply the rules in order. Fails if they reject most rows, which means that the file is misread.
+
+    A test keeps the slowest 1%, as they are the passengers who miss their flights.
+    """
     rules = {
         "at another airport": ~at_airport(airport),
         **{f"with no {name}": pl.col(name).is_null() for name in REQUIRED_COLUMNS},
@@ -64,7 +67,7 @@ def clean(history: pl.DataFrame, airport: AirportSettings) -> Cleaned:
     for reason, rule in rules.items():
         usable = drop(reason, rule)
     longest = history.select(_MINUTES.filter(usable).quantile(LONGEST_QUANTILE, "higher")).item()
-    if longest is not None:
+    if longest is not None and not keep_slowest:
         usable = drop(f"above the 99% quantile ({longest:.0f} minutes)", longest < _MINUTES)
 
     named = pl.col("inbound_flight").is_not_null() & pl.col("inbound_chocks").is_not_null()

@@ -84,15 +84,39 @@ def blend(parts: Sequence[tuple[float, Distribution]]) -> Distribution:
 
 
 def quantiles_of(distributions: Sequence[Distribution], levels: Sequence[float]) -> NDArray[np.float64]:
-    """One row of quantiles for each distribution. Those of one family and spread differ only in scale."""
+    """One row of quantiles for each distribution."""
+    shapes, rows, means = _by_shape(distributions)
+    table = np.array([shape.quantile(levels) for shape in shapes])
+    return np.asarray(table.reshape(-1, len(levels))[rows] * means[:, None])
+
+
+def chances_within(
+    distributions: Sequence[Distribution], minutes: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Each distribution's CDF at its own entry of `minutes`."""
+    shapes, rows, means = _by_shape(distributions)
+    chances = np.empty(len(minutes))
+    for number, shape in enumerate(shapes):
+        alike = rows == number
+        chances[alike] = shape.cdf(minutes[alike] / means[alike])
+    return chances
+
+
+def _by_shape(
+    distributions: Sequence[Distribution],
+) -> tuple[list[Distribution], NDArray[np.intp], NDArray[np.float64]]:
+    """Those of one family and spread differ only in scale: the shapes, and each one's shape and mean."""
     shapes: dict[tuple[Family, float], int] = {}
     rows = [
         shapes.setdefault((one.family, round(one.sd_minutes / one.mean_minutes, 12)), len(shapes))
         for one in distributions
     ]
-    table = np.array([Distribution(family, 1, spread).quantile(levels) for family, spread in shapes])
     means = np.array([one.mean_minutes for one in distributions])
-    return np.asarray(table.reshape(-1, len(levels))[rows] * means[:, None])
+    return (
+        [Distribution(family, 1, spread) for family, spread in shapes],
+        np.array(rows, dtype=np.intp),
+        means,
+    )
 
 
 def _gumbel(mean: float, sd: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import nan
 from operator import attrgetter
-from typing import Final, Self, get_args
+from typing import Annotated, Final, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -17,6 +17,8 @@ from lanecast.settings import AirportSettings
 SAME_TERMINAL: Final = "same_terminal"
 HOME_REGION: Final = "inbound_region=home"
 TERMINAL_PREFIX: Final = "inbound_terminal="
+# Not one of the 19. It stands in for them where a history says too little about its flights.
+FLIGHT_MINUTES: Final = "inbound_flight_minutes"
 
 # Complete in a history, but seldom declared while the passenger is still in the air.
 LATE_COLUMNS: Final = (
@@ -114,10 +116,13 @@ class Encoding(ModelPart):
         default_factory=dict,
         description="Each inbound terminal of the history, with the share who flew on from the same one.",
     )
+    flight_minutes: dict[str, Annotated[float, Field(ge=0, le=1440)]] = Field(
+        default_factory=dict, description="The usual connection time from each inbound flight number."
+    )
 
     @model_validator(mode="after")
     def _columns_exist(self) -> Self:
-        known = {*FIXED_COLUMNS, *(TERMINAL_PREFIX + terminal for terminal in self.terminals)}
+        known = {*FIXED_COLUMNS, FLIGHT_MINUTES, *(TERMINAL_PREFIX + terminal for terminal in self.terminals)}
         if strange := [name for name in self.columns if name not in known]:
             raise ValueError(f"{strange[0][:40]!r} is not a predictor of this version of Lanecast")
         return self
@@ -125,6 +130,9 @@ class Encoding(ModelPart):
     def column(self, name: str) -> Column:
         if name in FIXED_COLUMNS:
             return FIXED_COLUMNS[name]
+        if name == FLIGHT_MINUTES:
+            usual = self.flight_minutes
+            return Column("usual minutes of the flight", lambda rows, _: rows.inbound.flight.map(usual.get))
         wanted = name.removeprefix(TERMINAL_PREFIX)
 
         def compute(journeys: JourneyColumns, _: AirportSettings) -> Floats:

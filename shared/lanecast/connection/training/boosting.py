@@ -49,11 +49,26 @@ def boost(
     offset: Floats | None = None,
 ) -> Boosted:
     """Fit to all rows, for as many rounds as helped on held-out folds. Scores add to `offset`."""
+    final, scores = fit_lightgbm(matrix, target, folds, parameters, most_rounds=most_rounds, offset=offset)
+    return Boosted(plain_booster(final), scores if offset is None else scores + offset)
+
+
+def fit_lightgbm(
+    matrix: Matrix,
+    target: Floats,
+    folds: Indices,
+    parameters: Mapping[str, Any],
+    *,
+    most_rounds: int,
+    offset: Floats | None = None,
+    enough_held_out_rows: int = _ENOUGH_HELD_OUT_ROWS,
+) -> tuple[lightgbm.Booster, Floats]:
+    """LightGBM's own booster, and the raw scores of the rows that were held out."""
     settings = {**_COMMON, **parameters}
     data = lightgbm.Dataset(matrix, target, init_score=offset, params=settings)
     scores = np.full(len(target), np.nan)
     rounds = []
-    for held in held_out_masks(folds, enough_rows=_ENOUGH_HELD_OUT_ROWS):
+    for held in held_out_masks(folds, enough_rows=enough_held_out_rows):
         trial = lightgbm.train(
             settings,
             data.subset(np.flatnonzero(~held).tolist()),
@@ -63,8 +78,7 @@ def boost(
         )
         rounds.append(trial.best_iteration)
         scores[held] = np.asarray(trial.predict(matrix[held], raw_score=True, num_threads=1))
-    final = lightgbm.train(settings, data, max(round(float(np.mean(rounds))), 1))
-    return Boosted(plain_booster(final), scores if offset is None else scores + offset)
+    return lightgbm.train(settings, data, max(round(float(np.mean(rounds))), 1)), scores
 
 
 def plain_booster(trained: lightgbm.Booster) -> Booster:

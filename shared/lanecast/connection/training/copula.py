@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import asin, pi
-from typing import Final
+from typing import Final, Self, get_args
 
 import numpy as np
 
 from lanecast.connection.columns import Floats, Indices
 from lanecast.connection.distributions import Distribution
-from lanecast.connection.training.examples import Mask, Progress, quietly, spaced
+from lanecast.connection.training.examples import Examples, Mask, Progress, quietly, spaced
 from lanecast.flow.batch import count_quantiles, simulate_windows
 from lanecast.flow.copulas import Copula, CopulaFamily
 from lanecast.scoring import pinball_loss, within_band
@@ -17,6 +17,11 @@ from lanecast.scoring import pinball_loss, within_band
 WINDOW_MINUTES: Final = 15
 PEAK_PASSENGERS_PER_HOUR: Final = 200
 _FEWEST_PEAK_WINDOWS: Final = 24
+# The search is coarse first, and then looks to either side of the best so far.
+_CORRELATIONS: Final = (0.0, 0.2, 0.4, 0.6, 0.8)
+_FINER_STEPS: Final = (0.1, 0.05)
+# The first family gives way only to one that is better by more than the draws could explain.
+_CLEARLY_BETTER: Final = 0.995
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +34,10 @@ class Forecasts:
     groups: Indices
     days: Indices
 
+    @classmethod
+    def of(cls, examples: Examples, distributions: Sequence[Distribution]) -> Self:
+        return cls(distributions, examples.minutes, examples.starts, examples.groups, examples.days)
+
 
 @dataclass(frozen=True, slots=True)
 class CopulaScore:
@@ -40,22 +49,13 @@ class CopulaScore:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CopulaSearch:
     families: tuple[CopulaFamily, ...]
-    correlations: tuple[float, ...]
     most_days: int
     most_rows: int
     draws: int
 
 
-QUICK: Final = CopulaSearch(
-    families=("gaussian",), correlations=(0, 0.15, 0.3, 0.5, 0.7), most_days=14, most_rows=70_000, draws=200
-)
-THOROUGH: Final = CopulaSearch(
-    families=("gaussian", "gumbel", "clayton"),
-    correlations=tuple(step / 10 for step in range(10)),
-    most_days=30,
-    most_rows=200_000,
-    draws=500,
-)
+QUICK: Final = CopulaSearch(families=("gaussian",), most_days=14, most_rows=70_000, draws=200)
+THOROUGH: Final = CopulaSearch(families=get_args(CopulaFamily), most_days=30, most_rows=200_000, draws=500)
 
 
 def copula_like(family: CopulaFamily, correlation: float) -> Copula:
@@ -65,21 +65,25 @@ def copula_like(family: CopulaFamily, correlation: float) -> Copula:
     return Copula(family=family, parameter=round(parameters[family], 2))
 
 
-def peak_windows(counts: Indices) -> Mask:
-    """The windows that end an hour of more than 200 passengers."""
-    hourly = np.convolve(counts, np.ones(60 // WINDOW_MINUTES))[: len(counts)]
-    return np.asarray(hourly > PEAK_PASSENGERS_PER_HOUR)
+def peak_windows(days: Sequence[Indices]) -> Mask:
+    """Of these days' windows, those that end an hour of more than 200 passengers.
+
+    A quiet hub has no peak by Heathrow's measure, so there every window of an hour with anyone counts.
+    """
+    hour = np.ones(60 // WINDOW_MINUTES)
+    hourly = np.concatenate([np.convolve(counts, hour)[: len(counts)] for counts in days])
+    peak = hourly > PEAK_PASSENGERS_PER_HOUR
+    return np.asarray(peak if peak.sum() >= _FEWEST_PEAK_WINDOWS else hourly > 0)
 
 
-class _Day:
-    """One day's rows, and the flow that they really made."""
+class FlowDay:
+    """The rows that began on one day, and the flow that they really made."""
 
-    def __init__(self, forecasts: Forecasts, rows: Indices) -> None:
+    def __init__(self, forecasts: Forecasts, day: int) -> None:
+        rows = np.flatnonzero(forecasts.days == day)
         self._groups, self._starts = forecasts.groups[rows], forecasts.starts[rows]
         self._distributions = [forecasts.distributions[row] for row in rows.tolist()]
-        self._first_minute = float(self._starts.min() // WINDOW_MINUTES * WINDOW_MINUTES)
-        ends = self._starts + forecasts.minutes[rows] - self._first_minute
-        self.counts = np.bincount((np.maximum(ends, 0) // WINDOW_MINUTES).astype(np.intp))
+        self.first_minute, self.counts = window_counts(self._starts, forecasts.minutes[rows])
 
     def quantiles(self, copula: Copula, draws: int) -> Indices:
         paths = simulate_windows(
@@ -87,7 +91,7 @@ class _Day:
             self._starts,
             self._distributions,
             copula,
-            start_minutes=self._first_minute,
+            start_minutes=self.first_minute,
             window_minutes=WINDOW_MINUTES,
             windows=len(self.counts),
             draws=draws,
@@ -95,25 +99,39 @@ class _Day:
         return count_quantiles(paths)
 
 
+def window_counts(starts: Floats, minutes: Floats) -> tuple[float, Indices]:
+    """When the first window opens, and how many durations end in each."""
+    first_minute = float(starts.min() // WINDOW_MINUTES * WINDOW_MINUTES)
+    ends = np.maximum(starts + minutes - first_minute, 0)
+    return first_minute, np.bincount((ends // WINDOW_MINUTES).astype(np.intp))
+
+
 def search_copulas(
     forecasts: Forecasts, search: CopulaSearch = QUICK, progress: Progress = quietly
 ) -> list[CopulaScore]:
-    """Every candidate's score on the same windows, the best first."""
+    """Every candidate's score on the same windows, the chosen one first."""
     distinct = np.unique(forecasts.days)
     affordable = max(search.most_rows * len(distinct) // len(forecasts.days), 1)
     chosen = distinct[spaced(len(distinct), min(search.most_days, affordable))]
-    days = [_Day(forecasts, np.flatnonzero(forecasts.days == day)) for day in chosen]
-    actual = np.concatenate([day.counts for day in days])
-    scored = np.concatenate([peak_windows(day.counts) for day in days])
-    if scored.sum() < _FEWEST_PEAK_WINDOWS:
-        # A quiet hub has no peak by Heathrow's measure.
-        scored = np.ones_like(scored)
-    candidates = [copula_like(family, value) for family in search.families for value in search.correlations]
-    scores = []
-    for number, copula in enumerate(candidates, 1):
-        progress(f"Trying copula {number} of {len(candidates)}: {copula.family} {copula.parameter:g}")
+    days = [FlowDay(forecasts, day) for day in chosen.tolist()]
+    scored = peak_windows([day.counts for day in days])
+    actual = np.concatenate([day.counts for day in days])[scored]
+
+    def score(copula: Copula) -> CopulaScore:
         quantiles = np.concatenate([day.quantiles(copula, search.draws) for day in days])[scored]
-        inside = within_band(actual[scored], quantiles[:, 0], quantiles[:, -1])
-        loss = pinball_loss(actual[scored], quantiles)
-        scores.append(CopulaScore(copula, float(loss.mean()), float(inside.mean())))
-    return sorted(scores, key=lambda score: score.pinball)
+        inside = within_band(actual, quantiles[:, 0], quantiles[:, -1])
+        return CopulaScore(copula, float(pinball_loss(actual, quantiles).mean()), float(inside.mean()))
+
+    scores: list[CopulaScore] = []
+    for family in search.families:
+        progress(f"Trying {family} copulas on {len(actual):,} windows")
+        tried = {value: score(copula_like(family, value)) for value in _CORRELATIONS}
+        for step in _FINER_STEPS:
+            _, best = min((one.pinball, value) for value, one in tried.items())
+            nearby = [round(value, 2) for value in (best - step, best + step) if value > 0]
+            tried |= {value: score(copula_like(family, value)) for value in nearby}
+        scores += tried.values()
+    first = search.families[0]
+    return sorted(
+        scores, key=lambda one: one.pinball * (_CLEARLY_BETTER if one.copula.family == first else 1)
+    )

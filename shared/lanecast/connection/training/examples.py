@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.connection.columns import Floats, Indices, Matrix
-from lanecast.errors import InputError
 
 FOLDS: Final = 5
+_LEAST_SHARE_OF_A_DAY: Final = 0.2
 
 Mask = NDArray[np.bool_]
 Progress = Callable[[str], None]
@@ -43,14 +43,17 @@ class Examples:
         columns = self.minutes[rows], self.starts[rows], self.groups[rows], self.days[rows]
         return type(self)(self.matrix[rows], *columns, self.late_columns)
 
+    def as_known_live(self) -> Matrix:
+        """The matrix with the late columns unknown."""
+        matrix = self.matrix.copy()
+        matrix[:, list(self.late_columns)] = np.nan
+        return matrix
 
-def hold_out_days(days: Indices, share: float = 0.2, *, seed: int = 0) -> Mask:
-    """Which rows fall on a random `share` of the days, as the paper chose its test set."""
-    distinct = np.unique(days)
-    if len(distinct) < 2:
-        raise InputError("Holding out whole days needs a history of at least two days.")
-    count = min(max(round(share * len(distinct)), 1), len(distinct) - 1)
-    return np.isin(days, np.random.default_rng(seed).choice(distinct, count, replace=False))
+
+def full_days(days: Indices) -> Indices:
+    """The distinct days, in order. A few flights past midnight, or a mistyped date, do not make a day."""
+    distinct, places, sizes = np.unique(days, return_inverse=True, return_counts=True)
+    return distinct[sizes >= _LEAST_SHARE_OF_A_DAY * np.median(sizes[places])] if len(days) else distinct
 
 
 def fold_numbers(days: Indices, groups: Indices) -> Indices:

@@ -1,5 +1,6 @@
 """From a history's rows to the columns and examples that the fitting functions take."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Final
 
@@ -15,13 +16,26 @@ from lanecast.connection.columns import (
     Labels,
     local_minutes,
 )
-from lanecast.connection.predictors import FIXED_COLUMNS, HOME_REGION, LATE_COLUMNS, TERMINAL_PREFIX, Encoding
-from lanecast.connection.training.examples import Examples, spaced
+from lanecast.connection.model import Model
+from lanecast.connection.predictors import (
+    FIXED_COLUMNS,
+    FLIGHT_MINUTES,
+    HOME_REGION,
+    LATE_COLUMNS,
+    TERMINAL_PREFIX,
+    Encoding,
+)
+from lanecast.connection.training.examples import Examples, Mask, fold_numbers, held_out_masks, spaced
 from lanecast.settings import AirportSettings
 
 _MOST_TERMINALS: Final = 12
 _ROWS_TO_CHOOSE_COLUMNS: Final = 200_000
 _ROWS_AT_ONCE: Final = 250_000
+_WHEREABOUTS: Final = ("inbound_terminal", "inbound_stand_type", "inbound_origin")
+_FEWEST_DAYS_FOR_FLIGHT_MINUTES: Final = 3
+_MOST_FLIGHT_NUMBERS: Final = 5000
+# How many arrivals the hub's overall mean counts for in each flight number's.
+_PRIOR_ARRIVALS: Final = 0.5
 _FIRST_DAY: Final = date(1970, 1, 1)
 
 
@@ -72,6 +86,12 @@ def as_dates(days: Indices) -> tuple[date, ...]:
     return tuple(_FIRST_DAY + timedelta(days=day) for day in np.unique(days).tolist())
 
 
+def unseen_by(models: Iterable[Model], days: Indices) -> Mask:
+    """Which of `days` none of the models was fitted to."""
+    seen = [(day - _FIRST_DAY).days for model in models if model.training for day in model.training.days]
+    return ~np.isin(days, seen)
+
+
 def choose_encoding(history: pl.DataFrame, airport: AirportSettings) -> Encoding:
     """Every column that varies in this history, less those that repeat an earlier one.
 
@@ -106,6 +126,38 @@ def _terminals(journeys: JourneyColumns) -> dict[str, float | None]:
             stayed = journeys.outbound.terminal.map(terminal.__eq__)[inbound.codes == code]
             terminals[terminal] = None if np.isnan(stayed).all() else round(float(np.nanmean(stayed)), 3)
     return terminals
+
+
+def training_examples(history: pl.DataFrame, airport: AirportSettings) -> tuple[Encoding, Examples]:
+    """The columns to learn from a cleaned history, and its rows in those columns.
+
+    If it seldom says where flights came from or parked, the flight number has to stand in for that.
+    """
+    encoding = choose_encoding(history, airport)
+    sparse = any(history[name].null_count() > len(history) / 2 for name in _WHEREABOUTS)
+    if not sparse or len(np.unique(local_days(history, airport))) < _FEWEST_DAYS_FOR_FLIGHT_MINUTES:
+        return encoding, examples_of(history, encoding, airport)
+    encoding = Encoding(columns=(*encoding.columns, FLIGHT_MINUTES), terminals=encoding.terminals)
+    examples = examples_of(history, encoding, airport)
+    flights = labels(history["inbound_flight"])
+    # A row must not see its own day, or the tree would trust the column more than it deserves.
+    for held in held_out_masks(fold_numbers(examples.days, examples.groups)):
+        examples.matrix[held, -1] = flights.map(_flight_minutes(flights, examples, ~held).get)[held]
+    usual = _flight_minutes(flights, examples, np.ones(len(examples), dtype=np.bool_))
+    return encoding.model_copy(update={"flight_minutes": usual}), examples
+
+
+def _flight_minutes(flights: Labels, examples: Examples, rows: Mask) -> dict[str, float]:
+    """Arrivals count equally, as a big one has no more luck of its own than a small one."""
+    groups, codes, minutes = examples.groups[rows], flights.codes[rows], examples.minutes[rows]
+    weights = 1 / np.bincount(groups)[groups]
+    arrivals, totals = np.bincount(codes, weights), np.bincount(codes, weights * minutes)
+    usual = (totals + _PRIOR_ARRIVALS * totals.sum() / arrivals.sum()) / (arrivals + _PRIOR_ARRIVALS)
+    return {
+        flight: round(float(usual[code]), 1)
+        for code in np.argsort(-arrivals.round(), kind="stable")[:_MOST_FLIGHT_NUMBERS].tolist()
+        if arrivals[code] and (flight := flights.values[code]) is not None
+    }
 
 
 def examples_of(history: pl.DataFrame, encoding: Encoding, airport: AirportSettings) -> Examples:

@@ -1,5 +1,6 @@
 """Cross-validation of the tree on whole days: its depth and leaf size, and how wide its leaves must be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
@@ -50,11 +51,21 @@ class PassengerScore:
         )
 
 
-def tune_tree(examples: Examples, around: TreeOptions, progress: Progress = quietly) -> list[GridScore]:
+def leaf_sizes_around(min_leaf: int) -> list[int]:
+    return sorted({max(round(min_leaf * multiple), SMALLEST_LEAF) for multiple in LEAF_MULTIPLES})
+
+
+def tune_tree(
+    examples: Examples,
+    options: TreeOptions,
+    *,
+    depths: Sequence[int],
+    leaves: Sequence[int],
+    progress: Progress = quietly,
+) -> list[GridScore]:
     """The five-fold pinball loss of each depth and leaf size, the best first and then the simplest."""
-    leaves = sorted({max(round(around.min_leaf * multiple), SMALLEST_LEAF) for multiple in LEAF_MULTIPLES})
     masks = list(held_out_masks(fold_numbers(examples.days, examples.groups)))
-    losses = np.zeros((len(leaves), len(DEPTHS)))
+    losses = np.zeros((len(leaves), len(depths)))
     for fold, held in enumerate(masks, 1):
         rows = np.flatnonzero(held)
         training, test = examples.take(~held), examples.take(rows[spaced(len(rows), _MOST_SCORED_ROWS)])
@@ -62,18 +73,18 @@ def tune_tree(examples: Examples, around: TreeOptions, progress: Progress = quie
             progress(f"Tuning on fold {fold} of {len(masks)}: leaves of at least {leaf}")
             # A tree grows greedily, so the deepest one holds all the shallower ones.
             tree = fit_tree(
-                training, replace(around, max_depth=DEPTHS[-1], min_leaf=leaf, families=("gamma",))
+                training, replace(options, max_depth=max(depths), min_leaf=leaf, families=("gamma",))
             )
-            depths = np.minimum(DEPTHS, max(tree.depths)).tolist()
+            reached = np.minimum(depths, max(tree.depths)).tolist()
             by_depth = {
                 depth: pinball_loss(test.minutes, tree.cut(depth).quantiles(test.matrix)).mean()
-                for depth in sorted(set(depths))
+                for depth in sorted(set(reached))
             }
-            losses[place] += held.mean() * np.array([by_depth[depth] for depth in depths])
+            losses[place] += held.mean() * np.array([by_depth[depth] for depth in reached])
     scores = [
         GridScore(depth, leaf, float(losses[row, column]))
         for row, leaf in enumerate(leaves)
-        for column, depth in enumerate(DEPTHS)
+        for column, depth in enumerate(depths)
     ]
     return sorted(scores, key=lambda score: (score.pinball, score.max_depth, -score.min_leaf))
 
@@ -87,14 +98,7 @@ def held_out_forecasts(
     for held in held_out_masks(fold_numbers(examples.days, examples.groups), enough_rows=enough_rows):
         distributions += fit_tree(examples.take(~held), options).distributions(examples.matrix[held])
         positions.append(np.flatnonzero(held))
-    rows = np.concatenate(positions)
-    return Forecasts(
-        distributions,
-        examples.minutes[rows],
-        examples.starts[rows],
-        examples.groups[rows],
-        examples.days[rows],
-    )
+    return Forecasts.of(examples.take(np.concatenate(positions)), distributions)
 
 
 def widening(forecasts: Forecasts) -> float:

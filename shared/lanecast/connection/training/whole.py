@@ -10,17 +10,21 @@ from lanecast.connection.training.challenger import fit_challenger, live_gaps
 from lanecast.connection.training.copula import QUICK, THOROUGH, CopulaScore, Forecasts, search_copulas
 from lanecast.connection.training.counts import fit_counts
 from lanecast.connection.training.examples import Examples, Progress, quietly
-from lanecast.connection.training.frames import as_dates, choose_encoding, examples_of
+from lanecast.connection.training.frames import as_dates, training_examples
 from lanecast.connection.training.leaves import widen
 from lanecast.connection.training.tree import TreeOptions, fit_tree
 from lanecast.connection.training.validation import (
+    DEPTHS,
     GridScore,
     PassengerScore,
     held_out_forecasts,
+    leaf_sizes_around,
     tune_tree,
     widening,
 )
+from lanecast.connection.tree import SegmentTree
 from lanecast.errors import InputError
+from lanecast.flow.copulas import Copula, CopulaFamily
 from lanecast.settings import AirportSettings
 
 FEWEST_PASSENGERS: Final = 50
@@ -29,26 +33,37 @@ _ENOUGH_HELD_OUT_ROWS: Final = 150_000
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class TrainingOptions:
-    """A depth or a leaf size of None follows from the size of the history, or from tuning."""
+    """Whatever is None or empty follows from the history, or from tuning."""
 
     tune: bool = False
     max_depth: int | None = None
     min_leaf: int | None = None
     families: tuple[Family, ...] = FAMILIES
+    copulas: tuple[CopulaFamily, ...] = ()
     prune: bool = True
     challenger: bool = True
 
 
 @dataclass(frozen=True, slots=True)
-class Trained:
-    """A model and the evidence for its choices. Scores are from held-out folds, the best first."""
+class TreeFit:
+    """A tree and the evidence for its choices. Scores are from held-out folds, the chosen one first."""
 
-    model: Model
-    # Before the leaves were widened.
+    tree: SegmentTree
+    options: TreeOptions
     passengers: PassengerScore
     widening: float
     copulas: list[CopulaScore]
     grid: list[GridScore]
+
+    @property
+    def copula(self) -> Copula:
+        return self.copulas[0].copula
+
+
+@dataclass(frozen=True, slots=True)
+class Trained:
+    model: Model
+    fit: TreeFit
 
 
 def train(
@@ -62,19 +77,9 @@ def train(
     require_enough(history)
     progress("Learning how many transfer passengers each flight brings")
     counts = fit_counts(history.passengers, airport)
-    timed = history.timed()
-    encoding = choose_encoding(timed, airport)
-    examples = examples_of(timed, encoding, airport)
-    del timed
+    encoding, examples = training_examples(history.timed(), airport)
 
-    tree_options, grid = _tree_options(examples, options, progress)
-    progress("Checking the tree on held-out days")
-    enough_rows = None if options.tune else _ENOUGH_HELD_OUT_ROWS
-    held_out = held_out_forecasts(examples, tree_options, enough_rows=enough_rows)
-    factor = widening(held_out)
-    copulas = search_copulas(_widened(held_out, factor), THOROUGH if options.tune else QUICK, progress)
-    progress(f"Fitting the tree to {len(examples):,} passengers")
-    tree = widen(fit_tree(examples, tree_options), factor)
+    fit = fit_tree_and_copula(examples, options, progress)
     challenger = None
     if options.challenger:
         progress("Fitting the boosted challenger")
@@ -84,19 +89,37 @@ def train(
         airport=airport.code,
         days=as_dates(examples.days),
         passengers=len(examples),
-        max_depth=tree_options.max_depth,
-        min_leaf=tree_options.min_leaf,
+        max_depth=fit.options.max_depth,
+        min_leaf=fit.options.min_leaf,
     )
     model = Model(
         name=f"{airport.code}-{training.days[-1]}",
         training=training,
         encoding=encoding,
-        tree=tree,
+        tree=fit.tree,
         challenger=challenger,
         counts=counts,
-        copula=copulas[0].copula,
+        copula=fit.copula,
     )
-    return Trained(model, PassengerScore.of(held_out), factor, copulas, grid)
+    return Trained(model, fit)
+
+
+def fit_tree_and_copula(
+    examples: Examples, options: TrainingOptions, progress: Progress = quietly
+) -> TreeFit:
+    """The paper's method, for any durations that come in groups."""
+    tree_options, grid = _tree_options(examples, options, progress)
+    progress("Checking the tree on held-out days")
+    enough_rows = None if options.tune else _ENOUGH_HELD_OUT_ROWS
+    held_out = held_out_forecasts(examples, tree_options, enough_rows=enough_rows)
+    factor = widening(held_out)
+    search = THOROUGH if options.tune else QUICK
+    search = replace(search, families=options.copulas or search.families)
+    held_out = _widened(held_out, factor)
+    copulas = search_copulas(held_out, search, progress)
+    progress(f"Fitting the tree to {len(examples):,} rows")
+    tree = widen(fit_tree(examples, tree_options), factor)
+    return TreeFit(tree, tree_options, PassengerScore.of(held_out), factor, copulas, grid)
 
 
 def require_enough(history: Cleaned) -> None:
@@ -118,7 +141,9 @@ def _tree_options(
     )
     if not options.tune:
         return chosen, []
-    grid = tune_tree(examples, chosen, progress)
+    leaves = [options.min_leaf] if options.min_leaf else leaf_sizes_around(usual.min_leaf)
+    depths = [options.max_depth] if options.max_depth else DEPTHS
+    grid = tune_tree(examples, chosen, depths=depths, leaves=leaves, progress=progress)
     return replace(chosen, max_depth=grid[0].max_depth, min_leaf=grid[0].min_leaf), grid
 
 
