@@ -1,1 +1,16 @@
-"""A made-up hub that writes simulated histories and recordings."""
+"""Made-up hubs: histories, recordings and true outcomes. The names here are the public ones."""
+
+from lanecast_simulator.hub import Hub, settings, settings_toml
+from lanecast_simulator.recordings import recording, recording_end, write_recording
+from lanecast_simulator.tables import history, outcomes
+
+__all__ = [
+    "Hub",
+    "history",
+    "outcomes",
+    "recording",
+    "recording_end",
+    "settings",
+    "settings_toml",
+    "write_recording",
+]
