@@ -1,0 +1,132 @@
+"""What a flight's messages add up to: for each fact, the newest word on it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from lanecast.journeys import ChocksSource, FlightFacts
+from lanecast.records.base import FlightStatus
+from lanecast.records.events import FlightUpdate
+from lanecast_predictor.board.limits import MOST_EARLY
+from lanecast_predictor.board.lists import Leg, legs_of
+from lanecast_predictor.board.matching import Match
+from lanecast_predictor.board.threads import COUNTS, MOVEMENTS, TIMES, Report, Stamp, Thread, by_stamp
+from lanecast_predictor.board.views import PtmState
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Flight:
+    key: str
+    threads: tuple[Thread, ...]
+    numbers: tuple[str, ...]
+    facts: FlightFacts
+    status: FlightStatus
+    chocks: datetime | None
+    chocks_source: ChocksSource | None
+    first_scheduled: datetime | None
+    due: float
+    """Hours since the epoch: the schedule as first known or, with none, a guess."""
+    legs: tuple[Leg, ...]
+    emptied: Stamp | None
+    """When the flight was last said to have become empty of transfers."""
+
+    @property
+    def listed(self) -> tuple[Leg, ...]:
+        """The lists that no newer zero has emptied."""
+        if self.emptied is None:
+            return self.legs
+        return tuple(leg for leg in self.legs if any(part.stamp > self.emptied for part in leg.counted))
+
+    @property
+    def ptm(self) -> PtmState:
+        if not self.legs:
+            return "none"
+        return "complete" if all(leg.complete for leg in self.listed) else "partial"
+
+    @property
+    def passengers(self) -> int:
+        return sum(line.passengers for leg in self.legs for part in leg.counted for line in part.event.lines)
+
+
+def flight_of(key: str, match: Match, taxi: timedelta) -> Flight:
+    """`taxi` is added to runway times."""
+    updates = sorted((report for thread in match.threads for report in thread.updates), key=by_stamp)
+    parts = sorted((part for thread in match.threads for part in thread.parts), key=by_stamp)
+    known, emptied = _newest_facts(updates, match)
+    # A movement's other airport can be where the flight was diverted to, so the schedule's comes first.
+    other_airport = match.other_airport or known.get("other_airport")
+    legs = legs_of(parts, other_airport)
+    facts = FlightFacts(
+        flight=match.flight,
+        scheduled=known["scheduled"],
+        other_airport=other_airport
+        or next((p.event.origin for p in reversed(parts) if p.event.origin), None),
+        terminal=known.get("terminal"),
+        stand_type=known.get("stand_type"),
+        body=known.get("body"),
+        capacity=known.get("capacity", known.get("usual_capacity")),
+        pax_total=known.get("pax_total"),
+        pax_transfer=known.get("pax_transfer"),
+    )
+    chocks, source = _chocks(known, taxi)
+    return Flight(
+        key=key,
+        threads=tuple(match.threads),
+        numbers=tuple(dict.fromkeys((match.flight, *match.codeshares))),
+        facts=facts,
+        status=known.get("status", "scheduled"),
+        chocks=chocks,
+        chocks_source=source,
+        first_scheduled=match.scheduled,
+        due=match.due,
+        legs=legs,
+        emptied=emptied,
+    )
+
+
+def _newest_facts(updates: list[Report[FlightUpdate]], match: Match) -> tuple[dict[str, Any], Stamp | None]:
+    known: dict[str, Any] = {"scheduled": match.scheduled}
+    zero_since: dict[str, Stamp] = {}
+    for report in updates:
+        event, says = report.event, report.says
+        if event.times_withdrawn:
+            known = {name: value for name, value in known.items() if name not in TIMES}
+        # A JSON message goes on naming a retimed flight by its old time, which must not undo the change.
+        if event.scheduled and event.source != "json" and event.flight == match.flight:
+            _retime(known, event.scheduled)
+        if event.usual_capacity not in (None, known.get("usual_capacity", event.usual_capacity)):
+            known.pop("capacity", None)  # Those were the seats of another aircraft.
+        if event.scheduled is None and match.scheduled is not None:
+            earliest = min(match.scheduled, known["scheduled"]) - MOST_EARLY
+            says = {name: value for name, value in says.items() if name not in TIMES or value >= earliest}
+        if event.source in MOVEMENTS and "status" in known and _has_moved(says, known["status_at"]):
+            known["status"] = "scheduled"
+        if "status" in says:
+            known["status_at"] = report.stamp[0]
+        for name in COUNTS:
+            if says.get(name) == 0:
+                zero_since.setdefault(name, report.stamp)
+            elif name in says:
+                zero_since.pop(name, None)
+        known.update(says)
+    return known, max(zero_since.values(), default=None)
+
+
+def _retime(known: dict[str, Any], scheduled: datetime) -> None:
+    if scheduled != known["scheduled"]:
+        known["scheduled"] = scheduled
+        # Estimates made for the old schedule say nothing of the new one.
+        for name in ("estimated_chocks", "estimated_runway"):
+            known.pop(name, None)
+
+
+def _has_moved(says: dict[str, Any], since: datetime) -> bool:
+    """Whether the aircraft was seen at the hub after `since`. No message ends a diversion but this."""
+    return any(name in says and says[name] > since for name in ("actual_chocks", "actual_runway"))
+
+
+def _chocks(known: dict[str, Any], taxi: timedelta) -> tuple[datetime | None, ChocksSource | None]:
+    for source in TIMES:
+        if source in known:
+            return known[source] + (taxi if source.endswith("runway") else timedelta()), source
+    return (None, None) if known["scheduled"] is None else (known["scheduled"], "scheduled")

@@ -1,0 +1,95 @@
+"""An arrival's passengers: their ids, and the departure that each PTM line means."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from datetime import tzinfo
+from hashlib import blake2b
+from typing import Final
+
+from lanecast.records.events import TransferLine
+from lanecast_predictor.board.fit import hours
+from lanecast_predictor.board.flights import Flight
+from lanecast_predictor.board.views import Departure, Party
+
+_LONGEST_UNDATED_WAIT_HOURS: Final = 24
+_LONGEST_DATED_WAIT_HOURS: Final = 14 * 24
+_MISSED_BY_HOURS: Final = 3
+
+
+def lines_of(arrival: Flight) -> Iterator[TransferLine]:
+    return (line for leg in arrival.listed for part in leg.counted for line in part.event.lines)
+
+
+def identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
+    """Each line that holds anybody, with an id for each person.
+
+    People are told apart by their name's hash where there is one, and otherwise counted off within their
+    onward flight and cabin. Nothing that a schedule or a movement can change goes into an id.
+    """
+    named = []
+    for leg in arrival.listed:
+        header = leg.first_heard
+        prefix = f"{header.flight}-{header.origin_date:%Y%m%d}-{header.origin or 'X'}"
+        seen: Counter[str] = Counter()
+        for line in (line for part in leg.counted for line in part.event.lines if line.passengers):
+            people = [
+                blake2b(f"{prefix}{name}".encode(), digest_size=5).hexdigest()
+                for name in (line.name_hashes or ())[: line.passengers]
+            ]
+            people += [f"{line.outbound_flight}-{line.cabin[0]}"] * (line.passengers - len(people))
+            ids = []
+            for person in people:
+                seen[person] += 1
+                ids.append(f"{prefix}-{person}-{seen[person]}")
+            named.append((line, tuple(ids)))
+    return named
+
+
+def parties_of(
+    lines: Iterable[tuple[TransferLine, tuple[str, ...]]],
+    onward_of: Callable[[TransferLine], Departure | None],
+) -> tuple[Party, ...]:
+    parties = []
+    for line, ids in lines:
+        onward = onward_of(line)
+        flight = onward.facts.flight if onward else line.outbound_flight
+        hashes = line.name_hashes[: len(ids)] if line.name_hashes else None
+        parties.append(Party(ids, line.cabin, flight, line.destination, onward, hashes))
+    return tuple(parties)
+
+
+def onward_flight(
+    line: TransferLine, arrival: Flight, departures: Iterable[Flight], zone: tzinfo
+) -> Flight | None:
+    """The departure that the line was booked on.
+
+    Bookings follow the schedules as first published. A delay or a retiming therefore makes a passenger
+    miss that departure, and does not move them to the next day's.
+    """
+    fits = []
+    for departure in departures:
+        wait = departure.due - arrival.due
+        rank = _rank(line.outbound_day, departure, wait, zone)
+        if rank is not None:
+            elsewhere = line.destination != departure.facts.other_airport
+            cost = (wait if wait >= 0 else -8 * wait) + 6 * elsewhere + 2 * (departure.status != "scheduled")
+            fits.append(
+                (rank, cost, departure.facts.flight != line.outbound_flight, departure.key, departure)
+            )
+    return min(fits, key=lambda fit: fit[:-1])[-1] if fits else None
+
+
+def _rank(day: int | None, departure: Flight, wait: float, zone: tzinfo) -> int | None:
+    """Lower is a surer match, and None is no match."""
+    booked, scheduled = departure.first_scheduled, departure.facts.scheduled
+    if day is None or booked is None or scheduled is None:
+        waits = [wait] if scheduled is None else [wait, wait + hours(scheduled) - departure.due]
+        near = any(-_MISSED_BY_HOURS <= each <= _LONGEST_UNDATED_WAIT_HOURS for each in waits)
+        return (3 if booked is None else 0) if near else None
+    if not -48 <= wait <= _LONGEST_DATED_WAIT_HOURS:
+        return None
+    if booked.astimezone(zone).day == day:
+        return 0
+    if scheduled.astimezone(zone).day == day:
+        return 1
+    return 2 if booked.day == day and 0 <= wait <= _LONGEST_UNDATED_WAIT_HOURS else None

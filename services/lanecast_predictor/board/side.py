@@ -1,0 +1,113 @@
+"""One side of the board, arrivals or departures: its threads, and the flights worked out from them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+
+from lanecast.clock import iso
+from lanecast.records.base import Direction
+from lanecast.settings.airport import AirportSettings
+from lanecast_predictor.board.flights import Flight, flight_of
+from lanecast_predictor.board.limits import MAX_THREADS_PER_NUMBER, BoardLimitError
+from lanecast_predictor.board.matching import Match, Matcher
+from lanecast_predictor.board.threads import Threads
+
+
+class Index:
+    """Keys by flight number. A number with no keys takes no memory."""
+
+    def __init__(self) -> None:
+        self._keys: dict[str, set[str]] = {}
+
+    def __getitem__(self, number: str) -> Iterable[str]:
+        return self._keys.get(number, ())
+
+    def add(self, numbers: Iterable[str], key: str) -> None:
+        for number in numbers:
+            self._keys.setdefault(number, set()).add(key)
+
+    def remove(self, numbers: Iterable[str], key: str) -> None:
+        for number in set(numbers):
+            self._keys[number].remove(key)
+            if not self._keys[number]:
+                del self._keys[number]
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    """A change that is worked out but not yet made, so that it can still be refused."""
+
+    threads: dict[str, Threads]
+    removed: list[Flight]
+    added: list[Flight]
+
+
+class Side:
+    def __init__(self, airport: AirportSettings, direction: Direction) -> None:
+        self.direction = direction
+        self.matcher = Matcher(airport, direction)
+        self.threads: dict[str, Threads] = {}
+        self.flights: dict[str, Flight] = {}
+        self._answering = Index()
+        taxi_minutes = airport.board.taxi_in_minutes if direction == "arrival" else 0
+        self._taxi = timedelta(minutes=taxi_minutes)
+
+    def answering_to(self, number: str) -> list[Flight]:
+        return [self.flights[key] for key in self._answering[number]]
+
+    def revise(self, changed: dict[str, Threads], *, limit: bool = False) -> Revision:
+        """Match afresh the changed numbers and every number that a codeshare ties to them."""
+        threads, before = [], {}
+        family, waiting = set(changed), list(changed)
+        while waiting:
+            number = waiting.pop()
+            own = changed[number] if number in changed else self.threads.get(number, {})
+            threads += own.values()
+            tied = {other for thread in own.values() for other in thread.latest("codeshares") or ()}
+            for flight in self.answering_to(number):
+                before[flight.key] = flight
+                tied.update(flight.numbers)
+            waiting += tied - family
+            family |= tied
+        if limit and len(threads) > MAX_THREADS_PER_NUMBER:
+            raise BoardLimitError(
+                "messages",
+                f"{min(changed)} and its codeshares already have {MAX_THREADS_PER_NUMBER} different "
+                "schedules, dates and hours on the board.",
+            )
+        after: dict[str, Flight] = {}
+        for match in self.matcher.match(threads):
+            key = _key(match, after)
+            old = before.get(key)
+            unchanged = old is not None and old.threads == tuple(match.threads)
+            after[key] = before[key] if unchanged else flight_of(key, match, self._taxi)
+        return Revision(
+            changed,
+            removed=[flight for key, flight in before.items() if after.get(key) is not flight],
+            added=[flight for key, flight in after.items() if before.get(key) is not flight],
+        )
+
+    def commit(self, revision: Revision) -> None:
+        for number, threads in revision.threads.items():
+            if threads:
+                self.threads[number] = threads
+            else:
+                del self.threads[number]
+        for flight in revision.removed:
+            del self.flights[flight.key]
+            self._answering.remove(flight.numbers, flight.key)
+        for flight in revision.added:
+            self.flights[flight.key] = flight
+            self._answering.add(flight.numbers, flight.key)
+
+
+def _key(match: Match, taken: dict[str, Flight]) -> str:
+    if match.scheduled is not None:
+        return f"{match.flight}/{iso(match.scheduled)}"
+    listed = [thread for thread in match.threads if thread.parts]
+    thread = (listed or match.threads)[0]
+    key = f"{match.flight}/{thread.address.origin_date or thread.first_stamp[0].date()}"
+    key += "" if listed else "Z"
+    while key in taken:
+        key += "+"
+    return key

@@ -1,0 +1,46 @@
+"""What the board shows. Equal facts give equal objects."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from lanecast.journeys import ChocksSource, FlightFacts
+from lanecast.records.base import Cabin, FlightStatus
+
+PtmState = Literal["none", "partial", "complete"]
+
+
+@dataclass(frozen=True, slots=True)
+class Departure:
+    key: str
+    facts: FlightFacts
+    status: FlightStatus
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    """The people on one PTM line.
+
+    `outbound_flight` is the operating number once `onward` is known. `name_hashes` go with the first
+    `passenger_ids`, and there may be fewer of them: names are cut to fit a line.
+    """
+
+    passenger_ids: tuple[str, ...]
+    cabin: Cabin
+    outbound_flight: str
+    destination: str | None
+    onward: Departure | None
+    name_hashes: tuple[str, ...] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """An inbound flight. It keeps its parties when cancelled or diverted, as it may be reinstated."""
+
+    key: str
+    facts: FlightFacts
+    status: FlightStatus
+    chocks: datetime | None
+    chocks_source: ChocksSource | None
+    ptm: PtmState
+    parties: tuple[Party, ...]
