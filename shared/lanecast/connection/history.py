@@ -1,13 +1,12 @@
 """A history: one row for each transfer passenger who has passed the desk."""
 
-import gzip
-import os
 from pathlib import Path
 from typing import Final
 
 import polars as pl
 
 from lanecast.errors import UsageError
+from lanecast.files.tables import write_table
 
 TIME: Final = pl.Datetime("us", "UTC")
 _TEXT: Final = pl.Categorical()
@@ -42,18 +41,6 @@ def as_history(frame: pl.DataFrame) -> pl.DataFrame:
 
 def write_history(history: pl.DataFrame, path: Path) -> None:
     """Write CSV, gzipped CSV or Parquet, by the name. The file is replaced whole or not at all."""
-    name = path.name.lower()
-    if not name.endswith((".csv", ".csv.gz", ".parquet")):
+    if not path.name.lower().endswith((".csv", ".csv.gz", ".parquet")):
         raise UsageError(f"{path}: a history's name ends in .csv, .csv.gz or .parquet.")
-    rows = as_history(history)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.parent / f".{path.name}.{os.getpid()}.part"
-    try:
-        if name.endswith(".parquet"):
-            rows.with_columns(pl.col(pl.Categorical).cast(pl.String)).write_parquet(draft)
-        else:
-            text = rows.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%.fZ").encode()
-            draft.write_bytes(gzip.compress(text, 6, mtime=0) if name.endswith(".gz") else text)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_table(as_history(history), path)

@@ -4,7 +4,6 @@ import base64
 import gzip
 import io
 import json
-import os
 import zlib
 from pathlib import Path
 from typing import Any, Final
@@ -13,6 +12,7 @@ from pydantic import ValidationError
 
 from lanecast.connection.model import Model
 from lanecast.errors import InputError, describe_invalid
+from lanecast.files.atomic import write_atomically
 
 FORMAT: Final = "lanecast-model"
 VERSION: Final = 1
@@ -33,20 +33,8 @@ def load_model(path: Path) -> Model:
 
 def save_model(model: Model, path: Path) -> None:
     """Write the file whole or not at all, as a predictor may be reading it."""
-    draft = path.parent / f".{path.name}.{os.getpid()}.part"
     data = _encode(model)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                file.write(gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write the model {path}: {error.strerror}.") from error
+    write_atomically(path, gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
 
 
 def pack_model(model: Model) -> str:

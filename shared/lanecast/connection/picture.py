@@ -13,8 +13,8 @@ from lanecast.connection.predictors import Encoding
 from lanecast.connection.segments import conditions, ways
 from lanecast.connection.tree import SegmentTree
 from lanecast.errors import UsageError
+from lanecast.files.atomic import replacing
 
-PICTURE_SUFFIXES: Final = (".png", ".svg", ".pdf")
 _MOST_LEAVES: Final = 64
 
 
@@ -34,8 +34,8 @@ def draw_tree(tree: SegmentTree, encoding: Encoding, path: Path, *, title: str) 
     _draw_branches(branches, tree, encoding, heights)
     _draw_densities(densities, tree, {leaf: heights[leaf] for leaf in leaves})
     branches.set(xlim=(-0.5, levels - 0.5), ylim=(0.5 - len(leaves), 0.6))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=130)
 
 
 def _colour(tree: SegmentTree, place: int) -> tuple[float, float, float, float]:

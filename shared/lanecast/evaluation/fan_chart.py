@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from lanecast.connection.training.copula import WINDOW_MINUTES
 from lanecast.connection.training.frames import as_dates
 from lanecast.evaluation.flow import FlowTrial
+from lanecast.files.atomic import replacing
 from lanecast.scoring import within_band
 
 _BLUE: Final = "#2166ac"
@@ -37,5 +38,5 @@ def draw_fans(trial: FlowTrial, path: Path, *, title: str, unit: str = "Passenge
     figure.suptitle(f"{title}, {as_dates(trial.days[rows])[0]}")
     figure.supylabel(f"{unit} in {WINDOW_MINUTES} minutes", fontsize=10)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=110)

@@ -14,6 +14,7 @@ from lanecast.flow.batch import count_quantiles, simulate_windows
 from lanecast.flow.copulas import Copula, CopulaFamily
 from lanecast.scoring import pinball_loss, within_band
 
+COPULA_FAMILIES: Final[tuple[CopulaFamily, ...]] = get_args(CopulaFamily)
 WINDOW_MINUTES: Final = 15
 PEAK_PASSENGERS_PER_HOUR: Final = 200
 _FEWEST_PEAK_WINDOWS: Final = 24
@@ -55,7 +56,7 @@ class CopulaSearch:
 
 
 QUICK: Final = CopulaSearch(families=("gaussian",), most_days=14, most_rows=70_000, draws=200)
-THOROUGH: Final = CopulaSearch(families=get_args(CopulaFamily), most_days=30, most_rows=200_000, draws=500)
+THOROUGH: Final = CopulaSearch(families=COPULA_FAMILIES, most_days=30, most_rows=200_000, draws=500)
 
 
 def copula_like(family: CopulaFamily, correlation: float) -> Copula:
