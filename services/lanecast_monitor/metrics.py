@@ -1,0 +1,183 @@
+"""Every forecast metric. They are read off the latest records at each scrape, so no series outlives its data.
+
+Label values come from the settings or from a short fixed list, never from a message.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import inf
+from typing import Final, Literal, TypeVar
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from lanecast.records.base import QUANTILE_KEYS
+from lanecast.records.forecasts import HOLD_MINUTES, FlowForecast, FlowWindow
+from lanecast.records.lanes import LanesForecast, LanesWindow
+from lanecast_monitor import freshness
+from lanecast_monitor.freshness import Now
+from lanecast_monitor.watch import AirportWatch, CheckpointWatch
+
+MINUTES_AHEAD: Final = (0, 15, 30, 45, 60, 90, 120, 180, 240)
+
+
+@dataclass(frozen=True, slots=True)
+class Declared:
+    kind: Literal["gauge", "counter"]
+    labels: tuple[str, ...]
+    meaning: str
+
+
+def _gauge(meaning: str, *labels: str) -> Declared:
+    return Declared("gauge", ("airport", *labels), meaning)
+
+
+def _ahead(meaning: str, *labels: str) -> Declared:
+    return _gauge(meaning, "checkpoint", "minutes_ahead", *labels)
+
+
+def _score(meaning: str, *labels: str) -> Declared:
+    return Declared("counter", ("airport", "checkpoint", *labels), meaning)
+
+
+METRICS: Final = {
+    "lanecast_flow_passengers": _ahead("Forecast passengers in the window, by quantile.", "level"),
+    "lanecast_flow_mean_passengers": _ahead("Forecast mean passengers in the window."),
+    "lanecast_flow_imputed_ratio": _ahead("Share of that mean which no PTM lists."),
+    "lanecast_flow_observed_passengers": _gauge(
+        "Scans in the last window, if the count is whole.", "checkpoint"
+    ),
+    "lanecast_lanes_needed": _ahead("The `lanes` of the window."),
+    "lanecast_lanes_planned": _ahead("The `planned_lanes` of the window."),
+    "lanecast_lanes_feasible": _ahead("0 if even the most lanes allowed miss the target."),
+    "lanecast_lanes_shortfall": _ahead("Lanes that the plan wants and the limits deny it."),
+    "lanecast_checkpoint_open_lanes": _gauge("Open lanes, if reported in the last 20 minutes.", "checkpoint"),
+    "lanecast_checkpoint_queue_passengers": _gauge("The queue, if reported that recently.", "checkpoint"),
+    "lanecast_passengers_at_risk": _gauge("Still expected, and at least as likely to miss as not."),
+    "lanecast_connections_at_risk": _gauge("Onward flights that the page lists as at risk."),
+    "lanecast_expected_late_passengers": _gauge("Expected late on those flights, by hold.", "hold_minutes"),
+    "lanecast_unplaced_passengers": _gauge("Left out of the flow, as their arrival has no known time."),
+    "lanecast_ptm_coverage_ratio": _gauge("Share of the flow ahead that PTMs list."),
+    "lanecast_feed_seen": _gauge("1 if the feed has ever been heard.", "feed"),
+    "lanecast_feed_age_seconds": _gauge("Silence of the feed at the last tick. +Inf if never heard.", "feed"),
+    "lanecast_forecast_age_seconds": _gauge("Age of the last flow record. +Inf if none.", "checkpoint"),
+    "lanecast_lanes_behind_seconds": _gauge(
+        "How far lanes trail flow. +Inf if either is lacking.", "checkpoint"
+    ),
+    "lanecast_forecast_stale": _gauge("1 while the page flags the flow or the lanes as stale.", "checkpoint"),
+    "lanecast_scored_forecasts_total": _score("Forecasts scored: one for each tick and window.", "lead"),
+    "lanecast_scored_pinball_loss_total": _score("Their pinball loss, in passengers.", "lead"),
+    "lanecast_scored_absolute_error_total": _score("The error of their medians, in passengers.", "lead"),
+    "lanecast_scored_within_band_total": _score("Those whose band held the outcome.", "lead", "band"),
+    "lanecast_scored_forecast_passengers_total": _score("The sum of their means.", "lead"),
+    "lanecast_scored_observed_passengers_total": _score("The sum of their outcomes.", "lead"),
+    "lanecast_unscored_windows_total": _score("Windows not scored, for want of a whole count of scans."),
+}
+
+# A metric's name, its label values after the airport's, and its value. None leaves the series out.
+_Sample = tuple[str, tuple[str, ...], float | None]
+_Window = TypeVar("_Window", FlowWindow, LanesWindow)
+
+
+class ForecastMetrics(Collector):
+    def __init__(self, airports: Iterable[AirportWatch], now: Callable[[], Now]) -> None:
+        self._airports, self._now = list(airports), now
+
+    def collect(self) -> Iterable[Metric]:
+        kinds: dict[str, type[GaugeMetricFamily | CounterMetricFamily]]
+        kinds = {"gauge": GaugeMetricFamily, "counter": CounterMetricFamily}
+        families = {
+            name: kinds[one.kind](name, one.meaning, labels=one.labels) for name, one in METRICS.items()
+        }
+        now = self._now()
+        for airport in self._airports:
+            for name, labels, value in _airport_samples(airport, now):
+                if value is not None:
+                    families[name].add_metric((airport.settings.code, *labels), float(value))
+        return families.values()
+
+
+def _airport_samples(airport: AirportWatch, now: Now) -> Iterator[_Sample]:
+    flow = airport.latest_flow
+    for feed in freshness.FEEDS:
+        age = freshness.feed_age(flow, feed)
+        yield "lanecast_feed_seen", (feed,), age is not None
+        yield "lanecast_feed_age_seconds", (feed,), _seconds(age)
+    for name, checkpoint in airport.checkpoints.items():
+        for metric, labels, value in (*_checkpoint_samples(airport, checkpoint, now), *_scores(checkpoint)):
+            yield metric, (name, *labels), value
+    if flow is None or all(
+        freshness.flow_is_stale(airport.settings, one, now) for one in airport.checkpoints.values()
+    ):
+        return
+    at_risk = airport.connections_at_risk()
+    yield "lanecast_passengers_at_risk", (), flow.passengers_at_risk
+    yield "lanecast_unplaced_passengers", (), flow.unplaced_passengers
+    yield "lanecast_ptm_coverage_ratio", (), flow.ptm_coverage
+    yield "lanecast_connections_at_risk", (), len(at_risk)
+    for hold in map(str, HOLD_MINUTES):
+        yield "lanecast_expected_late_passengers", (hold,), sum(one.expected_late[hold] for one in at_risk)
+
+
+def _checkpoint_samples(airport: AirportWatch, checkpoint: CheckpointWatch, now: Now) -> Iterator[_Sample]:
+    flow, lanes = checkpoint.flow, checkpoint.lanes
+    flow_stale = freshness.flow_is_stale(airport.settings, checkpoint, now)
+    stale = flow_stale or freshness.lanes_are_stale(airport.settings, checkpoint)
+    behind = max(flow.as_of - lanes.as_of, timedelta(0)) if flow and lanes else None
+    yield "lanecast_forecast_age_seconds", (), _seconds(freshness.forecast_age(checkpoint, now))
+    yield "lanecast_lanes_behind_seconds", (), _seconds(behind)
+    yield "lanecast_forecast_stale", (), stale
+    # A graph cannot say that its figures are old, so it gets a gap and not a flat line.
+    if flow is not None and not flow_stale:
+        yield from _flow_samples(flow)
+    if lanes is not None and not stale:
+        yield from _lanes_samples(lanes)
+
+
+def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
+    for ahead, window in _windows_ahead(flow.windows, flow.as_of, flow.window_minutes):
+        yield from (
+            ("lanecast_flow_passengers", (ahead, key), window.quantiles[key]) for key in QUANTILE_KEYS
+        )
+        yield "lanecast_flow_mean_passengers", (ahead,), window.mean
+        yield "lanecast_flow_imputed_ratio", (ahead,), window.imputed_share
+    if flow.recent and flow.recent[-1].complete:
+        yield "lanecast_flow_observed_passengers", (), flow.recent[-1].observed
+    open_lanes, queue_length = freshness.reported(flow)
+    yield "lanecast_checkpoint_open_lanes", (), open_lanes
+    yield "lanecast_checkpoint_queue_passengers", (), queue_length
+
+
+def _lanes_samples(lanes: LanesForecast) -> Iterator[_Sample]:
+    for ahead, window in _windows_ahead(lanes.windows, lanes.as_of, lanes.window_minutes):
+        yield "lanecast_lanes_needed", (ahead,), window.lanes
+        yield "lanecast_lanes_planned", (ahead,), window.planned_lanes
+        yield "lanecast_lanes_feasible", (ahead,), window.feasible
+        yield "lanecast_lanes_shortfall", (ahead,), window.shortfall_lanes
+
+
+def _scores(checkpoint: CheckpointWatch) -> Iterator[_Sample]:
+    yield "lanecast_unscored_windows_total", (), checkpoint.scorecard.unscored_windows
+    for lead, tally in checkpoint.scorecard.totals.items():
+        yield "lanecast_scored_forecasts_total", (lead,), tally.forecasts
+        yield "lanecast_scored_pinball_loss_total", (lead,), tally.pinball_sum
+        yield "lanecast_scored_absolute_error_total", (lead,), tally.absolute_error_sum
+        yield "lanecast_scored_within_band_total", (lead, "50"), tally.within_50
+        yield "lanecast_scored_within_band_total", (lead, "90"), tally.within_90
+        yield "lanecast_scored_forecast_passengers_total", (lead,), tally.forecast_sum
+        yield "lanecast_scored_observed_passengers_total", (lead,), tally.observed_sum
+
+
+def _windows_ahead(
+    windows: Sequence[_Window], as_of: datetime, window_minutes: int
+) -> Iterator[tuple[str, _Window]]:
+    """The window that holds each of the times ahead."""
+    for minutes in MINUTES_AHEAD:
+        index = (as_of + timedelta(minutes=minutes) - windows[0].start) // timedelta(minutes=window_minutes)
+        if 0 <= index < len(windows):
+            yield str(minutes), windows[index]
+
+
+def _seconds(age: timedelta | None) -> float:
+    return inf if age is None else age.total_seconds()
