@@ -5,7 +5,7 @@ import difflib
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
@@ -114,7 +114,10 @@ def _find_header(path: Path, head: list[str], columns: Sequence[Column]) -> tupl
     for number, line in enumerate(head, start=1):
         for separator in _SEPARATORS:
             try:
-                names = [name.strip() for name in next(_reader([line], separator, strict=False), [])]
+                names = [
+                    name.strip()
+                    for name in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+                ]
             except csv.Error as error:
                 raise InputError(f"{path}, line {number}: this is not a table ({error}).") from error
             found = len(wanted.intersection(map(header_key, names)))
@@ -151,10 +154,6 @@ def _match(path: Path, names: list[str], columns: Sequence[Column]) -> dict[str,
     return positions
 
 
-def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> "csv.Reader":
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
 def _split(path: Path, lines: Iterator[str], number: int, separator: str) -> Iterator[pl.DataFrame]:
     """Batches of rows. Polars splits them until a quote is seen, and the slower csv module from there on."""
     while batch := list(islice(lines, _BATCH_LINES)):
@@ -170,7 +169,7 @@ def _split(path: Path, lines: Iterator[str], number: int, separator: str) -> Ite
 
 
 def _quoted_rows(path: Path, lines: Iterator[str], first: int, separator: str) -> Iterator[tuple[int, str]]:
-    reader = _reader(lines, separator, strict=True)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     number = first
     try:
         for fields in reader:

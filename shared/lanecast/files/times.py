@@ -66,6 +66,7 @@ def _parse_slice(text: pl.Series, day_first: bool) -> pl.DataFrame:
         wall = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.fZ", time_unit="us", strict=False, cache=False)
         return pl.select(wall=wall.dt.replace_time_zone(None)).with_columns(offset=pl.lit(0, pl.Int32))
     text = text.str.to_uppercase().str.replace_all(r"\s+", " ").str.replace(_WEEKDAY, "")
+    text = text.str.replace(r"^(20[0-9]{6})([0-9]{2}|[0-9]{4}|[0-9]{6})(Z?)$", "${1}T${2}${3}")
     left = text.to_frame("text").with_row_index()
     parsed = []
     for date in (*_DATES, _NUMERIC if day_first else _MONTH_FIRST):
