@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 from collections.abc import Awaitable, Callable
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Final, TypeVar
 
@@ -21,7 +22,32 @@ T = TypeVar("T")
 DEFAULT_PORT: Final = 9092
 DEFAULT_BOOTSTRAP: Final = f"127.0.0.1:{DEFAULT_PORT}"
 DEFAULT_DATA_DIR: Final = Path(".lanecast")
+DEFAULT_HTTP_PORT: Final = 8700
 
+
+class ServiceName(StrEnum):
+    MONITOR = "monitor"
+    INGEST = "ingest"
+    PREDICTOR = "predictor"
+    SIZING = "sizing"
+
+    def http_port(self, first_port: int) -> int:
+        return first_port + list(ServiceName).index(self)
+
+
+class Clock(StrEnum):
+    WALL = "wall"
+    MESSAGES = "messages"
+
+
+ClockOption = Annotated[
+    Clock,
+    typer.Option(
+        "--clock",
+        envvar="LANECAST_CLOCK",
+        help="Tick by the wall clock, or by the times that `send` recorded.",
+    ),
+]
 Bootstrap = Annotated[
     str, typer.Option("--bootstrap", envvar="LANECAST_BOOTSTRAP", metavar="HOST:PORT", help="A Kafka broker.")
 ]

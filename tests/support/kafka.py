@@ -126,6 +126,15 @@ class Site:
     def records(self, topic):
         return [json.loads(entry.value) for entry in self.entries(topic)]
 
+    def committed(self, service):
+        """The group's offsets, by partition."""
+
+        async def ask():
+            async with self.cluster.admin() as admin:
+                return await admin.list_consumer_group_offsets(self.cluster.group(service))
+
+        return {place.partition: found.offset for place, found in asyncio.run(ask()).items()}
+
     def start(self, *command, **options):
         process = Process(command, self.folder / f"process-{len(self.processes)}.log", **options)
         self.processes.append(process)
@@ -148,7 +157,7 @@ def broker(tmp_path_factory):
         find_jars()
     except MissingToolError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
-    quick = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "1000"}
+    quick = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "2000"}
     with secured_broker(tmp_path_factory.mktemp("broker"), quick) as running:
         yield running
 

@@ -74,7 +74,7 @@ class Cluster:
             if time.monotonic() >= deadline:
                 raise BrokerUnavailableError(
                     f"No Kafka broker answers at {self.bootstrap} over {self.security.protocol}: {cause}. "
-                    "Check --bootstrap and the LANECAST_KAFKA_ variables, or start one with `lanecast broker`."
+                    "Check --bootstrap and the LANECAST_KAFKA_ variables, or run `lanecast broker`."
                 )
             await asyncio.sleep(0.25)
 

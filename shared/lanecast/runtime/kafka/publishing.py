@@ -30,7 +30,7 @@ class Publisher:
         topic: str,
         value: bytes | None,
         *,
-        key: str | None = None,
+        key: str | bytes | None = None,
         partition: int | None = None,
         headers: Mapping[str, bytes] | None = None,
     ) -> asyncio.Future[Any]:
@@ -40,7 +40,7 @@ class Publisher:
             delivery: asyncio.Future[Any] = await self._producer.send(
                 self._cluster.topic(topic),
                 value,
-                key=None if key is None else key.encode(),
+                key=key.encode() if isinstance(key, str) else key,
                 partition=partition,
                 headers=list((headers or {}).items()),
             )

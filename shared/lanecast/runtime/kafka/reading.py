@@ -59,7 +59,7 @@ async def read(
     if not left:
         return
     async with cluster.consumer(fetch_max_wait_ms=100) as consumer:
-        _start_at(consumer, {place: span.start for place, span in left.items()})
+        start_at(consumer, {place: span.start for place, span in left.items()})
         heard_at = time.monotonic()
         while left:
             for place, records in (await consumer.getmany(*left, timeout_ms=200)).items():
@@ -88,14 +88,14 @@ async def follow(
         for partition, span in (await extents(cluster, topic, since=since)).items()
     }
     async with cluster.consumer() as consumer:
-        _start_at(consumer, starts)
+        start_at(consumer, starts)
         while True:
             for place, records in (await consumer.getmany(timeout_ms=1000)).items():
                 for record in records:
                     yield Entry.of(short_names[place.topic], record)
 
 
-def _start_at(consumer: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int]) -> None:
+def start_at(consumer: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int]) -> None:
     consumer.assign(list(offsets))
     for place, offset in offsets.items():
         consumer.seek(place, offset)

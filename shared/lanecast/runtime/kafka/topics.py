@@ -18,7 +18,6 @@ from lanecast.settings.kafka import KafkaSettings
 MAX_RECORD_BYTES: Final = 16 << 20
 MAX_RAW_BYTES: Final = 9 << 20
 INPUT_OF: Final = {"ingest": topics.RAW, "predictor": topics.EVENTS, "sizing": topics.FLOW}
-ARCHIVED_SERVICES: Final = ("predictor", "sizing")
 
 _HOUR_MS: Final = 3_600_000
 # Small segments, as only closed ones are compacted and a starting worker reads all the rest.
@@ -69,8 +68,9 @@ def plan_topics(settings: KafkaSettings) -> dict[str, TopicPlan]:
         plans[topic] = TopicPlan(settings.partitions, outputs)
     for service, source in INPUT_OF.items():
         plans[state_topic(service)] = TopicPlan(plans[source].partitions, _COMPACTED)
-    for service in ARCHIVED_SERVICES:
-        plans[archive_topic(service)] = TopicPlan(settings.partitions, events)
+        # An archived checkpoint is of use only while the input that follows it is kept.
+        kept = {key: plans[source].config[key] for key in ("cleanup.policy", "retention.ms", "segment.ms")}
+        plans[archive_topic(service)] = TopicPlan(plans[source].partitions, kept)
     return plans
 
 
