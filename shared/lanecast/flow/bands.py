@@ -1,6 +1,7 @@
 """Calibration: stretching the simulated flow about its mean, so that its bands hold what they claim."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,17 +18,17 @@ def stretch_at(widths: Sequence[BandWidth], passengers: str, lead_minutes: Array
     return np.asarray(np.interp(np.asarray(lead_minutes, dtype=np.float64), leads, stretches))
 
 
+def extremes_of(counts: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The least and the most in each row of draws."""
+    return np.column_stack([counts.min(axis=1), counts.max(axis=1)])
+
+
 def stretched(
-    values: NDArray[np.int32], counts: NDArray[np.int32], stretch: NDArray[np.float64]
+    counts: NDArray[Any], mean: NDArray[np.float64], extremes: NDArray[Any], stretch: NDArray[np.float64]
 ) -> NDArray[np.int32]:
-    """Move each row of `values` away from the mean of that row of `counts`, but not past its extremes.
+    """Move each row of counts away from its mean, but not past its extremes.
 
     The extremes keep a stretched count possible: never below zero, nor above the people there are.
     """
-    if (stretch == 1).all():
-        return values
-    mean = counts.mean(axis=1, keepdims=True)
-    moved = np.rint(mean + stretch[:, None] * (values - mean))
-    return np.asarray(
-        moved.clip(counts.min(axis=1, keepdims=True), counts.max(axis=1, keepdims=True)), dtype=np.int32
-    )
+    moved = np.rint(mean[:, None] + stretch[:, None] * (counts - mean[:, None]))
+    return np.asarray(moved.clip(extremes[:, :1], extremes[:, 1:]), dtype=np.int32)

@@ -38,6 +38,19 @@ class Landing:
     error_quantiles: tuple[float, ...] | None = None
     not_before_minutes: float | None = None
 
+    @property
+    def earliest_minutes(self) -> float:
+        if self.not_before_minutes is not None:
+            return self.not_before_minutes
+        return self.best_minutes + (self.error_quantiles[0] if self.error_quantiles else 0)
+
+    @property
+    def latest_minutes(self) -> float:
+        """A time that the flight is very unlikely to land after."""
+        if self.not_before_minutes is not None:
+            return self.best_minutes + MOST_ERROR_MINUTES
+        return self.best_minutes + (self.error_quantiles[-1] if self.error_quantiles else 0)
+
     def errors(self, scores: ArrayLike) -> NDArray[np.float64]:
         """Actual minus best time, at the ranks of these normal scores."""
         if self.error_quantiles is None:

@@ -18,17 +18,29 @@ def _usual_checkpoints() -> dict[str, CheckpointSettings]:
 
 
 class AirportSettings(Section):
-    code: str = Field(pattern="^[A-Z]{3}$")
-    timezone: str
-    country: str = Field(pattern="^[A-Z]{2}$")
-    tick_seconds: int = Field(default=60, ge=1, le=3600)
-    window_minutes: Literal[5, 15] = 15
-    horizon_minutes: int = Field(default=240, ge=5, le=1440)
-    screen_domestic_arrivals: bool = False
-    transfer_terminal: str | None = None
-    single_terminal: bool = False
-    stands: dict[str, StandType] = Field(default_factory=dict)
-    checkpoints: dict[str, CheckpointSettings] = Field(default_factory=_usual_checkpoints, min_length=1)
+    code: str = Field(pattern="^[A-Z]{3}$", description="The IATA code, taken from the table's name.")
+    timezone: str = Field(description="Such as Europe/London. It follows from a known code.")
+    country: str = Field(pattern="^[A-Z]{2}$", description="ISO 3166 code. It follows from a known code.")
+    tick_seconds: int = Field(default=60, ge=1, le=3600, description="Time between flow forecasts.")
+    window_minutes: Literal[5, 15] = Field(default=15, description="Length of a flow window.")
+    horizon_minutes: int = Field(default=240, ge=5, le=1440, description="How far ahead flow is forecast.")
+    screen_domestic_arrivals: bool = Field(
+        default=False, description="Whether passengers who arrive on a domestic flight pass the checkpoints."
+    )
+    transfer_terminal: str | None = Field(
+        default=None, description="The terminal of an onward flight that gives none. At LHR it is 5."
+    )
+    single_terminal: bool = Field(
+        default=False, description="Nobody changes terminal, whatever the feeds say."
+    )
+    stands: dict[str, StandType] = Field(
+        default_factory=dict, description="The type of each stand, for feeds that give only its name."
+    )
+    checkpoints: dict[str, CheckpointSettings] = Field(
+        default_factory=_usual_checkpoints,
+        min_length=1,
+        description="One table each. Without any: `security` for all, and `immigration` for domestic.",
+    )
     staff: StaffSettings = Field(default_factory=StaffSettings)
     board: BoardSettings = Field(default_factory=BoardSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
@@ -43,6 +55,9 @@ class AirportSettings(Section):
     def _look_up_place(cls, values: Any) -> Any:
         if not isinstance(values, dict) or not isinstance(values.get("code"), str):
             return values
+        if values["code"] == "LHR":
+            # The published segments, which serve by default, are of people who fly on from Terminal 5.
+            values = {"transfer_terminal": "5", **values}
         place = place_of(values["code"])
         if place is not None:
             return {"timezone": place.timezone, "country": place.country, **values}

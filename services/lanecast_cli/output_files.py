@@ -1,0 +1,32 @@
+"""The files that `run` and `replay` write: one for each output topic."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from lanecast.errors import UsageError
+from lanecast.files.atomic import replacing
+from lanecast.records import topics
+from lanecast.runtime.stage import Output
+
+
+class TopicFiles:
+    def __init__(self, streams: dict[str, BinaryIO]) -> None:
+        self._streams = streams
+        self.records: Counter[str] = Counter(dict.fromkeys(streams, 0))
+
+    def write(self, output: Output) -> None:
+        self._streams[output.topic].write(output.value + b"\n")
+        self.records[output.topic] += 1
+
+
+@contextmanager
+def topic_files(folder: Path, names: Sequence[str] = topics.PIPELINE_OUTPUTS) -> Iterator[TopicFiles]:
+    """Earlier files are replaced only if the work ends well, so a half-written result never looks whole."""
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"--out must name a folder, and {folder} is a file.")
+    with ExitStack() as stack:
+        drafts = {name: stack.enter_context(replacing(folder / f"{name}.jsonl")) for name in names}
+        yield TopicFiles({name: stack.enter_context(draft.open("wb")) for name, draft in drafts.items()})

@@ -1,0 +1,100 @@
+"""The board's arrivals, scored by the model and placed in time."""
+
+from collections import defaultdict
+from datetime import datetime
+from typing import Final
+
+from lanecast.clock import floor_time, to_minutes
+from lanecast.connection.model import Model
+from lanecast.flow.landing import ChocksErrors, Landing
+from lanecast.settings import AirportSettings
+from lanecast_predictor.board import Board
+from lanecast_predictor.overdue import Reporting, landing_of
+from lanecast_predictor.scans import ScanLog
+from lanecast_predictor.scored import ScoredFlight
+
+# What the mere passing of time changes is looked at this often, as each look can republish passengers.
+REVIEW_SECONDS: Final = 300
+
+
+class Flights:
+    """It holds no facts of its own: the same arguments always build the same contents."""
+
+    def __init__(
+        self,
+        board: Board,
+        scans: ScanLog,
+        model: Model,
+        airport: AirportSettings,
+        reporting: Reporting,
+        now: datetime,
+    ) -> None:
+        self.board, self.model, self.airport, self.reporting = board, model, airport, reporting
+        self.scored: dict[str, ScoredFlight] = {}
+        self.landings: dict[str, Landing] = {}
+        self.unplaced: dict[str, int] = {}
+        """Listed passengers on each arrival that has no known time."""
+        self._scans = scans
+        self._errors = ChocksErrors(model.live.chocks_errors)
+        self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
+        self._feeding: defaultdict[str, set[str]] = defaultdict(set)
+        for key in board.arrival_keys():
+            self.update(key)
+
+    def feeding(self, outbound_flight: str) -> list[str]:
+        """The arrivals that list someone for an onward flight."""
+        return sorted(self._feeding.get(outbound_flight, ()))
+
+    def update(self, key: str) -> bool:
+        """Bring one arrival up to date with the board, and say whether it had changed."""
+        arrival = self.board.arrival(key)
+        if (old := self.scored.get(key)) is not None and old.arrival == arrival:
+            return False
+        self.drop(key)
+        if arrival is None or arrival.status != "scheduled":
+            return True
+        if arrival.chocks is None:
+            self.unplaced[key] = sum(len(party.passenger_ids) for party in arrival.parties)
+            return True
+        self.scored[key] = ScoredFlight(arrival, arrival.chocks, self.model, self.airport)
+        for party in arrival.parties:
+            self._feeding[party.outbound_flight].add(key)
+        self.place(key)
+        return True
+
+    def drop(self, key: str) -> None:
+        self.unplaced.pop(key, None)
+        self.landings.pop(key, None)
+        if (flight := self.scored.pop(key, None)) is not None:
+            for number in {party.outbound_flight for party in flight.arrival.parties}:
+                self._feeding[number].remove(key)
+                if not self._feeding[number]:
+                    del self._feeding[number]
+
+    def review(self, now: datetime, reporting: Reporting) -> set[str]:
+        """Move the clock, and give the arrivals whose landing that changes."""
+        self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
+        return {key for key in self.scored if self.place(key)}
+
+    def place(self, key: str) -> bool:
+        """Work out when a flight lands, and say whether that has changed."""
+        landing = landing_of(
+            self.scored[key],
+            self._errors,
+            self.reporting,
+            now_minutes=self._review_minutes,
+            scanned=self._scans.count_of(key) > 0,
+        )
+        if landing == self.landings.get(key):
+            return False
+        self.landings[key] = landing
+        return True
+
+    def may_be_walking(self, key: str, minutes: float) -> bool:
+        """Whether a flight's passengers could have reached the desk by then."""
+        return self.landings[key].earliest_minutes < minutes and self.scored[key].screened
+
+    def over_by(self, key: str, minutes: float) -> bool:
+        """Whether a flight's last passenger will have come by then."""
+        latest = self.landings[key].latest_minutes
+        return latest < minutes and latest + self.scored[key].longest_minutes < minutes

@@ -1,0 +1,1 @@
+"""Learning from recordings, and scoring the forecasts issued over them."""

@@ -1,0 +1,136 @@
+"""What really happened at a hub, as its whole recording shows. No live forecast can see this."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lanecast.clock import to_minutes
+from lanecast.connection.model import Model
+from lanecast.flow.coverage import coverage_of
+from lanecast.flow.landing import lead_band
+from lanecast.journeys import ChocksSource
+from lanecast.settings import AirportSettings
+from lanecast_predictor.hub import Hub, HubEvent
+from lanecast_predictor.learning.playback import apply_quietly, with_switches
+from lanecast_predictor.scans import SeenScan
+from lanecast_predictor.scored import ScoredFlight
+
+_LONGEST_LEAD_MINUTES: Final = 360
+# A pause in the scans was an outage if this many people who were never scanned were due in it.
+_MISSING_IN_OUTAGE: Final = {True: 2.0, False: 8.0}
+_WALK_MINUTES: Final = 75
+
+Band = tuple[ChocksSource, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Outcomes:
+    """The scans of people who pass the checkpoints."""
+
+    minutes: NDArray[np.float64]
+    """In order."""
+    domestic: NDArray[np.bool_]
+    outages: tuple[tuple[float, float], ...]
+
+    def counts(
+        self, start_minutes: ArrayLike, length_minutes: int, *, domestic_only: bool
+    ) -> NDArray[np.intp]:
+        times = self.minutes[self.domestic] if domestic_only else self.minutes
+        starts = np.asarray(start_minutes, dtype=np.float64)
+        return np.asarray(times.searchsorted(starts + length_minutes) - times.searchsorted(starts))
+
+    def known(self, start_minutes: ArrayLike, length_minutes: int) -> NDArray[np.bool_]:
+        """Whether the scan feed was working for the whole of each window."""
+        starts = np.asarray(start_minutes, dtype=np.float64)
+        if not len(self.minutes):
+            return np.zeros(starts.shape, dtype=np.bool_)
+        known = (starts >= self.minutes[0]) & (starts + length_minutes <= self.minutes[-1])
+        for first, last in self.outages:
+            known &= (starts >= last) | (starts + length_minutes <= first)
+        return np.asarray(known)
+
+
+class Hindsight:
+    def __init__(self, airport: AirportSettings, model: Model) -> None:
+        self._hub = Hub(with_switches(airport, use_scans=True, chocks_error=True), model)
+        self._scans: list[SeenScan] = []
+        self._flights: dict[str, ScoredFlight] = {}
+        self._guesses: defaultdict[str, list[tuple[Band, float]]] = defaultdict(list)
+
+    def apply(self, event: HubEvent) -> None:
+        changes, scored = apply_quietly(self._hub, event), self._hub.flights.scored
+        if changes.scan is not None:
+            self._scans.append(changes.scan)
+        for key in changes.revised:
+            if key in scored:
+                self._flights[key] = scored[key]
+            else:
+                self._flights.pop(key, None)
+        if changes.reviewed:
+            now_minutes = to_minutes(self._hub.now)
+            for key, flight in scored.items():
+                source, lead = flight.arrival.chocks_source, flight.best_minutes - now_minutes
+                # Overdue flights are left out, as the forecast allows for being overdue by itself.
+                if source and source != "actual_chocks" and 0 <= lead <= _LONGEST_LEAD_MINUTES:
+                    self._guesses[key].append(((source, lead_band(lead)), flight.best_minutes))
+
+    def refused(self) -> Counter[str]:
+        """Events past the board's limits, by the limit."""
+        return Counter({why: count for (what, why), count in self._hub.counts.items() if what == "refused"})
+
+    def chocks_errors(self) -> dict[Band, list[list[float]]]:
+        """For each kind of time and lead, the errors that each flight's times had while in that band."""
+        bands: defaultdict[Band, dict[str, list[float]]] = defaultdict(dict)
+        for key, guesses in self._guesses.items():
+            flight = self._flights.get(key)
+            if flight is not None and flight.arrival.chocks_source in ("actual_chocks", "actual_runway"):
+                for band, best_minutes in guesses:
+                    if not band[0] == flight.arrival.chocks_source == "actual_runway":
+                        bands[band].setdefault(key, []).append(flight.best_minutes - best_minutes)
+        return {band: list(flights.values()) for band, flights in sorted(bands.items())}
+
+    def outcomes(self) -> Outcomes:
+        scans = sorted((scan for scan in self._scans if scan.screened), key=lambda scan: scan.minutes)
+        minutes = np.array([scan.minutes for scan in scans])
+        domestic = np.array([scan.domestic for scan in scans], dtype=np.bool_)
+        silence = self._hub.airport.forecast.scan_silence_minutes
+        coverage = coverage_of(minutes, now_minutes=minutes.max(initial=0), longest_silence_minutes=silence)
+        if coverage is None:
+            return Outcomes(minutes, domestic, ())
+        gaps = coverage.gaps[1:]
+        missing = self._missing_between(
+            np.array([(gap.start_minutes, gap.end_minutes) for gap in gaps]).reshape(-1, 2)
+        )
+        outages = tuple(
+            (gap.start_minutes, gap.end_minutes)
+            for gap, people in zip(gaps, missing, strict=True)
+            if people >= _MISSING_IN_OUTAGE[gap.abrupt]
+        )
+        return Outcomes(minutes, domestic, outages)
+
+    def turnout(self, outcomes: Outcomes) -> tuple[int, int]:
+        """Of the flights that the feed watched throughout: how many were listed, and how many came."""
+        came = Counter(scan.arrival for scan in self._scans)
+        watched = [
+            (len(flight.passenger_ids), came[key])
+            for key, flight in self._flights.items()
+            if flight.screened
+            and flight.arrival.ptm == "complete"
+            and outcomes.known(flight.best_minutes, _WALK_MINUTES)
+        ]
+        return sum(listed for listed, _ in watched), sum(seen for _, seen in watched)
+
+    def _missing_between(self, spans: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Of the listed people who were never scanned, how many were due in each span."""
+        seen = {scan.passenger_id for scan in self._scans}
+        missing = np.zeros(len(spans))
+        for flight in self._flights.values():
+            if not flight.screened:
+                continue
+            for party, law in zip(flight.arrival.parties, flight.party_distributions, strict=True):
+                if unseen := sum(one not in seen for one in party.passenger_ids):
+                    missing += unseen * np.diff(law.cdf(spans - flight.best_minutes))[:, 0]
+        return missing

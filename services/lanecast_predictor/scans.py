@@ -1,0 +1,135 @@
+"""The last hours' scans: whose they were, how many fell in each step, and whether the feed is working."""
+
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+
+from lanecast.flow.coverage import Coverage, coverage_of
+from lanecast.flow.flight import STEP_MINUTES
+from lanecast.records.base import Cabin
+
+# Longer than an arrival stays on the board, so that none of its passengers becomes unscanned again.
+KEPT_MINUTES: Final = 7 * 60
+_DELAY_SCANS: Final = 30
+
+
+@dataclass(slots=True)
+class SeenScan:
+    """`seq` identifies it. The last four fields are what matching made of it."""
+
+    seq: int
+    minutes: float
+    delay_minutes: float
+    scan_id: str | None
+    inbound_flight: str | None
+    outbound_flight: str
+    cabin: Cabin | None
+    arrival: str | None = None
+    passenger_id: str | None = None
+    domestic: bool = False
+    screened: bool = True
+
+
+class ScanLog:
+    def __init__(self, scans: Iterable[SeenScan] = ()) -> None:
+        self._scans: deque[SeenScan] = deque()
+        self._ids: set[str] = set()
+        self._minutes: list[float] = []
+        self._steps: Counter[tuple[int, bool]] = Counter()
+        self._by_arrival: defaultdict[str | None, dict[int, SeenScan]] = defaultdict(dict)
+        self._coverage: tuple[float, Coverage | None] | None = None
+        for scan in scans:
+            self.add(scan)
+
+    def all(self) -> list[SeenScan]:
+        return list(self._scans)
+
+    def has(self, scan_id: str | None) -> bool:
+        return scan_id in self._ids
+
+    def add(self, scan: SeenScan) -> None:
+        self._scans.append(scan)
+        if scan.scan_id is not None:
+            self._ids.add(scan.scan_id)
+        insort(self._minutes, scan.minutes)
+        self._coverage = None
+        self._index(scan)
+
+    def assign(
+        self, scan: SeenScan, arrival: str | None, passenger_id: str | None, *, domestic: bool, screened: bool
+    ) -> None:
+        self._unindex(scan)
+        scan.arrival, scan.passenger_id, scan.domestic, scan.screened = (
+            arrival,
+            passenger_id,
+            domestic,
+            screened,
+        )
+        self._index(scan)
+
+    def expire(self, now_minutes: float) -> None:
+        while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
+            scan = self._scans.popleft()
+            self._ids.discard(scan.scan_id or "")
+            del self._minutes[bisect_left(self._minutes, scan.minutes)]
+            self._coverage = None
+            self._unindex(scan)
+
+    def count_of(self, arrival: str) -> int:
+        return len(self._by_arrival.get(arrival, ()))
+
+    def of(self, arrival: str | None) -> list[SeenScan]:
+        """An arrival's scans, in the order received. None gives those of no known arrival."""
+        return [scan for _, scan in sorted(self._by_arrival.get(arrival, {}).items())]
+
+    def passengers_of(self, arrival: str) -> dict[str, float]:
+        """When each of an arrival's scanned passengers was seen."""
+        scans = self._by_arrival.get(arrival, {}).values()
+        return {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
+
+    def observed(self, first_step: int, steps: int, *, domestic_only: bool) -> list[int]:
+        """Scans in each of these steps."""
+        counts = self._steps
+        return [
+            counts.get((step, True), 0) + (0 if domestic_only else counts.get((step, False), 0))
+            for step in range(first_step, first_step + steps)
+        ]
+
+    def coverage(self, now_minutes: float, longest_silence_minutes: float) -> Coverage | None:
+        if self._coverage is None or self._coverage[0] != now_minutes:
+            coverage = coverage_of(
+                np.array(self._minutes),
+                now_minutes=now_minutes - self._delay_minutes(),
+                longest_silence_minutes=longest_silence_minutes,
+            )
+            self._coverage = now_minutes, coverage
+        return self._coverage[1]
+
+    def _delay_minutes(self) -> float:
+        """How long a scan usually takes to reach us."""
+        latest = sorted(
+            self._scans[-i].delay_minutes for i in range(1, min(_DELAY_SCANS, len(self._scans)) + 1)
+        )
+        return latest[len(latest) // 2] if latest else 0.0
+
+    def _index(self, scan: SeenScan) -> None:
+        self._by_arrival[scan.arrival][scan.seq] = scan
+        if scan.screened:
+            self._steps[_cell(scan)] += 1
+
+    def _unindex(self, scan: SeenScan) -> None:
+        del self._by_arrival[scan.arrival][scan.seq]
+        if not self._by_arrival[scan.arrival]:
+            del self._by_arrival[scan.arrival]
+        if scan.screened:
+            self._steps[_cell(scan)] -= 1
+            if not self._steps[_cell(scan)]:
+                del self._steps[_cell(scan)]
+
+
+def _cell(scan: SeenScan) -> tuple[int, bool]:
+    return int(scan.minutes // STEP_MINUTES), scan.domestic

@@ -1,0 +1,111 @@
+"""Keeps the rolling simulation in step with the hub. A flight is drawn again only when its facts change."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.flow import draws as seeded
+from lanecast.flow.coverage import Coverage
+from lanecast.flow.flight import STEP_MINUTES, FlightFlow, simulate_flight
+from lanecast.flow.imputed import simulate_unlisted
+from lanecast.flow.landing import Landing
+from lanecast.flow.rolling import RollingFlow
+from lanecast_predictor.hub import Hub
+from lanecast_predictor.scored import ScoredFlight
+
+
+class _Basis(NamedTuple):
+    """All that a flight's draws depend on. The last three count only once scans bear on the flight."""
+
+    flight: ScoredFlight
+    landing: Landing
+    coverage: Coverage | None = None
+    scans: tuple[tuple[int, str | None], ...] = ()
+    first_step: int = 0
+
+
+class Simulation:
+    """Counts of the people still to be scanned, over a span of steps that moves with the clock."""
+
+    def __init__(self, *, steps: int, draws: int) -> None:
+        self.everyone = RollingFlow(first_step=0, steps=steps, draws=draws)
+        self.unlisted_totals = RollingFlow(first_step=0, steps=steps, draws=1)
+        """The part that no PTM lists, summed over the draws."""
+        self._steps, self._draws = steps, draws
+        self._bases: dict[str, _Basis] = {}
+
+    def update(self, hub: Hub, first_step: int) -> None:
+        self.everyone.move_to(first_step)
+        self.unlisted_totals.move_to(first_step)
+        bases = self._bases_of(hub, first_step)
+        for key in self._bases.keys() - bases.keys():
+            self._put(key, None, None)
+        for key, basis in bases.items():
+            if basis != self._bases.get(key):
+                self._put(key, self._listed(hub, basis), self._unlisted(hub, basis))
+        self._bases = bases
+
+    def _bases_of(self, hub: Hub, first_step: int) -> dict[str, _Basis]:
+        start, end = first_step * STEP_MINUTES, (first_step + self._steps) * STEP_MINUTES
+        flights, coverage = hub.flights, hub.coverage()
+        bases = {}
+        for key, landing in flights.landings.items():
+            flight = flights.scored[key]
+            if landing.earliest_minutes >= end or not flight.screened:
+                continue
+            if coverage is None or not hub.watched(key, coverage):
+                bases[key] = _Basis(flight, landing)
+            elif not flights.over_by(key, start):
+                scans = tuple((scan.seq, scan.passenger_id) for scan in hub.scans.of(key))
+                bases[key] = _Basis(flight, landing, coverage, scans, first_step)
+        return bases
+
+    def _listed(self, hub: Hub, basis: _Basis) -> FlightFlow | None:
+        flight, key = basis.flight, basis.flight.arrival.key
+        if not flight.passenger_ids:
+            return None
+        if basis.coverage is None:
+            return simulate_flight(
+                key,
+                flight.travellers,
+                hub.model.copula,
+                chocks_minutes=flight.best_minutes,
+                draws=self._draws,
+                chocks_errors=self._chocks_errors(basis),
+                no_show_share=hub.no_show_share,
+            )
+        if (evidence := hub.evidence(key, basis.coverage)) is None:
+            return None
+        return evidence.simulate(key, draws=self._draws, counted_from_minutes=basis.first_step * STEP_MINUTES)
+
+    def _unlisted(self, hub: Hub, basis: _Basis) -> FlightFlow | None:
+        flight = basis.flight
+        if flight.unlisted is None:
+            return None
+        return simulate_unlisted(
+            flight.arrival.key,
+            flight.unlisted,
+            hub.model.copula,
+            chocks_minutes=flight.best_minutes,
+            draws=self._draws,
+            chocks_errors=self._chocks_errors(basis),
+            no_show_share=hub.no_show_share,
+            scanned=sum(passenger_id is None for _, passenger_id in basis.scans),
+            seen_until_minutes=basis.coverage.seen_until_minutes if basis.coverage else None,
+        )
+
+    def _chocks_errors(self, basis: _Basis) -> NDArray[np.float64]:
+        """One error for each path, shared by everyone on the flight."""
+        if basis.landing.error_quantiles is None:
+            return np.zeros(self._draws)
+        ranks = seeded.shuffled_ranks(f"{basis.flight.arrival.key}/chocks", self._draws)
+        return basis.landing.errors(seeded.normal_scores(self._draws))[ranks]
+
+    def _put(self, key: str, listed: FlightFlow | None, unlisted: FlightFlow | None) -> None:
+        self.everyone.put((key, "listed"), listed)
+        self.everyone.put((key, "unlisted"), unlisted)
+        self.unlisted_totals.put(
+            key,
+            unlisted and FlightFlow(unlisted.first_step, unlisted.counts.sum(2, np.uint32, keepdims=True)),
+        )

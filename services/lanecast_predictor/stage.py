@@ -1,0 +1,189 @@
+"""The predictor: events in; passengers, connections and flow out."""
+
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime
+from hashlib import blake2b
+from typing import Literal
+
+from pydantic import BaseModel, ValidationError
+
+from lanecast.clock import EPOCH, iso
+from lanecast.connection.model import Model
+from lanecast.connection.model_file import unpack_model
+from lanecast.errors import InputError, StateError, describe_invalid
+from lanecast.records import topics
+from lanecast.records.dead_letters import DeadLetter, Source
+from lanecast.records.events import EVENT, Event, ModelChange, Tick
+from lanecast.runtime.snapshots import read_snapshot
+from lanecast.runtime.stage import Input, Output
+from lanecast.settings import AirportSettings
+from lanecast_predictor.board import BoardLimitError
+from lanecast_predictor.connections import ConnectionBook, ConnectionState
+from lanecast_predictor.figures import figures_of
+from lanecast_predictor.hub import Changes, Hub, HubState
+from lanecast_predictor.passengers import PassengerBook, PassengerState, Revision, passenger_record
+from lanecast_predictor.windows import FlowForecaster
+
+
+class PredictorState(BaseModel):
+    version: Literal[1] = 1
+    seq: int | None
+    as_of: datetime
+    started_with: str
+    """The id of the model that the service was started with."""
+    switched_to: str | None
+    """The document of the model that an event has put in its place."""
+    scored_under: str
+    """A hash of the model and settings behind the published figures."""
+    hub: HubState
+    passengers: PassengerState
+    connections: ConnectionState
+
+
+class PredictorStage:
+    def __init__(self, airport: AirportSettings, model: Model) -> None:
+        self._airport = airport
+        self._started_with = model
+        self._switched_to: str | None = None
+        self._seq: int | None = None
+        self._as_of = EPOCH
+        self._hub = Hub(airport, model)
+        self._passengers = PassengerBook()
+        self._connections = ConnectionBook()
+        self._flow = FlowForecaster(airport)
+        self._scored_under = self._scoring_under = _fingerprint(model, airport)
+        self._counts: Counter[tuple[str, str]] = Counter()
+
+    def apply(self, record: Input) -> list[Output]:
+        try:
+            event = EVENT.validate_json(record.value)
+        except ValidationError as error:
+            return [self._refuse(record, "unreadable_event", f"not an event: {describe_invalid(error)}")]
+        if not self._follows(event):
+            return []
+        self._seq, self._as_of = event.seq, event.as_of
+        try:
+            changes = self._switch(event) if isinstance(event, ModelChange) else self._hub.apply(event)
+        except BoardLimitError as error:
+            return [self._refuse(record, error.why, str(error))]
+        except InputError as error:
+            return [self._refuse(record, "bad_model", f"{error} {self._hub.model.id} keeps serving.")]
+        outputs = self._publish(event, self._revise(changes))
+        if isinstance(event, Tick):
+            at_risk = self._connections.at_risk(event.as_of)
+            flows = self._flow.records(self._hub, seq=event.seq, passengers_at_risk=at_risk)
+            outputs += [Output.of(topics.FLOW, flow) for flow in flows]
+        return outputs
+
+    def snapshot(self) -> bytes:
+        state = PredictorState(
+            seq=self._seq,
+            as_of=self._as_of,
+            started_with=self._started_with.id,
+            switched_to=self._switched_to,
+            scored_under=self._scored_under,
+            hub=self._hub.state(),
+            passengers=self._passengers.state(),
+            connections=self._connections.state(),
+        )
+        return state.model_dump_json().encode()
+
+    def restore(self, snapshot: bytes) -> None:
+        state = read_snapshot(snapshot, PredictorState, service="predictor")
+        model = self._started_with
+        # Starting with another model than before is a deliberate choice, and later than any switch.
+        if state.switched_to is not None and state.started_with == model.id:
+            self._switched_to, model = state.switched_to, _stored_model(state.switched_to)
+        self._seq, self._as_of = state.seq, state.as_of
+        self._hub = Hub(self._airport, model, state.hub)
+        self._passengers = PassengerBook(state.passengers)
+        self._connections = ConnectionBook(state.connections)
+        self._scored_under, self._scoring_under = state.scored_under, _fingerprint(model, self._airport)
+
+    def take_counts(self) -> Mapping[tuple[str, str], int]:
+        counts = self._counts + self._hub.counts
+        self._counts.clear()
+        self._hub.counts.clear()
+        return counts
+
+    def _follows(self, event: Event) -> bool:
+        """False for a repeat. Going on past missing events would give wrong numbers in silence."""
+        if self._seq is None or event.seq == self._seq + 1:
+            return True
+        if event.seq <= self._seq and event.as_of <= self._as_of:
+            self._counts["skipped", "repeated_event"] += 1
+            return False
+        raise StateError(
+            f"The predictor for {self._airport.code} has applied event {self._seq} ({iso(self._as_of)}), "
+            f"and the next is {event.seq} ({iso(event.as_of)}). Events were lost, or ingest has begun again "
+            "without its state. Rebuild the predictor's state with `lanecast rewind predictor`."
+        )
+
+    def _switch(self, event: ModelChange) -> Changes:
+        model = unpack_model(event.document)
+        if model.id != self._hub.model.id:
+            self._hub.use_model(model)
+            self._scoring_under = _fingerprint(model, self._airport)
+        self._switched_to = None if model.id == self._started_with.id else event.document
+        return Changes()
+
+    def _revise(self, changes: Changes) -> list[Revision]:
+        for key in changes.expired:
+            self._connections.retire(self._passengers.retire(key))
+        keys, scan = changes.revised, changes.scan
+        if self._scored_under != self._scoring_under:
+            keys = keys | {*self._hub.flights.scored, *self._passengers.arrival_keys()}
+            self._scored_under = self._scoring_under
+        revisions = self._passengers.revise({key: figures_of(self._hub, key) for key in sorted(keys)})
+        if scan and scan.arrival and scan.passenger_id and scan.arrival not in keys:
+            late_minutes = self._airport.forecast.late_minutes
+            revisions.append(
+                self._passengers.scan(
+                    scan.arrival, scan.passenger_id, scan.minutes, late_minutes=late_minutes
+                )
+            )
+        self._connections.revise(revisions)
+        if changes.reviewed:
+            self._connections.expire(self._hub.now)
+            self._connections.follow(self._hub.board)
+        return revisions
+
+    def _publish(self, event: Event, revisions: list[Revision]) -> list[Output]:
+        code, as_of, seq = self._airport.code, event.as_of, event.seq
+        passengers = (
+            passenger_record(one, airport=code, as_of=as_of, seq=seq) for one in revisions if one.shows
+        )
+        connections = self._connections.publish(airport=code, as_of=as_of, seq=seq, model=self._hub.model.id)
+        return [Output.of(topics.PASSENGERS, one) for one in passengers] + [
+            Output.of(topics.CONNECTIONS, one) for one in connections
+        ]
+
+    def _refuse(self, record: Input, code: str, reason: str) -> Output:
+        """The place is given as `seq`, as offsets differ when ingest repeats itself."""
+        letter = DeadLetter(
+            airport=self._airport.code,
+            as_of=self._as_of,
+            seq=self._seq or 0,
+            reason=reason,
+            reason_code=code,
+            original_base64=b64encode(record.value).decode(),
+            received_at=self._as_of,
+            source=Source(topic=topics.EVENTS, partition=0, offset=self._seq or 0),
+        )
+        return Output.of(topics.DEAD_LETTERS, letter)
+
+
+def _fingerprint(model: Model, airport: AirportSettings) -> str:
+    return blake2b(f"{model.id} {airport.model_dump_json()}".encode(), digest_size=8).hexdigest()
+
+
+def _stored_model(document: str) -> Model:
+    try:
+        return unpack_model(document)
+    except InputError as error:
+        raise StateError(
+            f"The predictor's state holds a model that this release cannot read: {error} The state is left "
+            "untouched. Start the predictor with another --model, or run the release that wrote it."
+        ) from error
