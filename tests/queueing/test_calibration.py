@@ -12,6 +12,7 @@ from lanecast.files.calibrations import load_calibration
 from lanecast.queueing.calibration.blocks import LaneReports, Scans, cut_into_blocks, lanes_seen
 from lanecast.queueing.calibration.fitting import fit_checkpoint
 from lanecast.queueing.calibration.model import Period
+from lanecast.queueing.calibration.report import calibrate
 from lanecast.queueing.calibration.validation import compare, held_out_errors
 from tests.support.queue_scans import (
     LANES_BY_PERIOD,
@@ -135,3 +136,15 @@ def test_an_unknown_checkpoint_or_a_newer_file_is_refused(tmp_path):
     newer.write_text(json.dumps(json.loads(SAMPLE.read_text()) | {"version": 2}))
     with pytest.raises(UsageError, match="version: Input should be 1"):
         load_calibration(newer)
+
+
+def test_stray_entry_scans_do_not_slow_the_lanes(fortnight, calibration):
+    scans, reports = fortnight
+    waits = scans.waits_minutes.copy()
+    waits[::200], waits[100::200] = 90, -3
+    strays = Scans(scans.exits, waits)
+    trusting, wary = (calibrate(strays, reports, timezone=UTC, outlier_minutes=limit) for limit in (999, 30))
+    true_rate = calibration.overall_service_per_minute
+    assert trusting.calibration.overall_service_per_minute < 0.9 * true_rate
+    assert wary.calibration.overall_service_per_minute == pytest.approx(true_rate, rel=0.005)
+    assert wary.waits_set_aside == len(waits[::100])

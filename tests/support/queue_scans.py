@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from lanecast.files.csv_writer import write_csv
 from lanecast.queueing.calibration.blocks import LaneReports, Scans
 
 MONDAY = datetime(2026, 3, 2, tzinfo=UTC)
@@ -40,3 +41,20 @@ def simulated_checkpoint(days, *, scanned_share=0.4, bursts=False, seed=1):
     start = MONDAY.timestamp()
     scans = Scans(start + np.array(exits) * 60, np.array(waits))
     return scans, LaneReports(start + np.arange(len(reports)) * 900.0, np.array(reports))
+
+
+def write_logs(folder, scans, reports):
+    """The two files that `lanecast calibrate` reads."""
+
+    def times(seconds):
+        return [
+            None if np.isnan(second) else datetime.fromtimestamp(round(second), UTC) for second in seconds
+        ]
+
+    entries = times(scans.exits - scans.waits_minutes * 60)
+    paths = folder / "scans.csv", folder / "open_lanes.csv"
+    write_csv(paths[0], ["entry_time", "exit_time"], zip(entries, times(scans.exits), strict=True))
+    write_csv(
+        paths[1], ["time", "open_lanes"], zip(times(reports.times), reports.open_lanes.tolist(), strict=True)
+    )
+    return paths

@@ -1,40 +1,44 @@
 """`lanecast lanes`: one M/M/c answer."""
 
-from dataclasses import replace
+import math
+from itertools import count
 from typing import Annotated, Any
 
 from typer import Option
 
 from lanecast.errors import UsageError
-from lanecast.queueing.mmc import steady_state
+from lanecast.queueing.mmc import Queue, steady_state
 from lanecast.queueing.targets import ServiceTarget, Sizing, assess, people_for, size_lanes
 from lanecast_cli.options import Json
 from lanecast_cli.printing import percent, print_json, print_table
+from lanecast_cli.target_options import TargetShare, TargetWait, target_option, with_service_level
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
-
-
-def _target(text: str) -> Any:
-    return Option(help=text, rich_help_panel="Targets (all that are given must hold)")
+DISTRIBUTION_ROWS = 20
 
 
 def command(
     arrivals_per_minute: Annotated[float, Option(help="People who join the queue each minute.")],
     service_per_minute: Annotated[float, Option(help="People whom one busy lane serves each minute.")],
-    target_wait_minutes: Annotated[float | None, _target("An acceptable wait; 5 if not given.")] = None,
-    target_share: Annotated[float | None, _target("Share who wait no longer; 0.95 if not given.")] = None,
-    target_mean_wait_minutes: Annotated[float | None, _target("Highest mean wait.")] = None,
-    target_queue_per_lane: Annotated[float | None, _target("Highest mean queue for each lane.")] = None,
-    long_queue: Annotated[int | None, _target("People waiting, in all, that make a long queue.")] = None,
-    long_queue_chance: Annotated[float | None, _target("Highest chance of a long queue.")] = None,
-    max_utilisation: Annotated[float | None, _target("Highest share of time that lanes are busy.")] = None,
-    waiting_cost_per_hour: Annotated[float | None, _target("Cost of one person waiting an hour.")] = None,
-    lane_cost_per_hour: Annotated[float | None, _target("Cost of one lane for an hour.")] = None,
+    target_wait_minutes: TargetWait = None,
+    target_share: TargetShare = None,
+    target_mean_wait_minutes: Annotated[float | None, target_option("Highest mean wait.")] = None,
+    target_queue_per_lane: Annotated[float | None, target_option("Highest mean queue for each lane.")] = None,
+    long_queue: Annotated[int | None, target_option("A long queue, in people over all lanes.")] = None,
+    long_queue_chance: Annotated[float | None, target_option("Highest chance of a long queue.")] = None,
+    max_utilisation: Annotated[float | None, target_option("Highest busy share of lane time.")] = None,
+    waiting_cost_per_hour: Annotated[
+        float | None, target_option("Cost of a person-hour in the queue.")
+    ] = None,
+    lane_cost_per_hour: Annotated[float | None, target_option("Cost of one lane for an hour.")] = None,
     min_lanes: Annotated[int, Option(help="Fewest lanes to open.")] = 0,
     max_lanes: Annotated[int | None, Option(help="Most lanes to open. No limit if not given.")] = None,
     lanes: Annotated[int | None, Option(help="Do not size: show what this many lanes give.")] = None,
     staff_per_lane: Annotated[float, Option(help="People who work one open lane.")] = 1,
     shrinkage: Annotated[float, Option(help="Share of paid time lost to breaks and leave.")] = 0,
+    distributions: Annotated[
+        bool, Option("--distributions", help="Add the distributions of the wait and the queue.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Size one checkpoint under M/M/c. With no target given, 95% wait at most 5 minutes."""
@@ -47,12 +51,7 @@ def command(
         waiting_cost_per_hour=waiting_cost_per_hour,
         lane_cost_per_hour=lane_cost_per_hour,
     )
-    if target == ServiceTarget() or target_wait_minutes is not None or target_share is not None:
-        target = replace(
-            target,
-            wait_minutes=target.wait_minutes if target_wait_minutes is None else target_wait_minutes,
-            share=0.95 if target_share is None else target_share,
-        )
+    target = with_service_level(target, target_wait_minutes, target_share)
     rates = (arrivals_per_minute, service_per_minute)
     if lanes is None:
         sizing = size_lanes(*rates, target, min_lanes=min_lanes, max_lanes=max_lanes)
@@ -64,6 +63,8 @@ def command(
         "lanes_needed": size_lanes(*rates, target, min_lanes=min_lanes).lanes,
         "people": people_for(sizing.lanes, staff_per_lane=staff_per_lane, shrinkage=shrinkage),
     }
+    if distributions:
+        answer |= _distributions(sizing.queue)
     if as_json:
         print_json(answer)
     else:
@@ -93,6 +94,29 @@ def _measures(sizing: Sizing, target: ServiceTarget) -> dict[str, Any]:
     }
 
 
+def _distributions(queue: Queue) -> dict[str, Any]:
+    """Both run to the 0.999 quantile. An overloaded queue has neither."""
+    longest_wait, longest_queue = queue.wait_quantile_minutes(0.999), queue.queue_quantile(0.999)
+    if longest_wait is None or longest_queue is None:
+        return {"wait_distribution": None, "queue_distribution": None}
+    return {
+        "wait_distribution": [
+            {"minutes": minutes, "at_most": queue.share_within(minutes)}
+            for minutes in _round_steps(longest_wait, least_step=0.01)
+        ],
+        "queue_distribution": [
+            {"people": int(people), "at_most": 1 - queue.chance_queue_at_least(int(people) + 1)}
+            for people in _round_steps(longest_queue, least_step=1)
+        ],
+    }
+
+
+def _round_steps(last: float, *, least_step: float) -> list[float]:
+    steps = (digit * least_step * 10**power for power in count() for digit in (1, 2, 5))
+    step = next(step for step in steps if step * DISTRIBUTION_ROWS >= last)
+    return [round(row * step, 2) for row in range(math.ceil(last / step) + 1)]
+
+
 def _show(answer: dict[str, Any], target: ServiceTarget) -> None:
     rows = [
         ("Lanes", answer["lanes"]),
@@ -120,5 +144,10 @@ def _show(answer: dict[str, Any], target: ServiceTarget) -> None:
     else:
         waits, queues = answer["wait_quantiles"], answer["queue_quantiles"]
         print_table(["Quantile", *waits], [["Wait, minutes", *waits.values()], ["Queue", *queues.values()]])
+    for name, unit in (("wait", "minutes"), ("queue", "people")):
+        if points := answer.get(f"{name}_distribution"):
+            print()
+            shares = [(f"{point[unit]:g}", f"{point['at_most']:.2%}") for point in points]
+            print_table([f"{name.title()}, {unit}", "At most"], shares)
     if not answer["feasible"]:
         print(f"Lanes needed to meet the target: {answer['lanes_needed']}.")

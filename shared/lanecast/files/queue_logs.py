@@ -121,4 +121,4 @@ def _log(name: str, scans: pl.DataFrame, reports: pl.DataFrame | None, report_mi
 
 
 def _seconds(times: pl.Series) -> np.ndarray:
-    return times.dt.epoch("us").to_numpy() / 1e6
+    return (times.dt.epoch("us") / 1e6).to_numpy()

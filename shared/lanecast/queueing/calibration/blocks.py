@@ -8,11 +8,13 @@ from datetime import datetime, tzinfo
 from typing import Final
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from lanecast.errors import InputError
 from lanecast.queueing.checks import require
 
 BLOCK_MINUTES: Final = 15
+NEIGHBOURS: Final = 10
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,25 @@ class Scans:
 
     exits: np.ndarray
     waits_minutes: np.ndarray
+
+    @property
+    def timed(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.waits_minutes)))
+
+    def without_outliers(self, outlier_minutes: float) -> "Scans":
+        """Forget waits that are negative, or `outlier_minutes` above the median of their neighbours.
+
+        Someone who scans in and goes for a coffee would otherwise pass for an hour of busy lanes.
+        They still count as a passenger.
+        """
+        require("outlier_minutes", outlier_minutes, above=0)
+        order = np.argsort(self.exits, kind="stable")
+        waits = np.where(self.waits_minutes >= 0, self.waits_minutes, np.nan)[order]
+        known = np.flatnonzero(~np.isnan(waits))
+        if len(known) > NEIGHBOURS:
+            usual = median_filter(waits[known], size=NEIGHBOURS + 1, mode="mirror")
+            waits[known[waits[known] > usual + outlier_minutes]] = np.nan
+        return Scans(self.exits[order], waits)
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,13 @@ class CheckpointCalibration(Part):
         self, arrivals_per_minute: float, local_time: datetime, *, wait_minutes: float, share: float
     ) -> float:
         """CATSA's mean number of open lanes for a service level, not rounded."""
-        line = self.line(Period.of(local_time, self.weekend_days).quarter)
+        period = Period.of(local_time, self.weekend_days)
+        return self.lanes_in(period, arrivals_per_minute, wait_minutes=wait_minutes, share=share)
+
+    def lanes_in(
+        self, period: Period, arrivals_per_minute: float, *, wait_minutes: float, share: float
+    ) -> float:
+        line = self.line(period.quarter)
         return self.departure_factor * line.lanes(arrivals_per_minute, wait_minutes=wait_minutes, share=share)
 
     def share_within(

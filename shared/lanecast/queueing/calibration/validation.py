@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lanecast.errors import UsageError
+from lanecast.errors import InputError, UsageError
 from lanecast.queueing.calibration.blocks import Blocks
 from lanecast.queueing.calibration.fitting import MIN_TIMED, by_period, fit_checkpoint
 from lanecast.queueing.calibration.formulas import service_level
@@ -51,8 +51,7 @@ def _compare_period(
     regression_rate = calibration.line(period.quarter).rate(arrivals, lanes)
     predicted_lanes = None
     if observed[0] < 1:
-        time = blocks.local_starts[0]
-        predicted_lanes = calibration.lanes(arrivals, time, wait_minutes=limits[0], share=observed[0])
+        predicted_lanes = calibration.lanes_in(period, arrivals, wait_minutes=limits[0], share=observed[0])
     return Comparison(
         period=period,
         timed_passengers=int(blocks.timed.sum()),
@@ -93,7 +92,10 @@ def held_out_errors(
     if not 0 < days < len(distinct):
         raise UsageError(f"cannot hold out {days} days and still fit: the scans cover {len(distinct)}")
     earlier = blocks[dates < distinct[-days]]
-    calibration = fit_checkpoint(earlier, weekend_days=weekend_days, wait_minutes=wait_minutes)
+    try:
+        calibration = fit_checkpoint(earlier, weekend_days=weekend_days, wait_minutes=wait_minutes)
+    except InputError as error:
+        raise InputError(f"without the {days} held-out days, {error}, or hold out fewer days") from error
     history = {then.period: then for then in compare(calibration, earlier, [wait_minutes])}
     pairs = [
         (now, history[now.period])

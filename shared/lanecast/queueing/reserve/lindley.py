@@ -28,12 +28,17 @@ def exact_waits(demand: Demand) -> ExactWaits:
     per_minute = steps_per_minute(demand.gaps.minutes + demand.services.minutes)
     gaps = demand.gaps.in_steps(per_minute)
     change = np.convolve(demand.services.in_steps(per_minute), gaps[::-1])
-    zero = len(gaps) - 1  # where a change of no steps lies
-    wait, total = np.ones(1), np.ones(1)
+    # `wait` holds the chances of `shortest` steps and up. Both tails are cut, as overload drifts far.
+    wait, shortest, total = np.ones(1), 0, np.ones(1)
     for _ in range(demand.people - 1):
-        moved = np.convolve(wait, change)
-        moved[zero] = moved[: zero + 1].sum()
-        wait = moved[zero : np.flatnonzero(moved > NEGLIGIBLE)[-1] + 1]
-        total = np.pad(total, (0, max(0, len(wait) - len(total))))
-        total[: len(wait)] += wait
+        wait, shortest = np.convolve(wait, change), shortest - (len(gaps) - 1)
+        if shortest < 0:
+            wait, shortest = np.append(wait[: 1 - shortest].sum(), wait[1 - shortest :]), 0
+        kept = np.flatnonzero(wait > NEGLIGIBLE)
+        wait, shortest = wait[kept[0] : kept[-1] + 1], shortest + int(kept[0])
+        end = shortest + len(wait)
+        if end > len(total):
+            total = np.pad(total, (0, end))
+        total[shortest:end] += wait
+    total = np.trim_zeros(total, "b")
     return ExactWaits(np.arange(len(total)) / per_minute, total / demand.people)

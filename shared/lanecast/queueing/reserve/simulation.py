@@ -96,6 +96,7 @@ class _Floor:
         self.on_duty = np.zeros(self.free_at.shape, dtype=bool)
         self.on_duty[: staffing.lanes] = True
         self.busy = np.zeros_like(self.on_duty)
+        self.leaves_waiting = np.repeat([[0], [staffing.release_at]], [staffing.lanes, staffing.reserves], 0)
         counters = np.zeros((7, days), dtype=np.int64)
         self.now, self.arrived, self.started, self.next_call = counters[:4]
         self.regular_busy, self.reserve_time, self.calls = counters[4:]
@@ -119,21 +120,21 @@ class _Floor:
             days = days[self.next_arrival[days] <= self.now[days]]
 
     def serve(self) -> None:
+        regular = self.staffing.lanes
         self.busy &= self.free_at > self.now
-        for lane, free in enumerate(self.on_duty & ~self.busy):
-            regular = lane < self.staffing.lanes
-            takes = free & (self.arrived - self.started > (0 if regular else self.staffing.release_at))
-            days = np.flatnonzero(takes)
-            people, now = self.started[days], self.now[days]
-            service = self.services[days, people]
-            self.starts[days, people] = now
-            self.free_at[lane, days] = now + service
-            self.busy[lane] |= takes
-            self.started += takes
-            if regular:
-                self.regular_busy[days] += service
-            else:
-                self.on_duty[lane] = self.busy[lane]
+        free = self.on_duty & ~self.busy
+        # Free lanes take people in turn, so each sees the queue less those whom the lanes before it took.
+        person = self.started + np.cumsum(free, axis=0, dtype=np.int16) - 1
+        takes = free & (self.arrived - person > self.leaves_waiting)
+        lanes, days = np.nonzero(takes)
+        people, now = person[lanes, days], self.now[days]
+        service = self.services[days, people]
+        self.starts[days, people] = now
+        self.free_at[lanes, days] = now + service
+        self.busy |= takes
+        self.on_duty[regular:] = self.busy[regular:]
+        np.add.at(self.started, days, 1)
+        np.add.at(self.regular_busy, days, service * (lanes < regular))
 
     def call_reserve(self) -> None:
         # A service of no length frees its lane within this step, so the queue has not settled yet.

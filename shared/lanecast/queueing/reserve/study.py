@@ -15,6 +15,11 @@ MARGIN_STANDARD_ERRORS = 2
 RATE_CHANGES = (-0.2, -0.05, 0.05, 0.2)
 
 
+def usual_days(people: int) -> int:
+    """Days that hold about 600,000 people: a longer day averages out more of its own luck."""
+    return min(10_000, max(100, 600_000 // people))
+
+
 @dataclass(frozen=True, kw_only=True)
 class DayTarget:
     """Limits on an average day. Every part that is given must hold."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from lanecast.errors import UsageError
 from lanecast.queueing.checks import require
-from lanecast.queueing.mmc import Queue, fewest_stable_lanes, steady_state
+from lanecast.queueing.mmc import Queue, steady_state
 from lanecast.queueing.roster.curves import MIN_RECORDS, BoothHours, CostCurve, fit_curve
 from lanecast.queueing.roster.optimiser import Roster, best_roster
 
@@ -37,6 +37,10 @@ class Hour:
         return steady_state(self.arrivals_per_hour / 60, service_per_hour / 60, booths)
 
 
+def closed_hour(hour: int) -> Hour:
+    return Hour(hour=hour, basis="closed", max_booths=0, arrivals_per_hour=0, usual_booths=0)
+
+
 def describe_hours(records: BoothHours, *, congested_only: bool = True) -> list[Hour]:
     """The 24 hours. One with too few congested records falls back on all its staffed ones."""
     return [_describe(hour, records[records.hour == hour], congested_only) for hour in range(24)]
@@ -46,7 +50,7 @@ def _describe(hour: int, records: BoothHours, congested_only: bool) -> Hour:
     congested = congested_only and len(records.congested()) >= MIN_RECORDS
     sample = records.congested() if congested else records.staffed()
     if not len(sample):
-        return Hour(hour=hour, basis="closed", max_booths=0, arrivals_per_hour=0, usual_booths=0)
+        return closed_hour(hour)
     return Hour(
         hour=hour,
         basis="congested" if congested else "all",
@@ -70,18 +74,12 @@ def fitted_costs(hour: Hour) -> list[float]:
 
 
 def mmc_costs(hour: Hour, service_per_hour: float) -> list[float]:
-    """Minutes in the M/M/c system plus booths, for 0 booths up to the maximum. Overload is forbidden."""
+    """Minutes in the M/M/c system plus booths, for 0 booths up to the maximum. Overload is infinite."""
     require("service_per_hour", service_per_hour, above=0)
     if hour.arrivals_per_hour is None:
         raise UsageError("the M/M/c cost needs arrivals, which cost curves do not give")
     if hour.arrivals_per_hour == 0:
         return [float(booths) for booths in range(hour.max_booths + 1)]
-    needed = fewest_stable_lanes(hour.arrivals_per_hour / service_per_hour)
-    if needed > hour.max_booths:
-        raise UsageError(
-            f"hour {hour.hour} is overloaded: {hour.arrivals_per_hour:.0f} arrivals at {service_per_hour:.1f} "
-            f"a booth need {needed} booths and its maximum is {hour.max_booths}; raise the maximum"
-        )
     rates = (hour.arrivals_per_hour / 60, service_per_hour / 60)
     return [
         (steady_state(*rates, booths).mean_minutes_in_system or math.inf) + booths
@@ -98,12 +96,17 @@ def roster_booths(
 ) -> Roster:
     """The exact optimum on the fitted curves or, given a service rate, on the true M/M/c cost.
 
-    `min_booths` applies to the hours in which passengers come.
+    `min_booths` applies to the hours in which passengers come. Under M/M/c, an hour that even its maximum
+    cannot clear gets that maximum, and its cost is infinite.
     """
     require("min_booths", min_booths, at_least=0)
+    service = mmc_service_per_hour
+    costs = [fitted_costs(hour) if service is None else mmc_costs(hour, service) for hour in hours]
     table = []
-    for hour in hours:
-        costs = fitted_costs(hour) if mmc_service_per_hour is None else mmc_costs(hour, mmc_service_per_hour)
+    for hour, row in zip(hours, costs, strict=True):
+        if service is not None and row[-1] == math.inf:
+            row = [*row[:-1], 0]
         fewest = 0 if hour.basis == "closed" else min_booths
-        table.append([math.inf if booths < fewest else cost for booths, cost in enumerate(costs)])
-    return best_roster(table, budget_booth_hours)
+        table.append([math.inf if booths < fewest else cost for booths, cost in enumerate(row)])
+    booths = best_roster(table, budget_booth_hours).lanes
+    return Roster(booths, tuple(row[count] for row, count in zip(costs, booths, strict=True)))

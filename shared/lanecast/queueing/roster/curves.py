@@ -1,5 +1,6 @@
 """Hourly cost curves fitted to passport-control records. Cost is mean minutes waited plus booths open."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Final
 
@@ -36,7 +37,7 @@ class BoothHours:
     def service_per_hour(self) -> float | None:
         """People a booth clears in a congested hour, each hour rounded down as Li and Yang do."""
         congested = self.congested()
-        return float(np.mean(congested.cleared_within_hour // congested.booths)) if len(congested) else None
+        return _mean(congested.cleared_within_hour // congested.booths)
 
 
 @dataclass(frozen=True)
@@ -76,3 +77,32 @@ def fit_curve(records: BoothHours) -> CostCurve | None:
         r_squared_uncentred=1 - unexplained / float(np.sum(cost**2)),
         r_squared_centred=1 - unexplained / float(np.sum((cost - cost.mean()) ** 2)),
     )
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The rates are means over the congested hours, and each R-squared is a mean over the fitted curves."""
+
+    hours: int
+    congested_hours: int
+    arrivals_per_hour: float | None
+    service_per_hour: float | None
+    r_squared_uncentred: float | None
+    r_squared_centred: float | None
+
+
+def summarise(records: BoothHours, curves: Iterable[CostCurve | None]) -> Summary:
+    congested, fitted = records.congested(), [curve for curve in curves if curve is not None]
+    return Summary(
+        hours=len(records),
+        congested_hours=len(congested),
+        arrivals_per_hour=_mean(congested.arrivals),
+        service_per_hour=records.service_per_hour(),
+        r_squared_uncentred=_mean(curve.r_squared_uncentred for curve in fitted),
+        r_squared_centred=_mean(curve.r_squared_centred for curve in fitted),
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
