@@ -30,7 +30,7 @@ Ignored = Literal["unknown_field", "unknown_status", "unknown_aircraft", "unknow
 _IATA_AIRPORT = re.compile("[A-Z]{3}")
 _ICAO_AIRPORT = re.compile("[A-Z][A-Z0-9]{3}")
 _TERMINAL = re.compile("[A-Z0-9]{1,16}")
-_NOT_IN_NAME = re.compile("[^A-Z/]")
+_NOT_IN_NAME = re.compile("[^A-Z0-9/]")
 _REMEMBERED_FLIGHTS: Final = 50_000
 
 

@@ -1,6 +1,7 @@
 """Messages leave out the year, the month or the day. These put it back, from a time nearby."""
 
 import calendar
+import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Final
@@ -27,8 +28,9 @@ def nearest_day(day: int, near: date, *, line: int | None = None) -> date:
     return _nearest(((year, month + 1, day) for year, month in months), near, line)
 
 
-def stated_date(day: str, month: str | None, year: str | None, near: date, *, line: int) -> date:
+def stated_date(match: re.Match[str], near: date, *, line: int) -> date:
     """The date that the groups of DATE_PATTERN mean."""
+    day, month, year = match.group("day", "month", "year")
     if month is None:
         return nearest_day(int(day), near, line=line)
     years = [near.year - 1, near.year, near.year + 1]

@@ -6,7 +6,7 @@ from typing import Final
 from lanecast.clock import iso
 from lanecast.records.events import CheckpointReport, FlightUpdate, MessageEvent, Scan, TransferList
 from lanecast_ingest.context import Context
-from lanecast_ingest.dates import DAY, midnight
+from lanecast_ingest.dates import DAY, FIRST_YEAR, LAST_YEAR, midnight
 from lanecast_ingest.refusals import RefusalError, check_limit
 
 MAX_AGE: Final = 7 * DAY
@@ -34,6 +34,12 @@ def check_plausible(event: MessageEvent, context: Context) -> None:
     elif isinstance(event, TransferList):
         day = midnight(event.origin_date)
         _check("the flight's date", day, "the time of receipt", receipt, _MAX_PTM_DISTANCE, _MAX_PTM_DISTANCE)
+
+
+def check_receipt_year(received_at: datetime) -> None:
+    if not FIRST_YEAR <= received_at.year <= LAST_YEAR:
+        cause = f"the year of receipt, {received_at.year}, is not from {FIRST_YEAR} to {LAST_YEAR}"
+        raise RefusalError("receipt_time", cause)
 
 
 def believable_sent_time(sent_at: datetime, context: Context, *, max_age: timedelta) -> datetime | None:

@@ -6,6 +6,7 @@ from typing import Final
 
 from lanecast.records.events import MessageEvent
 from lanecast.records.raw import decode_message
+from lanecast_ingest.aidx import read_aidx
 from lanecast_ingest.bcbp import is_barcode, read_bare_barcode
 from lanecast_ingest.context import Context
 from lanecast_ingest.json_messages import read_json
@@ -14,10 +15,13 @@ from lanecast_ingest.refusals import (
     MAX_FLIGHTS_IN_MESSAGE,
     MAX_MESSAGE_BYTES,
     MAX_MODEL_BYTES,
+    MAX_XML_BYTES,
     RefusalError,
     check_limit,
 )
+from lanecast_ingest.typeb.asm import read_asm
 from lanecast_ingest.typeb.envelope import Telex, open_envelopes
+from lanecast_ingest.typeb.ldm import read_ldm
 from lanecast_ingest.typeb.movements import read_movement
 from lanecast_ingest.typeb.ptm import read_ptm
 
@@ -26,6 +30,8 @@ _TYPE_B_READERS: Final[dict[str | None, Callable[[Telex, Context], list[MessageE
     "MVT": read_movement,
     "MVA": read_movement,
     "DIV": read_movement,
+    "LDM": read_ldm,
+    "ASM": read_asm,
 }
 _CONTENT = re.compile(r"[^\s\x00-\x1f]")
 _PADDING: Final = "".join(map(chr, range(33))) + "\xa0"
@@ -40,6 +46,9 @@ def read_message(body: bytes, context: Context) -> list[MessageEvent]:
         raise RefusalError("unrecognised", "the message is empty")
     if first[0] in "{[":
         events = read_json(text.strip(_PADDING), context)
+    elif first[0] == "<":
+        check_limit(len(body), MAX_XML_BYTES, "bytes in the message")
+        events = read_aidx(text.strip(_PADDING), context)
     else:
         check_limit(len(body), MAX_MESSAGE_BYTES, "bytes in the message")
         events = read_bare_barcode(text, context) if is_barcode(text) else _read_type_b(text, context)

@@ -11,6 +11,7 @@ ReasonCode = Literal[
 MAX_MESSAGE_BYTES: Final = 1_000_000
 MAX_XML_BYTES: Final = 5_000_000
 MAX_MODEL_BYTES: Final = 7_500_000
+MAX_LINES: Final = 20_000
 MAX_LINE_CHARACTERS: Final = 4000
 MAX_NESTING: Final = 64
 MAX_CODESHARES: Final = 100
@@ -24,6 +25,8 @@ class RefusalError(InputError):
     def __init__(self, code: ReasonCode, cause: str, *, line: int | None = None) -> None:
         super().__init__(cause if line is None else f"line {line}: {cause}")
         self.code = code
+        self.cause = cause
+        self.line = line
 
 
 def check_limit(amount: int, limit: int, what: str, *, line: int | None = None) -> None:

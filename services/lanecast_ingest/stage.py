@@ -23,8 +23,8 @@ from lanecast.runtime.snapshots import read_snapshot
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import Settings
 from lanecast_ingest.context import Context, Tables
-from lanecast_ingest.dates import DAY, FIRST_YEAR, LAST_YEAR
-from lanecast_ingest.plausibility import MAX_AGE, describe_span
+from lanecast_ingest.dates import DAY
+from lanecast_ingest.plausibility import MAX_AGE, check_receipt_year, describe_span
 from lanecast_ingest.reader import read_message
 from lanecast_ingest.refusals import RefusalError
 from lanecast_ingest.timeline import Timeline
@@ -64,9 +64,10 @@ class IngestStage:
     def apply(self, record: Input) -> list[Output]:
         if record.value == END_BODY:
             return self._settle(None)
-        if not FIRST_YEAR <= record.received_at.year <= LAST_YEAR:
-            cause = f"the year of receipt, {record.received_at.year}, is not from {FIRST_YEAR} to {LAST_YEAR}"
-            return [self._refuse(record, RefusalError("receipt_time", cause))]
+        try:
+            check_receipt_year(record.received_at)
+        except RefusalError as refusal:
+            return [self._refuse(record, refusal)]
         time, is_clock = record.received_at.astimezone(UTC), record.value == CLOCK_BODY
         outputs = self._settle(time) if self._held else []
         now = self._timeline.now
@@ -75,8 +76,10 @@ class IngestStage:
         # A clock message comes from Lanecast itself, and may be the last of a recording.
         trusted = is_clock if now is None else time - now <= (_YEAR if is_clock else self._max_jump)
         if trusted:
-            outputs += self._settle(None) if self._held else []
             outputs += self._timeline.advance(time, closes_tick=is_clock)
+            # Only a first message far from a first clock message can still be held.
+            while self._held:
+                outputs += self._reject(self._held.pop())
         events: list[MessageEvent] = []
         try:
             events = [] if is_clock else self._read(record.value, time)
@@ -167,8 +170,8 @@ class IngestStage:
 
     @staticmethod
     def _behind(time: datetime, now: datetime) -> RefusalError:
-        cause = f"the time of receipt ({iso(time)}) is over {describe_span(MAX_AGE)} behind the clock ({iso(now)})"
-        return RefusalError("receipt_time", cause)
+        lag = f"over {describe_span(MAX_AGE)} behind the clock ({iso(now)})"
+        return RefusalError("receipt_time", f"the time of receipt ({iso(time)}) is {lag}")
 
     def _refuse(self, record: Input, refusal: RefusalError) -> Output:
         return Output.of(topics.DEAD_LETTERS, self._dead_letter(record, refusal))

@@ -16,8 +16,8 @@ _DATE = r"[0-9]{1,2}(?:(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?:[0-
 _ADDRESS = r"[A-Z]{3}[A-Z0-9]{4}"
 _ISO_TIME = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]{5,18}(?:Z|[+-][0-9:]{2,5})?)?"
 _WORDS = (
-    f"{'|'.join(sorted(TYPE_B_TYPES))}|COR|PDM|NIL|ZCZC|NNNN|ENDPTM|(?:END)?PART ?[0-9]{{1,4}}|UTC|LT|SI|RR|FR|"
-    "CNL|RIN|TIM|EQT|CON|NEW|RPL|RRT|FLT|ADM|OPER|TECH|WEAT"
+    f"{'|'.join(sorted(TYPE_B_TYPES))}|COR|PDM|NIL|ZCZC|NNNN|ENDPTM|(?:END)?PART ?[0-9]{{1,4}}|"
+    "UTC|LT|SI|RR|FR|CNL|RIN|TIM|EQT|CON|NEW|RPL|RRT|FLT|ADM|OPER|TECH|WEAT"
 )
 _COUNTS = r"(?: +(?:[0-9]{1,9} ?[A-Z](?:[0-9]{1,4}[KL])?|[A-Z][0-9]{1,3}(?:/[0-9]{1,4})*)(?![^\s.]))*"
 

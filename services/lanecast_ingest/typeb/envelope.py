@@ -10,12 +10,12 @@ from lanecast.message_types import TYPE_B_TYPES
 from lanecast_ingest.context import Context
 from lanecast_ingest.dates import DAY, nearest_time
 from lanecast_ingest.plausibility import believable_sent_time
-from lanecast_ingest.refusals import MAX_LINE_CHARACTERS, RefusalError, check_limit
+from lanecast_ingest.refusals import MAX_LINE_CHARACTERS, MAX_LINES, RefusalError, check_limit
 
 FLIGHT_PATTERN: Final = r"(?P<flight>[A-Z0-9]{2}[A-Z]? ?[0-9]{1,5}[A-Z]?)"
 STARTS_WITH_FLIGHT: Final = re.compile(rf"{FLIGHT_PATTERN} ?/ ?[0-9]")
 
-_LINE_END = re.compile(r"\r*\n|[\r\x85\u2028]")
+_LINE_END = re.compile(r"\r{0,2}\n|[\r\x85\u2028]")
 _UNUSUAL = re.compile(r"[^ -~\r\n]")
 _CONTROL = re.compile(r"[\x00\x04-\x08\x0e-\x1f\x7f\u200b-\u200f\ufeff]")
 _FRAMING = str.maketrans({"\x01": "\nZCZC\n", "\x02": "\n", "\x03": "\nNNNN\n"})
@@ -23,7 +23,6 @@ _ADDRESSES = re.compile(r"(?:[A-Z]{2} )?((?:[A-Z]{3}[A-Z0-9]{4,5}(?: |$))+)")
 _SENDER = re.compile(r"\. ?([A-Z]{3}[A-Z0-9]{4,5})(?: (?:[A-Z0-9]{2}/)?([0-9]{6})|\b)")
 _TYPE = re.compile(r"((?:(?:COR|PDM) )*)([A-Z]{3})((?: (?:COR|PDM))*)(?: (.+))?")
 _MARKS = re.compile(r"(?:COR|PDM)(?: (?:COR|PDM))?")
-_PTM_END = re.compile(r"END ?(?:PTM|PART)")
 
 
 class Line(NamedTuple):
@@ -63,7 +62,9 @@ def open_envelopes(text: str, context: Context) -> list[Telex]:
 
 
 def _lines(text: str) -> list[Line]:
-    rows = list(enumerate(_LINE_END.split(text.upper().replace("\r\r", "\r")), 1))
+    rows = list(enumerate(_LINE_END.split(text.upper(), MAX_LINES), 1))
+    if len(rows) > MAX_LINES:
+        raise RefusalError("over_limit", f"the message has more lines than the limit of {MAX_LINES:,}")
     if _UNUSUAL.search(text):
         rows = [
             (number, piece)
@@ -127,11 +128,14 @@ def _starts_body(frame: list[Line], at: int, telex: Telex) -> bool:
     if rest is not None and not (kind in TYPE_B_TYPES and STARTS_WITH_FLIGHT.match(rest)):
         return False
     start = at + 1
+    following = frame[start].text if start < len(frame) else ""
+    if following != kind and following in TYPE_B_TYPES:
+        return False  # A greeting that happens to spell a type, such as ALI.
     if kind not in TYPE_B_TYPES:
         # Any three letters could be a greeting, so an unlisted type must be followed by a flight.
-        if start == len(frame) or not STARTS_WITH_FLIGHT.match(frame[start].text):
+        if not STARTS_WITH_FLIGHT.match(following):
             return False
-        if any(_PTM_END.match(line.text) and "PTM" in line.text for line in frame[start:]):
+        if any(line.text == "ENDPTM" for line in frame[start:]):
             raise RefusalError("malformed", "the message ends as a PTM, but its type is not PTM", line=number)
     marks = match[1] + match[3]
     while start < len(frame) and frame[start].text in (kind, "COR", "PDM", f"COR {kind}", f"PDM {kind}"):

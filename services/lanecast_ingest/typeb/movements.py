@@ -35,7 +35,7 @@ def read_movement(telex: Telex, context: Context) -> list[MessageEvent]:
         raise RefusalError("malformed", f"not an {telex.kind} header such as ZZ101/14.XXABC.AAA", line=number)
     tables, station = context.tables, header["station"]
     flight = tables.flight(header["flight"], "the flight", line=number)
-    day = stated_date(*header.group("day", "month", "year"), context.received_at.date(), line=number)
+    day = stated_date(header, context.received_at.date(), line=number)
     body = [Line(number, header["rest"]), *telex.body[1:]] if header["rest"] else telex.body[1:]
     if telex.kind == "DIV":
         # Its EA is for the new airport, where the passengers will not transfer.

@@ -17,14 +17,14 @@ _HEADER = re.compile(
 _ONWARD = rf"{FLIGHT_PATTERN}(?:/{DATE_PATTERN})?(?:/[SN])? "
 _DETAIL = re.compile(
     rf"{_ONWARD}(?P<to>[A-Z]{{3}}) (?P<count>[0-9]{{1,9}}) ?(?P<class>[A-Z])"
-    r"(?: ?[0-9]{1,4} ?B(?: ?[0-9]{1,5} ?(?:KG?|LB?)|[0-9]{1,5})?)?"
-    # A digit among the names could be a second count, or a second line whose break was lost.
-    r"(?: (?:[0-9]{1,3}(?=[A-Z]{2}))?(?P<names>[^0-9.]+))?(?P<extras> ?\..*)?"
+    r"(?: ?[0-9]{1,4} ?B(?:[ /]?[0-9]{1,5} ?(?:KG?|LB?)|[0-9]{1,5})?)?"
+    # Names do not start with a digit and one letter. That would be a second count.
+    r"(?P<rest>(?: (?:[0-9]{1,3}(?=[A-Z]{2}))?(?P<names>[^0-9.][^.]*))?(?: ?\..*)?)"
 )
 _BLOCK = re.compile(
     rf"{_ONWARD}?-(?P<to>[A-Z]{{3}})(?P<counts>(?: [A-Z][0-9]{{1,9}})+?)(?: B[0-9]+(?:/[0-9]+)*)?"
 )
-_BLOCK_NAMES = re.compile(r"[0-9]{1,3}(?P<names>[^0-9. ][^0-9.]*)(?:\..*)?")
+_BLOCK_NAMES = re.compile(r"[0-9]{1,3}(?P<names>[^0-9. ][^0-9. ][^.]*)(?:\..*)?")
 _MORE_NAMES = re.compile(r"[^0-9./]*/[^0-9.]*(?:\..*)?")
 _ANOTHER_DETAIL = re.compile(r"[A-Z][0-9]{1,5}[A-Z]?(?:/[0-9A-Z/]{1,9})? [A-Z]{3} [0-9]{1,3} ?[A-Z]\b")
 _ASSOCIATION = re.compile(r"ANA/[0-9]+")
@@ -87,7 +87,7 @@ def _read_header(line: Line, telex: Telex, context: Context) -> _Segment:
     match = _HEADER.fullmatch(line.text)
     if match is None:
         raise RefusalError("malformed", "not a PTM header such as ZZ101/14MAR AAAHUB PART1", line=line.number)
-    day = stated_date(*match.group("day", "month", "year"), context.received_at.date(), line=line.number)
+    day = stated_date(match, context.received_at.date(), line=line.number)
     origin, transfer_airport = match["first"], match["second"]
     if transfer_airport is None:
         origin, transfer_airport = _lone_airport(origin, telex, context)
@@ -104,7 +104,7 @@ def _lone_airport(airport: str, telex: Telex, context: Context) -> tuple[str | N
 
 
 def _add_detail(segment: _Segment, match: re.Match[str], number: int, context: Context) -> None:
-    if match["extras"] and _ANOTHER_DETAIL.search(match["extras"]):
+    if match["rest"] and _ANOTHER_DETAIL.search(match["rest"]):
         raise RefusalError("malformed", "two passenger lines run together", line=number)
     count = int(match["count"])
     hashes = _name_hashes(match["names"], context)[:count] if context.tables.name_secret else ()
@@ -120,7 +120,7 @@ def _read_other_line(segment: _Segment, line: Line, context: Context) -> None:
             _add_line(segment, block, word[0], int(word[1:]), (), number, context)
     elif text == "NIL":
         segment.nil = True
-    elif segment.in_block and (names := _BLOCK_NAMES.fullmatch(text)):
+    elif segment.in_block and (names := _BLOCK_NAMES.fullmatch(text)) and not _ANOTHER_DETAIL.search(text):
         if context.tables.name_secret:
             hashes = segment.block_hashes.setdefault(len(segment.lines) - 1, [])
             hashes += _name_hashes(names["names"], context)

@@ -40,7 +40,7 @@ class IngestSettings(Section):
         default=720,
         ge=60,
         le=10_080,
-        description="A message received further ahead of the clock waits for the next one to confirm its time.",
+        description="A message further ahead of the clock waits for the next one to confirm its time.",
     )
     max_gap_ticks: int = Field(
         default=3000,
