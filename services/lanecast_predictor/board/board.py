@@ -1,29 +1,22 @@
 """The board itself: events in, arrivals and departures out, and old flights let go."""
 
-import heapq
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import datetime
-from typing import Any, Final, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, SerializationInfo, field_serializer
 
-from lanecast.records.base import Direction, Time
-from lanecast.records.events import FlightUpdate, TransferLine, TransferList
+from lanecast.records.base import Time
+from lanecast.records.events import FlightUpdate, TransferList
 from lanecast.settings.airport import AirportSettings
+from lanecast_predictor.board import ageing
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
 from lanecast_predictor.board.limits import BoardLimitError, check_event, check_passengers
-from lanecast_predictor.board.parties import identify, lines_of, onward_flight, parties_of
+from lanecast_predictor.board.parties import Manifest
 from lanecast_predictor.board.side import Index, Revision, Side
-from lanecast_predictor.board.threads import Report, Threads, filed
+from lanecast_predictor.board.threads import Threads, filed
 from lanecast_predictor.board.views import Arrival, Departure
-
-_SHOWN_HOURS: Final = 6
-# A flight stays out of sight for a while, so that late messages find it and not the next day's.
-_REMEMBERED_HOURS: Final[dict[Direction, int]] = {"arrival": 36, "departure": 24}
-_LIST_KEPT_HOURS: Final = 12
-_MOST_REPLACED_PARTS: Final = 64
 
 
 class BoardState(BaseModel):
@@ -50,11 +43,9 @@ class Board:
         self._departures = Side(airport, "departure")
         self._sides = {side.direction: side for side in (self._arrivals, self._departures)}
         self._now: datetime | None = None
-        self._shown: dict[str, Arrival | None] = {}  # A view is built when it is first asked for.
-        self._people: dict[str, list[tuple[TransferLine, tuple[str, ...]]]] = {}
+        self._shown: dict[str, Manifest] = {}
         self._feeding = Index()
-        self._alarms: list[tuple[float, Direction, str]] = []
-        self._alarm_at: dict[tuple[Direction, str], float] = {}
+        self._alarms = ageing.Alarms()
 
     def apply(self, event: FlightUpdate | TransferList) -> list[str]:
         """Take in an event, and return the keys of the arrivals that may have changed or gone."""
@@ -70,40 +61,40 @@ class Board:
         for side, revision in revisions:
             changed |= self._commit(side, revision)
             for flight in revision.added:
-                replaced = [part for leg in flight.legs for part in leg.replaced]
-                if len(replaced) > _MOST_REPLACED_PARTS and side.flights.get(flight.key) is flight:
-                    changed |= self._drop(side, flight, set(replaced).__contains__)
+                if side.flights.get(flight.key) is flight and (
+                    shed := ageing.replaced_parts_shed(side, flight)
+                ):
+                    changed |= self._commit(side, side.revise(shed))
         return sorted(changed)
 
     def expire(self, now: datetime) -> list[str]:
         """Let old flights go, and return the keys of the arrivals that left."""
         self._now = max(now, self._now or now)
         clock = hours(self._now)
-        due = []
-        while self._alarms and self._alarms[0][0] <= clock:
-            at, direction, key = heapq.heappop(self._alarms)
-            if self._alarm_at.get((direction, key)) == at:
-                del self._alarm_at[direction, key]
-                due.append((direction, key))
-        left: set[str] = set()
-        for direction, key in sorted(due):
-            side = self._sides[direction]
+        due = [(self._sides[direction], key) for direction, key in self._alarms.take_due(clock)]
+        shown = (side.flights[key] for side, key in due if side is self._arrivals and key in self._shown)
+        left = [flight.key for flight in shown if not self._belongs(flight)]
+        for key in left:
+            self._hide(key)
+        for side, key in due:
             if key in side.flights:
-                left |= self._age(side, side.flights[key], clock)
-        return sorted(left - self._shown.keys())
+                self._free(side, side.flights[key], clock)
+        return left
 
     def arrival(self, key: str) -> Arrival | None:
         if key not in self._shown:
             return None
-        view = self._shown[key] = self._shown[key] or self._view(self._arrivals.flights[key])
-        return view
+        flight, parties = self._arrivals.flights[key], self._shown[key].parties()
+        return Arrival(
+            key, flight.facts, flight.status, flight.chocks, flight.chocks_source, flight.ptm, parties
+        )
 
     def arrival_keys(self) -> list[str]:
         return sorted(self._shown)
 
     def departure(self, key: str) -> Departure | None:
         flight = self._departures.flights.get(key)
-        return Departure(key, flight.facts, flight.status) if flight and _is_real(flight) else None
+        return Departure(key, flight.facts, flight.status) if flight and flight.is_real else None
 
     def find_arrival(self, flight: str, near: datetime) -> str | None:
         """The arrival with this operating or codeshare number that someone seen at `near` came on."""
@@ -112,7 +103,7 @@ class Board:
 
     def find_departure(self, flight: str, near: datetime) -> str | None:
         """The departure with this operating or codeshare number that someone seen at `near` is booked on."""
-        real = filter(_is_real, self._departures.answering_to(flight))
+        real = self._real_departures(flight)
         return _nearest(real, near, before_hours=6, after_hours=30)
 
     def state(self) -> BoardState:
@@ -155,113 +146,73 @@ class Board:
     def _commit(self, side: Side, revision: Revision) -> set[str]:
         side.commit(revision)
         for flight in revision.removed:
-            self._alarm_at.pop((side.direction, flight.key), None)
-        if side is self._arrivals:
-            changed = {flight.key for flight in revision.removed if self._hide(flight)}
-            changed |= {flight.key for flight in revision.added if self._show(flight)}
-        else:
-            # Most news of a departure is an estimate, which no arrival's view holds.
-            before, after = (
-                {(f.key, f.numbers, f.facts, f.status, f.due, _is_real(f)) for f in flights}
-                for flights in (revision.removed, revision.added)
-            )
-            changed = {key for seen in before ^ after for number in seen[1] for key in self._feeding[number]}
-            self._shown.update(dict.fromkeys(changed))
+            self._alarms.cancel((side.direction, flight.key))
+        changed = self._redraw(revision) if side is self._arrivals else self._rebook(revision)
         for flight in revision.added:
             self._set_alarm(side, flight)
         return changed
 
-    def _show(self, flight: Flight) -> bool:
-        if not _is_real(flight) or (self._now and self._over_at(flight) + _SHOWN_HOURS <= hours(self._now)):
-            return False
-        self._shown[flight.key] = None
-        self._feeding.add((line.outbound_flight for line in lines_of(flight)), flight.key)
-        return True
+    def _belongs(self, arrival: Flight) -> bool:
+        gone = self._now is not None and ageing.leaves_at(self._arrivals, arrival) <= hours(self._now)
+        return arrival.is_real and not gone
 
-    def _hide(self, flight: Flight) -> bool:
-        if flight.key not in self._shown:
-            return False
-        del self._shown[flight.key]
-        self._people.pop(flight.key, None)
-        self._feeding.remove((line.outbound_flight for line in lines_of(flight)), flight.key)
-        return True
+    def _real_departures(self, number: str) -> list[Flight]:
+        return [flight for flight in self._departures.answering_to(number) if flight.is_real]
 
-    def _view(self, flight: Flight) -> Arrival:
-        found: dict[tuple[object, ...], Departure | None] = {}
+    def _redraw(self, revision: Revision) -> set[str]:
+        """Bring the shown arrivals up to date with a change to arrivals."""
+        coming = {flight.key: flight for flight in revision.added if self._belongs(flight)}
+        going = {flight.key for flight in revision.removed if flight.key in self._shown}
+        for key in going:
+            if key not in coming or not self._shown[key].holds_for(coming[key]):
+                self._hide(key)
+        for key in coming.keys() - self._shown.keys():
+            self._shown[key] = Manifest(coming[key], self._real_departures, self._zone)
+            self._feeding.add(self._shown[key].outbound_numbers, key)
+        return going | coming.keys()
 
-        def onward_of(line: TransferLine) -> Departure | None:
-            booking = line.outbound_flight, line.outbound_day, line.destination
-            if booking not in found:
-                departures = filter(_is_real, self._departures.answering_to(line.outbound_flight))
-                onward = onward_flight(line, flight, departures, self._zone)
-                found[booking] = onward and Departure(onward.key, onward.facts, onward.status)
-            return found[booking]
-
-        if flight.key not in self._people:
-            self._people[flight.key] = identify(flight)
-        parties = parties_of(self._people[flight.key], onward_of)
-        return Arrival(
-            flight.key, flight.facts, flight.status, flight.chocks, flight.chocks_source, flight.ptm, parties
+    def _rebook(self, revision: Revision) -> set[str]:
+        """The same for a change to departures. Most are estimates, which no arrival's view holds."""
+        before, after = (
+            {(each.numbers, each.key, each.facts, each.status, each.due) for each in flights if each.is_real}
+            for flights in (revision.removed, revision.added)
         )
+        changed = set()
+        for number in {number for numbers, *_ in before ^ after for number in numbers}:
+            for key in self._feeding[number]:
+                self._shown[key].departure_changed(number)
+                changed.add(key)
+        return changed
 
-    def _over_at(self, flight: Flight, side: Side | None = None) -> float:
-        """When the flight is at the hub or, with no time known, the latest that its date allows."""
-        if flight.chocks is not None:
-            return hours(flight.chocks)
-        dated = (side or self._arrivals).matcher.dating(flight.threads[0])
-        return flight.due + 12 if dated is None else dated.end + dated.longest
-
-    def _ages_at(self, side: Side, flight: Flight) -> tuple[float, float]:
-        """When the flight's lists can go, and when all of it can."""
-        over = self._over_at(flight, side)
-        heard = hours(max(thread.last_stamp[1] for thread in flight.threads))
-        forget = max(over + _REMEMBERED_HOURS[side.direction], heard + _REMEMBERED_HOURS["departure"])
-        # Without an actual time the flight may yet turn out to be very late, and need its list.
-        landed = flight.legs and flight.chocks_source in ("actual_chocks", "actual_runway")
-        return (max(over, heard) + _LIST_KEPT_HOURS if landed else forget), forget
+    def _hide(self, key: str) -> None:
+        self._feeding.remove(self._shown.pop(key).outbound_numbers, key)
 
     def _set_alarm(self, side: Side, flight: Flight) -> None:
         shown = side is self._arrivals and flight.key in self._shown
-        at = self._over_at(flight) + _SHOWN_HOURS if shown else min(self._ages_at(side, flight))
-        self._alarm_at[side.direction, flight.key] = at
-        heapq.heappush(self._alarms, (at, side.direction, flight.key))
-        if len(self._alarms) > 2 * len(self._alarm_at) + 64:
-            self._alarms = sorted((at, *name) for name, at in self._alarm_at.items())
+        next_step = ageing.leaves_at if shown else ageing.sheds_list_at
+        self._alarms.set((side.direction, flight.key), next_step(side, flight))
 
-    def _age(self, side: Side, flight: Flight, clock: float) -> set[str]:
-        left = set()
-        if side is self._arrivals and self._over_at(flight) + _SHOWN_HOURS <= clock and self._hide(flight):
-            left.add(flight.key)
-        shed, forget = self._ages_at(side, flight)
-        if forget <= clock and not (side is self._departures and self._is_awaited(flight)):
-            return left | self._drop(side, flight, lambda report: True)
-        if shed <= clock < forget:
-            return left | self._drop(side, flight, lambda report: isinstance(report.event, TransferList))
+    def _free(self, side: Side, flight: Flight, clock: float) -> None:
+        """Free an old flight's memory, unless that would change an arrival that is still shown."""
+        if ageing.sheds_list_at(side, flight) <= clock:
+            whole = ageing.forgotten_at(side, flight) <= clock
+            revision = side.revise((ageing.forgotten if whole else ageing.list_shed)(side, flight))
+            if side is self._arrivals:
+                noticed = any(map(self._belongs, revision.removed + revision.added))
+            else:
+                coming = any(ageing.forgotten_at(side, other) > clock for other in revision.added)
+                noticed = coming or any(map(self._is_awaited, revision.removed))
+            if not noticed:
+                self._commit(side, revision)
+                return
         self._set_alarm(side, flight)
-        return left
 
     def _is_awaited(self, departure: Flight) -> bool:
-        views = (self.arrival(key) for number in departure.numbers for key in self._feeding[number])
-        onward = (party.onward for view in views if view for party in view.parties)
-        return any(flight is not None and flight.key == departure.key for flight in onward)
-
-    def _drop(self, side: Side, flight: Flight, unwanted: Callable[[Report[Any]], bool]) -> set[str]:
-        changed = {thread.address.flight: {} for thread in flight.threads}  # type: dict[str, Threads]
-        for number, threads in changed.items():
-            threads.update(side.threads[number])
-        for thread in flight.threads:
-            updates = tuple(report for report in thread.updates if not unwanted(report))
-            parts = tuple(report for report in thread.parts if not unwanted(report))
-            if updates or parts:
-                changed[thread.address.flight][thread.address] = replace(thread, updates=updates, parts=parts)
-            else:
-                del changed[thread.address.flight][thread.address]
-        return self._commit(side, side.revise(changed))
-
-
-def _is_real(flight: Flight) -> bool:
-    """A message that does not say which way a flight goes is filed on both sides, and makes no flight."""
-    return any(thread.parts or thread.updates[0].event.direction for thread in flight.threads)
+        return any(
+            departure.key in self._shown[key].departure_keys(number)
+            for number in departure.numbers
+            for key in self._feeding[number]
+        )
 
 
 def _nearest(

@@ -10,7 +10,16 @@ from lanecast.records.events import FlightUpdate
 from lanecast_predictor.board.limits import MOST_EARLY
 from lanecast_predictor.board.lists import Leg, legs_of
 from lanecast_predictor.board.matching import Match
-from lanecast_predictor.board.threads import COUNTS, MOVEMENTS, TIMES, Report, Stamp, Thread, by_stamp
+from lanecast_predictor.board.threads import (
+    COUNTS,
+    MOVEMENTS,
+    TIMES,
+    Report,
+    Stamp,
+    Thread,
+    best_time,
+    by_stamp,
+)
 from lanecast_predictor.board.views import PtmState
 
 
@@ -27,8 +36,14 @@ class Flight:
     due: float
     """Hours since the epoch: the schedule as first known or, with none, a guess."""
     legs: tuple[Leg, ...]
+    id_mark: str
+    """Goes into passenger ids when an earlier flight of the day has the same PTM header."""
     emptied: Stamp | None
     """When the flight was last said to have become empty of transfers."""
+
+    @property
+    def is_real(self) -> bool:
+        return not all(thread.address.tentative for thread in self.threads)
 
     @property
     def listed(self) -> tuple[Leg, ...]:
@@ -48,7 +63,7 @@ class Flight:
         return sum(line.passengers for leg in self.legs for part in leg.counted for line in part.event.lines)
 
 
-def flight_of(key: str, match: Match, taxi: timedelta) -> Flight:
+def flight_of(key: str, id_mark: str, match: Match, taxi: timedelta) -> Flight:
     """`taxi` is added to runway times."""
     updates = sorted((report for thread in match.threads for report in thread.updates), key=by_stamp)
     parts = sorted((part for thread in match.threads for part in thread.parts), key=by_stamp)
@@ -57,7 +72,7 @@ def flight_of(key: str, match: Match, taxi: timedelta) -> Flight:
     other_airport = match.other_airport or known.get("other_airport")
     legs = legs_of(parts, other_airport)
     facts = FlightFacts(
-        flight=match.flight,
+        flight=match.renamed_to or match.flight,
         scheduled=known["scheduled"],
         other_airport=other_airport
         or next((p.event.origin for p in reversed(parts) if p.event.origin), None),
@@ -80,6 +95,7 @@ def flight_of(key: str, match: Match, taxi: timedelta) -> Flight:
         first_scheduled=match.scheduled,
         due=match.due,
         legs=legs,
+        id_mark=id_mark,
         emptied=emptied,
     )
 
@@ -99,7 +115,7 @@ def _newest_facts(updates: list[Report[FlightUpdate]], match: Match) -> tuple[di
         if event.scheduled is None and match.scheduled is not None:
             earliest = min(match.scheduled, known["scheduled"]) - MOST_EARLY
             says = {name: value for name, value in says.items() if name not in TIMES or value >= earliest}
-        if event.source in MOVEMENTS and "status" in known and _has_moved(says, known["status_at"]):
+        if event.source in MOVEMENTS and "status" in known and _is_coming(event, says, known, match):
             known["status"] = "scheduled"
         if "status" in says:
             known["status_at"] = report.stamp[0]
@@ -120,9 +136,13 @@ def _retime(known: dict[str, Any], scheduled: datetime) -> None:
             known.pop(name, None)
 
 
-def _has_moved(says: dict[str, Any], since: datetime) -> bool:
-    """Whether the aircraft was seen at the hub after `since`. No message ends a diversion but this."""
-    return any(name in says and says[name] > since for name in ("actual_chocks", "actual_runway"))
+def _is_coming(event: FlightUpdate, says: dict[str, Any], known: dict[str, Any], match: Match) -> bool:
+    """Whether a movement shows that the flight is on after all. No message says that a diversion is over."""
+    if any(name in says and says[name] > known["status_at"] for name in ("actual_chocks", "actual_runway")):
+        return True
+    route = {match.other_airport, known.get("other_airport")} - {None}
+    from_elsewhere = bool(route) and event.other_airport not in (None, *route)
+    return known["status"] == "diverted" and from_elsewhere and best_time(says) is not None
 
 
 def _chocks(known: dict[str, Any], taxi: timedelta) -> tuple[datetime | None, ChocksSource | None]:

@@ -8,6 +8,7 @@ from lanecast.records.events import FlightUpdate, TransferList
 from lanecast.settings.board import BoardSettings
 
 MAX_THREADS_PER_NUMBER: Final = 2_000
+_MAX_PARTS: Final = 250
 MOST_EARLY: Final = timedelta(hours=12)
 _MOST_LATE: Final = timedelta(days=7)
 _FURTHEST_FROM_RECEIPT: Final = timedelta(days=400)
@@ -37,6 +38,8 @@ def check_event(event: FlightUpdate | TransferList, settings: BoardSettings) -> 
     if dated is not None and abs(dated - event.received_at.date()) > _FURTHEST_FROM_RECEIPT:
         raise BoardLimitError("time", f"The date of {event.flight} is over 400 days from its receipt.")
     if isinstance(event, TransferList):
+        if event.part > _MAX_PARTS:
+            raise BoardLimitError("messages", f"The PTM of {event.flight} has over {_MAX_PARTS} parts.")
         check_passengers(event.flight, sum(line.passengers for line in event.lines), settings)
         return
     check_passengers(event.flight, max(event.pax_total or 0, event.pax_transfer or 0), settings)

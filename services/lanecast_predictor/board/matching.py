@@ -8,7 +8,7 @@ from typing import Final
 from lanecast.records.base import Direction
 from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board.fit import Dating, dating, hours, receipt_misfit, time_misfit
-from lanecast_predictor.board.threads import MOVEMENTS, Thread, best_time
+from lanecast_predictor.board.threads import MOVEMENTS, Stamp, Thread, best_time
 
 _PLANS: Final = frozenset({"asm", "aidx", "json"})
 _NEARLY_A_DAY_HOURS: Final = 23.5
@@ -29,11 +29,22 @@ class Match:
     expected: float
     threads: list[Thread] = field(default_factory=list)
     codeshares: tuple[str, ...] = ()
+    renamed_to: str | None = None
     other_airport: str | None = None
+    routed_at: Stamp | None = None
     dates: dict[_Speaker, tuple[date, float]] = field(default_factory=dict)
 
     def answers_to(self, flight: str) -> bool:
         return flight == self.flight or flight in self.codeshares
+
+    def may_take(self, thread: Thread) -> bool:
+        address = thread.address
+        if address.tentative and address.other_airport is not None:
+            named = {other.address.other_airport for other in self.threads if not other.address.tentative}
+            route = (named | {self.other_airport}) - {None}
+            if route and address.other_airport not in route:
+                return False
+        return self.answers_to(address.flight)
 
     def take(self, thread: Thread) -> None:
         self.threads.append(thread)
@@ -43,9 +54,18 @@ class Match:
         elif address.scheduled is not None and address.scheduled != self.scheduled:
             self.expected = hours(address.scheduled)
         if address.source in _PLANS:
-            self.other_airport = thread.latest("other_airport") or self.other_airport
-            if address.flight == self.flight and (codeshares := thread.latest("codeshares")) is not None:
-                self.codeshares = codeshares
+            airport = thread.latest("other_airport")
+            if (
+                airport
+                and not address.tentative
+                and (self.routed_at is None or thread.last_stamp > self.routed_at)
+            ):
+                self.other_airport, self.routed_at = airport, thread.last_stamp
+            if address.flight in (self.flight, self.renamed_to):
+                self.codeshares += thread.latest("codeshares") or ()
+                if (number := thread.latest("renamed_to")) is not None:
+                    self.renamed_to = number
+                    self.codeshares += (number,)
         if address.origin_date is not None:
             self.dates.setdefault(_speaker(thread), (address.origin_date, _heard(thread)))
 
@@ -89,6 +109,8 @@ class Matcher:
             if thread.address.scheduled is None:
                 match = self._scheduled_flight(thread, matches) or self._unscheduled(thread, unscheduled)
                 match.take(thread)
+                if match.scheduled and thread.latest("renamed_to"):
+                    matches = _join_codeshares(matches)
         return matches + unscheduled
 
     def dating(self, thread: Thread, match: Match | None = None) -> Dating | None:
@@ -135,7 +157,7 @@ class Matcher:
         assert address.scheduled is not None
         fits = []
         for match in matches:
-            if not match.answers_to(address.flight):
+            if not match.may_take(thread):
                 continue
             moved = abs(hours(address.scheduled) - match.due)
             stated = match.dates.get(_speaker(thread))
@@ -145,14 +167,17 @@ class Matcher:
             if stated is not None:
                 if stated[0] == address.origin_date:
                     return match
-            elif moved <= 3 or (dated.allows(match.due) and (moved < 12 or (miss == 0 and moved < 22))):
+                continue
+            # A whole day's difference is the next day's leg of a flight that is dated by an earlier leg.
+            far = abs(moved - 24) > 0.5 if thread.updates[-1].event.rescheduled else moved < 22
+            if moved <= 3 or (dated.allows(match.due) and (moved < 12 or (miss == 0 and far))):
                 fits.append((min(miss, 6) + 0.5 * moved, match))
         return _best(fits)
 
     def _scheduled_flight(self, thread: Thread, matches: list[Match]) -> Match | None:
         address, heard, reported = thread.address, _heard(thread), _reported(thread)
         speaker = _speaker(thread)
-        named = [match for match in matches if match.answers_to(address.flight)]
+        named = [match for match in matches if match.may_take(thread)]
         settled = next((m for m in named if m.dates.get(speaker, (0,))[0] == address.origin_date), None)
         fits = []
         for match in named:
@@ -181,7 +206,7 @@ class Matcher:
         dated = self.dating(thread)
         fits = []
         for match in matches:
-            if not match.answers_to(address.flight):
+            if not match.may_take(thread):
                 continue
             stated = match.dates.get(_speaker(thread))
             if stated is not None and address.origin_date is not None:
@@ -239,7 +264,7 @@ def _possible(
         soon = dated.too_soon(match.due)
         if not dated.longest:
             return soon + dated.too_late(match.due) == 0 or abs(match.due - heard) < 12
-        if soon > 2 and not 0 <= match.due - heard <= 12:
+        if soon > 0 and not 0 <= match.due - heard <= 12 and not dated.too_late(match.due + 24):
             return False
     # The next day's flight may be meant though its schedule has not come yet.
     next_day = match.due + 24

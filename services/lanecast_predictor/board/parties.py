@@ -1,7 +1,7 @@
 """An arrival's passengers: their ids, and the departure that each PTM line means."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from datetime import tzinfo
 from hashlib import blake2b
 from typing import Final
@@ -16,11 +16,7 @@ _LONGEST_DATED_WAIT_HOURS: Final = 14 * 24
 _MISSED_BY_HOURS: Final = 3
 
 
-def lines_of(arrival: Flight) -> Iterator[TransferLine]:
-    return (line for leg in arrival.listed for part in leg.counted for line in part.event.lines)
-
-
-def identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
+def _identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
     """Each line that holds anybody, with an id for each person.
 
     People are told apart by their name's hash where there is one, and otherwise counted off within their
@@ -29,7 +25,7 @@ def identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
     named = []
     for leg in arrival.listed:
         header = leg.first_heard
-        prefix = f"{header.flight}-{header.origin_date:%Y%m%d}-{header.origin or 'X'}"
+        prefix = f"{header.flight}-{header.origin_date:%Y%m%d}-{header.origin or 'X'}{arrival.id_mark}"
         seen: Counter[str] = Counter()
         for line in (line for part in leg.counted for line in part.event.lines if line.passengers):
             people = [
@@ -45,20 +41,51 @@ def identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
     return named
 
 
-def parties_of(
-    lines: Iterable[tuple[TransferLine, tuple[str, ...]]],
-    onward_of: Callable[[TransferLine], Departure | None],
-) -> tuple[Party, ...]:
-    parties = []
-    for line, ids in lines:
-        onward = onward_of(line)
-        flight = onward.facts.flight if onward else line.outbound_flight
-        hashes = line.name_hashes[: len(ids)] if line.name_hashes else None
-        parties.append(Party(ids, line.cabin, flight, line.destination, onward, hashes))
-    return tuple(parties)
+class Manifest:
+    """An arrival's parties. Most news leaves them alone, so only what it touches is worked out again."""
+
+    def __init__(self, arrival: Flight, departures: Callable[[str], list[Flight]], zone: tzinfo) -> None:
+        self._arrival, self._departures, self._zone = arrival, departures, zone
+        self._lines = _identify(arrival)
+        self._parties: list[Party | None] = [None] * len(self._lines)
+        self._places: dict[str, list[int]] = {}
+        for place, (line, _) in enumerate(self._lines):
+            self._places.setdefault(line.outbound_flight, []).append(place)
+
+    @property
+    def outbound_numbers(self) -> Iterable[str]:
+        return self._places.keys()
+
+    def holds_for(self, arrival: Flight) -> bool:
+        old = self._arrival
+        return (old.listed, old.due, old.id_mark) == (arrival.listed, arrival.due, arrival.id_mark)
+
+    def departure_changed(self, number: str) -> None:
+        for place in self._places[number]:
+            self._parties[place] = None
+
+    def parties(self) -> tuple[Party, ...]:
+        return tuple(party or self._match(place) for place, party in enumerate(self._parties))
+
+    def departure_keys(self, number: str) -> set[str]:
+        parties = (self._parties[place] or self._match(place) for place in self._places[number])
+        return {party.onward.key for party in parties if party.onward}
+
+    def _match(self, place: int) -> Party:
+        line, ids = self._lines[place]
+        found = _onward_flight(line, self._arrival, self._departures(line.outbound_flight), self._zone)
+        party = self._parties[place] = Party(
+            passenger_ids=ids,
+            cabin=line.cabin,
+            outbound_flight=found.facts.flight if found else line.outbound_flight,
+            destination=line.destination,
+            onward=Departure(found.key, found.facts, found.status) if found else None,
+            name_hashes=line.name_hashes[: len(ids)] if line.name_hashes else None,
+        )
+        return party
 
 
-def onward_flight(
+def _onward_flight(
     line: TransferLine, arrival: Flight, departures: Iterable[Flight], zone: tzinfo
 ) -> Flight | None:
     """The departure that the line was booked on.

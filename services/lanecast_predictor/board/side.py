@@ -64,6 +64,7 @@ class Side:
             own = changed[number] if number in changed else self.threads.get(number, {})
             threads += own.values()
             tied = {other for thread in own.values() for other in thread.latest("codeshares") or ()}
+            tied.update(filter(None, (thread.latest("renamed_to") for thread in own.values())))
             for flight in self.answering_to(number):
                 before[flight.key] = flight
                 tied.update(flight.numbers)
@@ -76,11 +77,12 @@ class Side:
                 "schedules, dates and hours on the board.",
             )
         after: dict[str, Flight] = {}
-        for match in self.matcher.match(threads):
+        matches = self.matcher.match(threads)
+        for match, id_mark in zip(matches, _id_marks(matches), strict=True):
             key = _key(match, after)
             old = before.get(key)
-            unchanged = old is not None and old.threads == tuple(match.threads)
-            after[key] = before[key] if unchanged else flight_of(key, match, self._taxi)
+            unchanged = old is not None and (old.threads, old.id_mark) == (tuple(match.threads), id_mark)
+            after[key] = before[key] if unchanged else flight_of(key, id_mark, match, self._taxi)
         return Revision(
             changed,
             removed=[flight for key, flight in before.items() if after.get(key) is not flight],
@@ -99,6 +101,18 @@ class Side:
         for flight in revision.added:
             self.flights[flight.key] = flight
             self._answering.add(flight.numbers, flight.key)
+
+
+def _id_marks(matches: list[Match]) -> list[str]:
+    """Nothing for the first flight to use a PTM header, and its own first PTM's time for any other."""
+    lists = [(thread, at) for at, match in enumerate(matches) for thread in match.threads if thread.parts]
+    marks = [""] * len(matches)
+    owners: dict[object, int] = {}
+    for thread, at in sorted(lists, key=lambda pair: (pair[0].first_stamp, pair[1])):
+        header = thread.address.flight, thread.address.origin_date, thread.address.other_airport
+        if owners.setdefault(header, at) != at and not marks[at]:
+            marks[at] = f"-{thread.first_stamp[0]:%d%H}"
+    return marks
 
 
 def _key(match: Match, taken: dict[str, Flight]) -> str:

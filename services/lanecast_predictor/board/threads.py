@@ -19,7 +19,7 @@ _FACTS: Final = (
     *TIMES,
     *COUNTS,
     *("other_airport", "status", "times_withdrawn", "terminal", "stand_type", "body"),
-    *("capacity", "usual_capacity", "codeshares"),
+    *("capacity", "usual_capacity", "codeshares", "renamed_to"),
 )
 # These feeds state how things stand, so a return to an earlier wording is news and not a duplicate.
 _STATEFUL: Final = frozenset({"json", "aidx", "asm"})
@@ -39,6 +39,8 @@ class Address(NamedTuple):
     origin_date: date | None
     basis: Literal["utc", "local"] | None
     other_airport: str | None
+    tentative: bool
+    """The message does not say that the flight calls here, or which way. It can only revise a flight."""
     hour: int | None
     """Without a schedule, the hour that the message is about: a number can fly twice on one date."""
 
@@ -91,6 +93,17 @@ def filed(threads: Threads, event: FlightUpdate | TransferList, *, sift: bool = 
     return None if thread is None else {**threads, thread.address: thread}
 
 
+def without_passengers(thread: Thread) -> Thread:
+    headers = (part.event.model_copy(update={"lines": (), "last_part": False}) for part in thread.parts)
+    return replace(thread, parts=tuple(map(_part, headers)))
+
+
+def _part(event: TransferList) -> Report[TransferList]:
+    return Report(
+        event, _stamp(event), {"part": event.part, "last_part": event.last_part, "lines": event.lines}
+    )
+
+
 def _stamp(event: FlightUpdate | TransferList) -> Stamp:
     """Newer facts sort later: by the sender's time, which cannot be after receipt, then by receipt."""
     written = event.sent_at or event.received_at
@@ -118,6 +131,7 @@ def _with_update(threads: Threads, event: FlightUpdate, sift: bool) -> Thread | 
         None if identified else event.origin_date,
         None if identified else event.origin_date_basis,
         None if identified else event.other_airport,
+        bool(event.only_if_known) or event.direction is None,
         None if event.scheduled else _hour(best_time(says) or report.stamp[0]),
     )
     if sift and _is_repeat(threads, address, report):
@@ -126,6 +140,8 @@ def _with_update(threads: Threads, event: FlightUpdate, sift: bool) -> Thread | 
     updates = sorted((*thread.updates, report), key=by_stamp)
     if sift and len(updates) > (2 if event.source in _STATEFUL else _MOVEMENTS_REMEMBERED):
         updates = _still_telling(updates)
+        if report not in updates:
+            return None
     return replace(thread, updates=tuple(updates))
 
 
@@ -133,7 +149,9 @@ def _is_repeat(threads: Threads, address: Address, report: Report[FlightUpdate])
     earlier = [
         (other, old)
         for other, thread in threads.items()
-        if other == address or (address.origin_date and other[:2] == address[:2] and other[3] == address[3])
+        if other.source == address.source
+        and other.origin_date == address.origin_date
+        and (other.origin_date is not None or other == address)
         for old in thread.updates
         if old.stamp[1] <= report.stamp[1]
     ]
@@ -155,10 +173,9 @@ def _still_telling(updates: list[Report[FlightUpdate]]) -> list[Report[FlightUpd
 
 
 def _with_part(threads: Threads, event: TransferList, sift: bool) -> Thread | None:
-    says = {"part": event.part, "last_part": event.last_part, "lines": event.lines}
-    report = Report(event, _stamp(event), says)
+    report = _part(event)
     address = Address(
-        event.flight, "ptm", None, event.origin_date, "local", event.origin, _hour(report.stamp[0])
+        event.flight, "ptm", None, event.origin_date, "local", event.origin, False, _hour(report.stamp[0])
     )
     if sift and _is_repeated_part(_alike(threads, address), report):
         return None
@@ -168,8 +185,8 @@ def _with_part(threads: Threads, event: TransferList, sift: bool) -> Thread | No
 
 def _is_repeated_part(threads: Iterable[Thread], report: Report[TransferList]) -> bool:
     earlier = [old for thread in threads for old in thread.parts if old.stamp[1] <= report.stamp[1]]
-    twin = max((old.stamp for old in earlier if report.repeats(old)), default=None)
+    twin = max((old.stamp[1:] for old in earlier if report.repeats(old)), default=None)
     if twin is None:
         return False
     # A new list often has later parts that are word for word those of the list it replaces.
-    return report.event.part == 1 or not any(old.event.part == 1 and old.stamp > twin for old in earlier)
+    return report.event.part == 1 or not any(old.event.part == 1 and old.stamp[1:] > twin for old in earlier)
