@@ -11,6 +11,7 @@ from typing import Annotated, Final, TypeVar
 import typer
 from aiokafka.errors import KafkaError
 
+from lanecast.errors import UsageError
 from lanecast.files.settings import load_settings
 from lanecast.runtime.kafka.cluster import Cluster
 from lanecast.runtime.kafka.errors import BrokerError
@@ -52,6 +53,12 @@ Bootstrap = Annotated[
     str, typer.Option("--bootstrap", envvar="LANECAST_BOOTSTRAP", metavar="HOST:PORT", help="A Kafka broker.")
 ]
 BrokerPort = Annotated[int, typer.Option("--port", min=1, max=65535, help="The broker's port on loopback.")]
+DataDir = Annotated[Path, typer.Option("--data-dir", help="Where topics and logs are kept between runs.")]
+
+
+def check_speed(speed: float | None) -> None:
+    if speed is not None and not speed > 0:
+        raise UsageError(f"--speed is {speed:g}, and must be above 0.")
 
 
 def kafka_settings(config: Path | None) -> KafkaSettings:

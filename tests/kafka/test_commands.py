@@ -52,7 +52,7 @@ def test_sent_recording_comes_back_from_tail_with_its_recorded_times(site, lanec
     lanecast("send", tmp_path / "day.jsonl", "--until", "2020-03-01T10:01:30Z", *site.options)
 
     printed = lanecast("tail", "raw", "--from-start", "--exit-at-end", *site.options).stdout
-    clock = {"received_at": "2020-03-01T10:01:30Z", "body": CLOCK_BODY.decode()}
+    clock = {"received_at": "2020-03-01T10:01:30Z", "body": json.loads(CLOCK_BODY)}
     assert [json.loads(line) for line in printed.splitlines()] == [*lines[:2], clock]
     assert all(datetime.now(UTC) - entry.written_at < timedelta(hours=1) for entry in site.entries("raw"))
 

@@ -23,6 +23,7 @@ from lanecast.settings.kafka import KafkaSettings
 from tests.support.certificates import secured_broker
 
 LANECAST = (sys.executable, "-m", "lanecast_cli")
+QUICK_BROKER = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "2000"}
 
 
 def wait_for(condition, what, seconds=120):
@@ -157,8 +158,7 @@ def broker(tmp_path_factory):
         find_jars()
     except MissingToolError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
-    quick = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "2000"}
-    with secured_broker(tmp_path_factory.mktemp("broker"), quick) as running:
+    with secured_broker(tmp_path_factory.mktemp("broker"), QUICK_BROKER) as running:
         yield running
 
 

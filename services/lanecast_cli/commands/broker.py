@@ -2,21 +2,15 @@
 
 import sys
 import time
-from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from lanecast.runtime.children import exit_on_signals
 from lanecast.runtime.kafka.broker import Broker
-from lanecast_cli.kafka_options import DEFAULT_DATA_DIR, DEFAULT_PORT, BrokerPort
+from lanecast_cli.kafka_options import DEFAULT_DATA_DIR, DEFAULT_PORT, BrokerPort, DataDir
 
 
 def command(
     port: BrokerPort = DEFAULT_PORT,
-    data_dir: Annotated[
-        Path, typer.Option(help="Where the topics are kept between runs.")
-    ] = DEFAULT_DATA_DIR,
+    data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
     """Run Apache Kafka on loopback until stopped. It needs Java 17, and Maven the first time."""
     exit_on_signals()

@@ -1,7 +1,5 @@
 """lanecast tail"""
 
-import base64
-import json
 import sys
 from contextlib import aclosing, suppress
 from datetime import UTC, datetime
@@ -9,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from lanecast.clock import iso
 from lanecast.errors import UsageError
+from lanecast.files.recordings import recording_line
 from lanecast.records import topics
+from lanecast.records.raw import RawMessage
 from lanecast.runtime.kafka.cluster import Cluster
 from lanecast.runtime.kafka.raw import recorded_time
 from lanecast.runtime.kafka.reading import Entry, extents, follow, read
@@ -52,9 +51,4 @@ def _recording_line(entry: Entry) -> bytes:
     received_at = entry.written_at
     with suppress(ValueError):  # Ingest, too, does without a header that it cannot read.
         received_at = recorded_time(entry) or received_at
-    body = entry.value or b""
-    try:
-        fields = {"body": body.decode()}
-    except UnicodeDecodeError:
-        fields = {"body": body.decode(errors="replace"), "body_base64": base64.b64encode(body).decode()}
-    return json.dumps({"received_at": iso(received_at), **fields}).encode()
+    return recording_line(RawMessage(received_at, entry.value or b"")).encode()

@@ -26,7 +26,7 @@ class Checkpoint:
     snapshots: Mapping[str, bytes] = field(default_factory=dict)
     """By airport. Ingest has one, under ""."""
     stream_time: datetime | None = None
-    """No output so far has a later `as_of`."""
+    """No output so far, dead letters aside, has a later `as_of`."""
     recorded_at: datetime | None = None
     """The last `received-at` header, when ingest follows those."""
 

@@ -14,6 +14,7 @@ import faust
 import structlog
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
+from faust.app.base import BootStrategy
 from faust.types import EventT
 
 from lanecast.clock import EPOCH
@@ -30,11 +31,13 @@ _COMMIT_SECONDS: Final = 3
 log = structlog.stdlib.get_logger(__name__)
 
 
-class _App(faust.App):
-    logger = logging.getLogger("faust.app")
+class _ConsumerOnly(BootStrategy):
+    enable_kafka_producer = False
 
-    class BootStrategy(faust.App.BootStrategy):  # type: ignore[misc,name-defined]
-        enable_kafka_producer = False
+
+class _App(faust.App):
+    BootStrategy = _ConsumerOnly
+    logger = logging.getLogger("faust.app")
 
     async def on_first_start(self) -> None:
         """Make no data folder: nothing is kept on disk, which may be read-only."""
@@ -53,7 +56,8 @@ class FaustWorker:
         self._app.on_partitions_revoked.connect(self._on_revoked)
         self._app.on_rebalance_complete.connect(self._on_assigned)
         # A full buffer holds up the fetcher anyway. Faust would also stop fetching for a second each time.
-        self._app.consumer.on_buffer_full = lambda _: None
+        consumer: Any = self._app.consumer
+        consumer.on_buffer_full = lambda _: None
 
     async def run(self) -> None:
         """Work until something fails, and raise that."""

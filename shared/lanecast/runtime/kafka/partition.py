@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from datetime import datetime
 
+from lanecast.records import topics
 from lanecast.runtime.kafka.checkpoints import Checkpoint
 from lanecast.runtime.kafka.raw import recorded_time
 from lanecast.runtime.kafka.reading import Entry
@@ -52,9 +53,9 @@ class Partition:
             record = Input(entry.value or b"", self._received_at(entry), entry.partition, entry.offset)
             outputs = stage.apply(record)
             self._counts.update(stage.take_counts())
-        if outputs:
-            latest = max(output.record.as_of for output in outputs)
-            self.stream_time = max(latest, self.stream_time or latest)
+        # A dead letter's time may be the very thing that is wrong with it.
+        if times := [output.record.as_of for output in outputs if output.topic != topics.DEAD_LETTERS]:
+            self.stream_time = max(*times, self.stream_time or times[0])
         self.offset = entry.offset + 1
         return outputs
 

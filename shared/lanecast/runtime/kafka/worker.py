@@ -21,7 +21,7 @@ from lanecast.runtime.kafka.watch import Watch
 
 _OUTPUTS_OF: Final = {
     "ingest": (topics.EVENTS, topics.DEAD_LETTERS),
-    "predictor": (topics.PASSENGERS, topics.CONNECTIONS, topics.FLOW),
+    "predictor": (topics.PASSENGERS, topics.CONNECTIONS, topics.FLOW, topics.DEAD_LETTERS),
     "sizing": (topics.LANES,),
 }
 _DRAIN_SECONDS: Final = 20

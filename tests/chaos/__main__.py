@@ -1,0 +1,76 @@
+"""The full fault suite: python -m tests.chaos"""
+
+import argparse
+import os
+import random
+import shutil
+import sys
+import tempfile
+import time
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from lanecast.files.recordings import read_recordings
+from lanecast.runtime.children import free_port
+from lanecast.runtime.kafka.broker import Broker
+from lanecast_cli.options import parse_time
+from lanecast_cli.printing import print_table
+from lanecast_simulator import settings_toml
+from tests.chaos.feed import hubs_over, simulated_messages, with_flood
+from tests.chaos.judge import TOPICS
+from tests.chaos.trial import KAFKA_SETTINGS, full_plan, run_trial
+from tests.support.kafka import QUICK_BROKER, Site
+
+say = partial(print, flush=True)
+
+
+def read_options():
+    parser = argparse.ArgumentParser(prog="python -m tests.chaos", description=__doc__)
+    parser.add_argument("--seed", type=int, default=random.randrange(10**6))
+    parser.add_argument("--kills", type=int, default=30, help="of busy workers; 0 runs with no fault at all")
+    parser.add_argument("--recording", type=Path, help="instead of six simulated hubs; needs --config")
+    parser.add_argument("--config", type=Path, help="settings with no [kafka] table")
+    parser.add_argument("--until", type=parse_time)
+    options = parser.parse_args()
+    if (options.recording is None) != (options.config is None):
+        parser.error("--recording and --config go together")
+    return options
+
+
+def main():
+    options = read_options()
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    rng = random.Random(options.seed)
+    if options.recording:
+        messages, until = list(read_recordings([options.recording])), options.until
+        airports = options.config.read_text()
+    else:
+        hubs = hubs_over(KAFKA_SETTINGS["partitions"], count=6, scale=0.15)
+        messages, until = simulated_messages(hubs, hours=8)
+        airports = settings_toml(hubs)
+    if options.kills:
+        messages = with_flood(messages, 5000, rng)
+    plan = full_plan(rng, options.kills) if options.kills else []
+
+    folder, began = Path(tempfile.mkdtemp(prefix="lanecast-chaos-")), time.monotonic()
+    say(f"Seed {options.seed}, {len(messages):,} messages. The logs stay in {folder} if the run fails.")
+    with (
+        Broker(free_port(), folder / "broker", properties=QUICK_BROKER) as broker,
+        closing(Site(broker.bootstrap, folder)) as site,
+    ):
+        site.configure(airports, **KAFKA_SETTINGS)
+        site.create_topics()
+        verdict, done = run_trial(site, broker, messages, until, plan, rng, say)
+
+    rows = [(topic, verdict.records[topic], verdict.repeats[topic]) for topic in TOPICS]
+    print_table(("topic", "records", "repeats"), rows)
+    say(", ".join(f"{count} {what}" for what, count in done.items()) or "No faults", end="")
+    say(f" in {time.monotonic() - began:.0f} s.")
+    if verdict.faults:
+        sys.exit("\n".join(["FAILED", *verdict.faults]))
+    say("Every topic equals the undisturbed run's, and every repeat is identical.")
+    shutil.rmtree(folder)
+
+
+main()

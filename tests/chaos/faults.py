@@ -1,0 +1,146 @@
+"""The workers of one installation, and the harm that can be done to them."""
+
+import asyncio
+import signal
+import time
+from collections import Counter
+
+from lanecast.runtime.kafka.reading import extents
+from lanecast.runtime.kafka.topics import INPUT_OF
+from tests.support.kafka import wait_for
+
+SERVICES = tuple(INPUT_OF)
+_PATIENCE_SECONDS = 600
+_CONSUMED = "lanecast_records_consumed_total"
+
+
+class Fleet:
+    """Nothing here restarts a worker that it did not kill: one that exits by itself fails the run."""
+
+    def __init__(self, site, broker, feeder, rng):
+        self.done = Counter()
+        self._site = site
+        self._broker = broker
+        self._feeder = feeder
+        self._rng = rng
+        self._workers = {service: [] for service in SERVICES}
+
+    def start(self, service):
+        self._workers[service].append(self._site.serve(service, "--clock", "messages"))
+        return self._workers[service][-1]
+
+    def kill(self, service):
+        """SIGKILL a worker at a random moment while input flows through it."""
+        victim = self._at_work(service)
+        time.sleep(self._rng.uniform(0, 1))
+        self._kill(service, victim)
+
+    def kill_starting(self, service):
+        """SIGKILL a worker as it joins its group and restores state."""
+        victim = self.start(service)
+        self._feeder.release()
+        self._wait(lambda: victim.logged("started"), f"a new {service}")
+        time.sleep(self._rng.uniform(1, 3))
+        self._workers[service].remove(victim)
+        victim.end(signal.SIGKILL)
+        self.done["kills"] += 1
+
+    def add(self, service):
+        worker = self.start(service)
+        self._feeder.release()
+        self._wait(worker.is_ready, f"another {service}")
+        self.done["workers added"] += 1
+
+    def remove(self, service):
+        worker = self._at_work(service)
+        self._workers[service].remove(worker)
+        assert worker.end() == 0, worker.log()[-3000:]
+        self.done["workers removed"] += 1
+
+    def freeze(self, service):
+        """Stop a worker until another has taken its partitions and moved on, then wake it."""
+        zombie = self._at_work(service)
+        zombie.child.send_signal(signal.SIGSTOP)
+        self._workers[service].remove(zombie)
+        partitions = len(self._ends(service))
+        self._wait(
+            lambda: self._total(service, "lanecast_assigned_partitions") == partitions, "the hand-over"
+        )
+        self._at_work(service)
+        ends = self._ends(service)
+        self._wait(lambda: self._has_saved(service, ends), "the successor's checkpoint")
+        self._workers[service].append(zombie)
+        zombie.child.send_signal(signal.SIGCONT)
+        self.done["freezes"] += 1
+
+    def crash_broker(self, service):
+        self._restart_broker(service, self._broker.kill)
+
+    def stop_broker(self, service):
+        self._restart_broker(service, self._broker.stop)
+
+    def finish(self, messages):
+        """Let all the input through, then stop every worker with SIGTERM."""
+        self._feeder.release_all()
+        self._wait(lambda: self._ends("ingest")[0] >= messages, "the last message")
+        for service in SERVICES:
+            ends = self._ends(service)
+            self._wait(
+                lambda service=service, ends=ends: self._has_saved(service, ends), f"{service} to finish"
+            )
+        for worker in self._all():
+            self._wait(worker.is_ready, f"readiness; see {worker.log_file}")
+        for worker in self._all():
+            assert worker.end() == 0, worker.log()[-3000:]
+
+    def _restart_broker(self, service, stop):
+        """One worker is killed while the broker is down, so that its successor starts without one."""
+        victim = self._at_work(service)
+        stop()
+        successor = self._kill(service, victim)
+        self._wait(lambda: successor.logged("waiting_for_kafka"), "a start without a broker")
+        assert successor.get("/readyz")[0] == 503
+        self._broker.start()
+        self.done["broker restarts"] += 1
+
+    def _kill(self, service, victim):
+        self._workers[service].remove(victim)
+        victim.end(signal.SIGKILL)
+        self.done["kills"] += 1
+        return self.start(service)
+
+    def _at_work(self, service):
+        """Release input, and return a worker that has just applied some."""
+        workers = self._workers[service]
+        self._wait(lambda: all(worker.is_ready() for worker in workers), f"{service} to be ready")
+        before = {worker: worker.metric(_CONSUMED) for worker in workers}
+        self._feeder.release()
+        busy = self._wait(
+            lambda: [
+                worker for worker in workers if worker.metric(_CONSUMED) not in (None, 0, before[worker])
+            ],
+            f"{service} to get input",
+        )
+        return self._rng.choice(busy)
+
+    def _total(self, service, metric):
+        return sum(worker.metric(metric) or 0 for worker in self._workers[service])
+
+    def _ends(self, service):
+        spans = asyncio.run(extents(self._site.cluster, INPUT_OF[service]))
+        return {partition: span.stop for partition, span in spans.items()}
+
+    def _has_saved(self, service, ends):
+        committed = self._site.committed(service)
+        return all(committed.get(partition, 0) >= end for partition, end in ends.items())
+
+    def _all(self):
+        return [worker for workers in self._workers.values() for worker in workers]
+
+    def _wait(self, condition, what):
+        def while_all_live():
+            for worker in self._all():
+                assert worker.child.poll() is None, f"{worker.log_file} ended:\n{worker.log()[-3000:]}"
+            return condition()
+
+        return wait_for(while_all_live, what, _PATIENCE_SECONDS)

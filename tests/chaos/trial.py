@@ -1,0 +1,65 @@
+"""One run: the same messages through `lanecast run`, and through Kafka under a plan of faults."""
+
+from lanecast.files.recordings import write_recording
+from lanecast.runtime.local import messages_until
+from tests.chaos.faults import SERVICES, Fleet
+from tests.chaos.feed import Feeder
+from tests.chaos.judge import judge
+from tests.support.kafka import LANECAST
+
+# Frequent checkpoints put many kills inside one, and a short session keeps each recovery brief.
+KAFKA_SETTINGS = {"partitions": 4, "snapshot_seconds": 1, "session_timeout_seconds": 3}
+
+SHORT_PLAN = (
+    (Fleet.kill, "ingest"),
+    (Fleet.kill, "sizing"),
+    (Fleet.add, "predictor"),
+    (Fleet.kill, "predictor"),
+    (Fleet.freeze, "predictor"),
+    (Fleet.remove, "predictor"),
+    (Fleet.crash_broker, "sizing"),
+)
+
+
+def full_plan(rng, kills):
+    """Half of the kills with one worker a service, and half with two."""
+
+    def some_kills():
+        services = [SERVICES[n % len(SERVICES)] for n in range(-(-kills // 2))]
+        return [(Fleet.kill, service) for service in rng.sample(services, len(services))]
+
+    def each(fault):
+        return [(fault, service) for service in SERVICES]
+
+    alone = [*some_kills(), (Fleet.crash_broker, "ingest"), *each(Fleet.kill_starting)]
+    in_pairs = [*some_kills(), (Fleet.stop_broker, "sizing"), (Fleet.crash_broker, "predictor")]
+    in_pairs += each(Fleet.freeze)
+    rng.shuffle(alone)
+    rng.shuffle(in_pairs)
+    return [*alone, *each(Fleet.add), *in_pairs, *each(Fleet.remove)]
+
+
+def run_trial(site, broker, messages, until, plan, rng, say=print):
+    """The verdict, and a count of the faults. The site's topics must exist."""
+    recording, undisturbed = site.folder / "recording.jsonl", site.folder / "undisturbed"
+    write_recording(recording, messages)
+    command = [*LANECAST, "run", recording, "--config", site.config, "--out", undisturbed]
+    reference = site.start(*command, *(["--until", until.isoformat()] if until else []))
+
+    messages = list(messages_until(messages, until))
+    feeder = Feeder(
+        site.cluster, messages, slices=len(plan) + sum(fault is Fleet.freeze for fault, _ in plan) + 1
+    )
+    fleet = Fleet(site, broker, feeder, rng)
+    feeder.start()
+    try:
+        for service in SERVICES:
+            fleet.start(service)
+        for number, (fault, service) in enumerate(plan, start=1):
+            say(f"{number}/{len(plan)} {fault.__name__.replace('_', ' ')}: {service}")
+            fault(fleet, service)
+        fleet.finish(len(messages))
+    finally:
+        feeder.stopping.set()
+    assert reference.child.wait() == 0, reference.log()
+    return judge(broker.bootstrap, site.cluster.prefix, undisturbed), fleet.done
