@@ -1,6 +1,6 @@
 """The monitor: reads the output topics, and serves forecast metrics and the operations page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Final
 
@@ -34,8 +34,6 @@ class MonitorService:
     `live` is false when a recording drives the pipeline, so that the stream's time is not the wall clock's.
     """
 
-    topics: Sequence[str] = tuple(_RECORDS)
-
     def __init__(
         self,
         settings: Settings,
@@ -54,10 +52,6 @@ class MonitorService:
             topics.CONNECTIONS: timedelta(hours=24),
         }
         registry.register(ForecastMetrics(self._airports.values(), self._now))
-
-    @property
-    def lookback(self) -> timedelta:
-        return max(self.lookbacks.values())
 
     def apply(self, topic: str, value: bytes) -> None:
         """Take in one record. Airports and checkpoints that the settings do not name are not watched."""

@@ -75,7 +75,7 @@ class AirportWatch:
         self._connections = {key: one for key, one in self._connections.items() if one.scheduled >= as_of}
 
     def connections_at_risk(self) -> list[ConnectionForecast]:
-        """Flights due within the horizon that expect a late passenger or strand any, in order of departure."""
+        """Flights due within the horizon that expect a late passenger or strand any, soonest first."""
         if (flow := self.latest_flow) is None:
             return []
         horizon = flow.as_of + timedelta(minutes=self.settings.horizon_minutes)

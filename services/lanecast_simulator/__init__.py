@@ -1,11 +1,14 @@
 """Made-up hubs: histories, recordings and true outcomes. The names here are the public ones."""
 
+from lanecast.files.recordings import write_recording
+from lanecast_simulator.exports import exports
 from lanecast_simulator.hub import Hub, settings, settings_toml
-from lanecast_simulator.recordings import recording, recording_end, write_recording
+from lanecast_simulator.recordings import recording, recording_end
 from lanecast_simulator.tables import history, outcomes
 
 __all__ = [
     "Hub",
+    "exports",
     "history",
     "outcomes",
     "recording",

@@ -75,7 +75,8 @@ def _draw_rows(random: np.random.Generator, weights: Floats, rows: Counts) -> Co
     """A column for each entry of `rows`, drawn with that row's weights."""
     cumulative = np.cumsum(weights, axis=1)
     ladder = cumulative / cumulative[:, -1:] + np.arange(len(weights))[:, None]
-    return np.searchsorted(ladder.ravel(), rows + random.random(len(rows)), side="right") % weights.shape[1]
+    cells = np.searchsorted(ladder.ravel(), rows + random.random(len(rows)), side="right")
+    return np.asarray(cells % weights.shape[1])
 
 
 def _running_total(groups: Counts, values: Counts) -> Counts:

@@ -1,4 +1,4 @@
-"""The two made-up hubs. They differ in nearly everything, so that a method tuned to one shows up on the other."""
+"""The two made-up hubs. They differ in nearly everything, so that tuning to one shows on the other."""
 
 from dataclasses import dataclass
 from typing import Final, Literal

@@ -24,7 +24,7 @@ LARGEST_SCALE: Final = 18  # Any larger, and four-digit flight numbers run out.
 
 @dataclass(frozen=True)
 class Hub:
-    """`scale` multiplies the flights. `scan_inbound_share` overrides how many scans name the inbound flight."""
+    """`scale` multiplies the flights. `scan_inbound_share` is the share of scans that name an arrival."""
 
     code: str = "XXH"
     design: DesignName = "terminals"
@@ -51,12 +51,12 @@ class Hub:
         return place_of(self.code) or Place(self.plan.timezone, self.plan.country)
 
     def random(self, purpose: str, day: date | None = None) -> np.random.Generator:
-        """A stream of its own for each purpose and day, so that no draw depends on what else was asked for."""
+        """A stream of its own for each purpose and day, so no draw depends on what else is asked for."""
         key = f"{self.code}/{self.design}/{self.seed}/{purpose}/{day}".encode()
         return np.random.default_rng(int.from_bytes(blake2b(key, digest_size=16).digest()))
 
     def time_at(self, day: date, local_minute: float) -> float:
-        """Minutes since the epoch when the hub's clocks show `local_minute` past the midnight that opens `day`."""
+        """Minutes since the epoch when the hub's clocks show `local_minute` into `day`."""
         midnight = datetime.combine(day, time(), ZoneInfo(self.place.timezone))
         return to_minutes(midnight + timedelta(minutes=local_minute))
 

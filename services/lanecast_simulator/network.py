@@ -1,4 +1,4 @@
-"""Where a hub's flights come from and go to. The airports are real, so that regions and time zones resolve."""
+"""Where a hub's flights come from and go to. The airports are real, so that regions and zones resolve."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,10 +12,11 @@ from lanecast.airports import region_of
 from lanecast_simulator.hub import Hub
 
 _WORLD: Final = """
-ABZ EDI GLA MAN NCL BHD DUB AMS BRU CDG LYS NCE FRA MUC DUS HAM BER ZRH GVA VIE PRG WAW BUD CPH OSL ARN HEL MAD
-BCN LIS FCO MXP VCE ATH OTP SOF IST TLV CAI JFK EWR BOS IAD PHL ORD ATL MIA DFW IAH DEN LAX SFO SEA YYZ YUL YVR
-MEX HND NRT KIX ICN PEK PVG CAN HKG TPE MNL SGN HAN BKK KUL SIN CGK DXB AUH DOH BAH KWI MCT RUH JED DEL BOM BLR
-MAA HYD CCU COK CMB MLE DAC KTM KHI LHE TAS ALA JNB CPT NBO ADD LOS ACC CMN GRU GIG EZE SCL LIM BOG SYD MEL PER AKL
+ABZ EDI GLA MAN NCL BHD DUB AMS BRU CDG LYS NCE FRA MUC DUS HAM BER ZRH GVA VIE PRG WAW BUD CPH OSL ARN
+HEL MAD BCN LIS FCO MXP VCE ATH OTP SOF IST TLV CAI JFK EWR BOS IAD PHL ORD ATL MIA DFW IAH DEN LAX SFO
+SEA YYZ YUL YVR MEX HND NRT KIX ICN PEK PVG CAN HKG TPE MNL SGN HAN BKK KUL SIN CGK DXB AUH DOH BAH KWI
+MCT RUH JED DEL BOM BLR MAA HYD CCU COK CMB MLE DAC KTM KHI LHE TAS ALA JNB CPT NBO ADD LOS ACC CMN GRU
+GIG EZE SCL LIM BOG SYD MEL PER AKL
 """
 _SHORT_HAUL_AIRPORTS: Final = 30
 # Short-haul block minutes, from the nearest airport to the farthest. They set how early PTMs come, and so

@@ -1,18 +1,15 @@
 """Simulated days as one continuous feed of raw messages."""
 
-import gzip
 import heapq
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from math import ceil
 from operator import attrgetter
-from pathlib import Path
 from typing import Final
 
 import numpy as np
 
-from lanecast.clock import from_minutes, iso
+from lanecast.clock import from_minutes
 from lanecast.records.raw import RawMessage
 from lanecast_simulator.day import Day, dates, simulate_day
 from lanecast_simulator.feeds.desk import checkpoint_messages, scan_messages
@@ -39,20 +36,6 @@ def recording_end(hubs: Hubs, first_day: date, days: int = 1) -> datetime:
         for hub in each_hub(hubs)
     )
     return from_minutes(ceil(latest / 15 + 1) * 15)
-
-
-def write_recording(path: Path, messages: Iterable[RawMessage]) -> int:
-    """Write JSON Lines, gzipped if the name ends in .gz. Returns the number of messages."""
-    count = 0
-    # With no time in the gzip header, the same seed gives the same bytes.
-    with gzip.GzipFile(path, "wb", 4, mtime=0) if path.suffix == ".gz" else path.open("wb") as file:
-        for message in messages:
-            body = (
-                message.body if message.body.startswith(b"{") else json.dumps(message.body.decode()).encode()
-            )
-            file.write(b'{"received_at": "%b", "body": %b}\n' % (iso(message.received_at).encode(), body))
-            count += 1
-    return count
 
 
 def _hub_feed(hub: Hub, days: list[date]) -> Iterator[Sent]:

@@ -17,17 +17,20 @@ _LATE_MINUTES: Final = 30
 
 def history(hubs: Hubs, first_day: date, days: int = 1) -> pl.DataFrame:
     """One row for each scanned passenger, in order of day, hub and scan."""
-    return over_days(
-        hubs, first_day, days, lambda day: _journeys(day).drop_nulls("scan_time").sort("scan_time")
+    return _over_days(
+        hubs,
+        first_day,
+        days,
+        lambda day: _journeys(day).drop_nulls("scan_time").sort("scan_time", maintain_order=True),
     )
 
 
 def outcomes(hubs: Hubs, first_day: date, days: int = 1) -> pl.DataFrame:
     """One row for each transfer passenger who flew in, scanned or not, with what no feed reveals."""
-    return over_days(hubs, first_day, days, day_outcomes)
+    return _over_days(hubs, first_day, days, day_outcomes)
 
 
-def over_days(hubs: Hubs, first_day: date, days: int, table: Callable[[Day], pl.DataFrame]) -> pl.DataFrame:
+def _over_days(hubs: Hubs, first_day: date, days: int, table: Callable[[Day], pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(
         table(simulate_day(hub, day)) for day in dates(first_day, days) for hub in each_hub(hubs)
     )

@@ -103,7 +103,9 @@ def _schedule(
     terminal: Counts,
 ) -> Schedule:
     size = len(minute)
-    domestic = _evenly(random, ~long_haul * _DOMESTIC_SHARE_OF_SHORT_HAUL[direction]) & bool(network.domestic)
+    domestic = _evenly(random, np.where(long_haul, 0, _DOMESTIC_SHARE_OF_SHORT_HAUL[direction])) & bool(
+        network.domestic
+    )
     routes = [_route(random, network, far, home) for far, home in zip(long_haul, domestic, strict=True)]
     wide = long_haul | (random.random(size) < 0.04)
     capacity = np.where(

@@ -9,6 +9,10 @@ import typer
 
 import lanecast_simulator as simulator
 from lanecast.clock import iso
+from lanecast.errors import UsageError
+from lanecast.files.atomic import write_atomically
+from lanecast.files.tables import write_table
+from lanecast_simulator.day import dates
 from lanecast_simulator.designs import DesignName
 
 
@@ -26,17 +30,24 @@ def command(
     seed: Annotated[int, typer.Option(help="Another seed gives another timetable and other days.")] = 0,
     scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
     table_format: Annotated[Literal["csv", "parquet"], typer.Option("--format", help="For tables.")] = "csv",
+    exports: Annotated[bool, typer.Option(help="Also write the history as flights, bags and scans.")] = False,
 ) -> None:
     """Write settings, a history, a recording and its true outcomes for a made-up hub."""
     hubs = [simulator.Hub(code.upper(), design, seed, scale) for code in airport or ["XXH"]]
     settings, first_day = simulator.settings_toml(hubs), start.date()
+    if exports and not history_days:
+        raise UsageError("--exports covers the history's days, so --history-days cannot be 0.")
+    dates(first_day, max(days, 1))  # Refuses a date out of range before anything is written.
+    history_from = dates(first_day - timedelta(days=history_days), 1)[0]
     out.mkdir(parents=True, exist_ok=True)
-    (out / "settings.toml").write_text(settings, encoding="utf-8")
+    write_atomically(out / "settings.toml", settings)
     print(f"{out / 'settings.toml'}: settings for {', '.join(hub.code for hub in hubs)}")
 
     if history_days:
-        history = simulator.history(hubs, first_day - timedelta(days=history_days), history_days)
-        _write_table(out / f"history.{table_format}", history)
+        _write_table(out / f"history.{table_format}", simulator.history(hubs, history_from, history_days))
+    for hub in hubs if exports else ():
+        for name, table in simulator.exports(hub, history_from, history_days)._asdict().items():
+            _write_table(out / f"{name}-{hub.code}.{table_format}", table)
     if days:
         path = out / "recording.jsonl.gz"
         count = simulator.write_recording(path, simulator.recording(hubs, first_day, days))
@@ -46,8 +57,5 @@ def command(
 
 
 def _write_table(path: Path, table: pl.DataFrame) -> None:
-    if path.suffix == ".parquet":
-        table.write_parquet(path)
-    else:
-        table.write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%SZ")
+    write_table(table, path)
     print(f"{path}: {table.height:,} simulated rows")

@@ -43,7 +43,7 @@ def scan_messages(day: Day) -> Iterator[Sent]:
 
 
 def checkpoint_messages(day: Day, neighbours: Sequence[Day]) -> Iterator[Sent]:
-    """Reports from local midnight to midnight. `neighbours` are the days whose passengers may spill into it."""
+    """Reports from local midnight to midnight. Passengers of `neighbours` may spill into the day."""
     hub, days = day.hub, [day, *neighbours]
     start, end = hub.time_at(day.date, 0), hub.time_at(day.date, 1440)
     scans = np.concatenate([one.scan for one in days])

@@ -84,7 +84,7 @@ def _flights(day: Day) -> Iterator[_Flight]:
 
 
 def _estimate(flight: _Flight, at: float, random: np.random.Generator) -> int:
-    """The on-chock time as it looks at `at`: the truth, less what has yet to happen, plus the sender's error."""
+    """The on-chock time as it looks at `at`: the truth, less what has yet to happen, plus an error."""
     arrivals, i, feeds = flight.day.arrivals, flight.index, flight.day.hub.plan.feeds
     lead = arrivals.chocks[i] - at
     unknown = arrivals.late_en_route_minutes[i] * min(1, lead / (arrivals.chocks[i] - arrivals.airborne[i]))

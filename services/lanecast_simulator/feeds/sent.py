@@ -22,7 +22,8 @@ def day_and_time(epoch_minutes: float) -> str:
 
 
 def json_message(at: float, **fields: object) -> Sent:
-    return Sent(at, json.dumps({name: value for name, value in fields.items() if value is not None}))
+    known = {name: value for name, value in fields.items() if value is not None}
+    return Sent(at, json.dumps(known, separators=(",", ":")))
 
 
 def type_b(at: float, *, hub: str, station: str, flight: str, lines: list[str]) -> Sent:

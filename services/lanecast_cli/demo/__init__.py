@@ -1,0 +1,1 @@
+"""The parts of `lanecast demo`: playing the day, the terminal view and the closing report."""
