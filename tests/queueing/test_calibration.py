@@ -91,6 +91,15 @@ def test_periods_follow_the_local_clock(fortnight):
     assert shifted.cluster(Period(1, False, 16)).mean_lanes == LANES_BY_PERIOD[2]
 
 
+@pytest.mark.parametrize(("month", "day", "windows"), [(3, 29, 92), (10, 25, 100)])
+def test_a_day_on_which_the_clocks_change_keeps_its_true_length(month, day, windows):
+    london = ZoneInfo("Europe/London")
+    starts = datetime(2026, month, day, tzinfo=london).timestamp() + 900 * np.arange(120)
+    blocks = blocks_of(Scans(starts + 60, np.zeros(120)), LaneReports(starts, np.ones(120)), london)
+    that_day = blocks[blocks.days == blocks.days[0]]
+    assert (that_day.passengers.sum(), that_day.minutes.sum()) == (windows, windows * 15)
+
+
 def test_held_out_days_play_no_part_in_the_fit(fortnight):
     scans, reports = fortnight
     late = scans.exits >= (MONDAY + timedelta(days=11)).timestamp()

@@ -100,6 +100,25 @@ def test_regular_lanes_give_each_person_the_same_wait_as_ciw(lanes):
     assert waits.tolist() == [record.waiting_time for record in records]
 
 
+@pytest.mark.parametrize(
+    ("arrival_seconds", "lanes", "minute", "left", "clear_minute"),
+    [
+        pytest.param([0] * 120, 1, 10, 100, 60, id="a crowd takes an hour to clear"),
+        pytest.param([0] * 10, 1, 5, 0, 5, id="a queue that has cleared stays empty"),
+        # 60 people over capacity, and 7 whom a lane has begun to serve.
+        pytest.param(range(0, 900, 3), 8, 15, 67, 19.15, id="overload leaves a backlog"),
+    ],
+)
+def test_people_served_in_30_seconds_each_leave_when_they_should(
+    arrival_seconds, lanes, minute, left, clear_minute
+):
+    arrivals = np.array([arrival_seconds])
+    day = play(arrivals, np.full_like(arrivals, 30), Staffing(lanes=lanes), per_minute=60)
+    seconds_done = arrivals + np.rint(day.waits_minutes * 60) + 30
+    assert np.count_nonzero(seconds_done > minute * 60) == left
+    assert seconds_done.max() / 60 == pytest.approx(clear_minute)
+
+
 def test_two_reserves_are_called_a_minute_apart_and_leave_at_their_threshold():
     staffing = Staffing(reserves=2, call_at=3, release_at=1, call_up_minutes=2)
     day = play(np.zeros((1, 5), dtype=int), np.full((1, 5), 10), staffing)

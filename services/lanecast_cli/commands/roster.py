@@ -176,10 +176,10 @@ def _show(answer: dict[str, Any]) -> None:
 
 def _show_records(records: dict[str, Any]) -> None:
     terminals = records["terminals"]
-    pooled = f"{len(terminals)} terminals pooled, so the roster is for an average one: " * (
-        len(terminals) > 1
-    )
-    print(f"{pooled}{'; '.join(terminals)}")
+    if len(terminals) > 1:
+        print(f"{len(terminals)} terminals are pooled, so the roster is for an average one; see --terminal.")
+    if terminals:
+        print("; ".join(terminals))
     rows = [
         ("Terminal-hours read", records["hours"]),
         ("With a booth open and a wait over 60 minutes", records["congested_hours"]),

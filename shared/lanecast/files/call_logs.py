@@ -13,7 +13,7 @@ from lanecast.files.tables import Column, Table, TableOptions, read_header, read
 from lanecast.files.times import localise
 
 COLUMNS: Final = (
-    Column("date", required=True),
+    Column("date", "integer", required=True),
     Column("vru_entry", "time_of_day", required=True),
     Column("ser_start", "time_of_day", required=True),
     Column("q_time", "number", required=True, blank_ok=True),
@@ -29,7 +29,7 @@ def is_call_log(path: Path, options: TableOptions) -> bool:
 def read_call_log(path: Path, options: TableOptions) -> Table:
     """exit_time, wait_minutes and lane of the answered calls. An agent is a lane."""
     table = read_table(path, COLUMNS, options)
-    day = pl.col("date").str.zfill(6).str.to_datetime("%y%m%d", time_unit="us", strict=False)
+    day = pl.col("date").cast(pl.String).str.zfill(6).str.to_datetime("%y%m%d", time_unit="us", strict=False)
     # A call keeps the date on which it came in, though it is answered after midnight.
     overnight = pl.col("vru_entry") - pl.col("ser_start") > timedelta(hours=12)
     # The log writes 0:00:00 for what did not happen.

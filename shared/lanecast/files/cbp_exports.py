@@ -67,6 +67,7 @@ def read_cbp_exports(
     notes = [note for table in tables for note in table.notes]
     rows = pl.concat(table.rows for table in tables).with_columns(
         pl.col("airport").str.to_uppercase(),
+        pl.col("terminal").str.replace_all(r"\s+", " "),
         pl.col("hour").dt.total_hours() % 24,
         arrivals=pl.col("total") - pl.col("excluded"),
         cleared=pl.sum_horizontal(FIRST_HOUR),

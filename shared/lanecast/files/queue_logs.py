@@ -14,6 +14,7 @@ from lanecast.files.tables import Column, TableOptions, read_table
 from lanecast.queueing.calibration.blocks import BLOCK_MINUTES, LaneReports, Scans, lanes_seen
 
 UNNAMED: Final = "security"
+ONE_SPACE: Final = pl.col("checkpoint").str.replace_all(r"\s+", " ")
 SCAN_COLUMNS: Final = (
     Column("checkpoint"),
     Column("exit_time", "time", required=True, aliases=("exit", "s2")),
@@ -53,7 +54,7 @@ def read_queue_logs(
     scans = _read_scans(scan_paths, options, notes)
     tables = [read_table(path, REPORT_COLUMNS, options) for path in report_paths]
     notes += [note for table in tables for note in table.notes]
-    reports = pl.concat(table.rows for table in tables) if tables else None
+    reports = pl.concat(table.rows for table in tables).with_columns(ONE_SPACE) if tables else None
     names = _names(scans) or ([] if reports is None else _names(reports))
     wanted = [checkpoint] if checkpoint else names or [UNNAMED]
     if len(wanted) > 1 and not _names(scans):
@@ -81,7 +82,7 @@ def _read_scans(paths: Sequence[Path], options: TableOptions, notes: list[str]) 
             scanned = (pl.col("exit_time") - pl.col("entry_time")).dt.total_microseconds() / 60e6
             rows = table.rows.with_columns(wait_minutes=scanned.fill_null(pl.col("wait_minutes")))
         notes += table.notes
-        parts.append(rows.select("checkpoint", "exit_time", "wait_minutes", "lane"))
+        parts.append(rows.select(ONE_SPACE, "exit_time", "wait_minutes", "lane"))
     if len(parts) == 1:
         return parts[0]
     # Equal rows in one file are several people. In two files they are the same people, exported twice.
