@@ -54,6 +54,12 @@ class CheckpointSettings(Section):
     service_per_minute: float = Field(
         default=1.2, ge=0.01, le=1000, description="People whom one busy lane serves in a minute."
     )
+    service_variation: float = Field(
+        default=1,
+        ge=0,
+        le=2,
+        description="For the plan: standard deviation of service times over their mean. Exponential is 1.",
+    )
     calibration: Path | None = Field(
         default=None,
         description="A file from `lanecast calibrate`, relative to the settings file. "
@@ -108,7 +114,7 @@ class CheckpointSettings(Section):
         default=0, ge=0, le=1440, description="Opening a lane costs the plan as much as this long open."
     )
     report_valid_minutes: float = Field(
-        default=60, gt=0, le=1440, description="How long a report of open lanes is believed."
+        default=60, gt=0, le=1440, description="How long a checkpoint's report is believed."
     )
     reserve_call_up_minutes: float = Field(
         default=5, ge=0, le=240, description="Time from calling a reserve lane until it opens."

@@ -1,17 +1,23 @@
 """A checkpoint's settings and calibration, read against the airport's clock."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Self
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from lanecast.errors import UsageError
 from lanecast.queueing.calibration.model import CheckpointCalibration
 from lanecast.queueing.mmc import ROUNDING, steady_state
-from lanecast.queueing.targets import ServiceTarget, Sizing, size_lanes
+from lanecast.queueing.planning.arrivals import Arrivals
+from lanecast.queueing.planning.outcomes import outcomes
+from lanecast.queueing.planning.simulation import QueueSimulation, Start
+from lanecast.queueing.targets import ServiceTarget, Sizing, people_for, size_lanes
+from lanecast.records.lanes import QueueOutcome
 from lanecast.settings import AirportSettings, CheckpointSettings
 
 Calibrations = Mapping[str, CheckpointCalibration]
@@ -48,17 +54,40 @@ class Checkpoint:
             return self.settings.service_per_minute
         return self.calibration.service_per_minute(time.astimezone(self.zone))
 
+    def people_for(self, lanes: int) -> int:
+        return people_for(
+            lanes, staff_per_lane=self.settings.staff_per_lane, shrinkage=self.settings.shrinkage
+        )
+
+    def simulation(
+        self, arrivals: Arrivals, starts: Sequence[datetime], *, speed: float = 1
+    ) -> QueueSimulation:
+        """The queue in the windows at `starts`, with service `speed` times as fast as usual."""
+        rates = [speed * self.service_per_minute(start) for start in starts]
+        return QueueSimulation(arrivals, rates, variation=self.settings.service_variation)
+
+    def outcomes(self, simulation: QueueSimulation, lanes: Sequence[int], start: Start) -> list[QueueOutcome]:
+        wait, share = self.settings.target_wait_minutes, self.settings.target_share
+        return outcomes(simulation, np.array(lanes, dtype=np.int64), start, wait_minutes=wait, share=share)
+
     def size(self, arrivals_per_minute: float, time: datetime) -> Sizing:
         """Lanes for a steady flow at `time`, by the configured method and within that hour's limits."""
+        return self.size_each([arrivals_per_minute], time)[0]
+
+    def size_each(self, arrivals_per_minute: Sequence[float], time: datetime) -> list[Sizing]:
         fewest, most = self.lane_limits(time)
         service = self.service_per_minute(time)
         if self.calibration is None or self.settings.method == "mmc":
-            return size_lanes(arrivals_per_minute, service, self.target, min_lanes=fewest, max_lanes=most)
+            return [
+                size_lanes(rate, service, self.target, min_lanes=fewest, max_lanes=most)
+                for rate in arrivals_per_minute
+            ]
         local, wait = time.astimezone(self.zone), self.settings.target_wait_minutes
-        mean_lanes = self.calibration.lanes(
-            arrivals_per_minute, local, wait_minutes=wait, share=self.settings.target_share
-        )
-        needed = math.ceil(mean_lanes * (1 - ROUNDING))
-        lanes = min(max(needed, fewest), most)
-        share = self.calibration.share_within(arrivals_per_minute, lanes, local, wait_minutes=wait)
-        return Sizing(steady_state(arrivals_per_minute, service, lanes), share, needed <= most)
+        sized = []
+        for rate in arrivals_per_minute:
+            mean = self.calibration.lanes(rate, local, wait_minutes=wait, share=self.settings.target_share)
+            needed = math.ceil(mean * (1 - ROUNDING))
+            lanes = min(max(needed, fewest), most)
+            share = self.calibration.share_within(rate, lanes, local, wait_minutes=wait)
+            sized.append(Sizing(steady_state(rate, service, lanes), share, needed <= most))
+        return sized

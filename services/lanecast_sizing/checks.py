@@ -1,0 +1,41 @@
+"""What a flow record must hold before lanes are worked out from it."""
+
+import zlib
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.errors import InputError
+from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES
+from lanecast.records.base import QUANTILE_KEYS
+from lanecast.records.forecasts import FlowForecast
+
+_MOST_PASSENGERS = 1_000_000
+
+
+def checked_paths(flow: FlowForecast) -> NDArray[np.int64]:
+    """The record's paths. Raises InputError if its parts do not fit together."""
+    paths, length = flow.paths, timedelta(minutes=flow.window_minutes)
+    if flow.window_minutes not in (5, 15) or paths.step_minutes != PATH_STEP_MINUTES:
+        raise InputError("its windows must be 5 or 15 minutes long, and its paths must be in 5-minute steps")
+    starts = [window.start for window in flow.windows]
+    if not starts or starts != [paths.start + place * length for place in range(len(starts))]:
+        raise InputError("its windows must follow each other from the start of its paths")
+    if not paths.start <= flow.as_of < paths.start + length:
+        raise InputError("its first window must hold its as_of")
+    for window in flow.windows:
+        counts = [window.mean, window.observed, *(window.quantiles.get(key, -1) for key in QUANTILE_KEYS)]
+        if min(counts) < 0 or max(counts) > _MOST_PASSENGERS:
+            raise InputError(f"each window needs a mean and five quantiles from 0 to {_MOST_PASSENGERS:,}")
+    report = flow.report
+    if report and not all(
+        0 <= (count or 0) <= _MOST_PASSENGERS for count in (report.open_lanes, report.queue_length)
+    ):
+        raise InputError(f"its reported lanes and queue must be from 0 to {_MOST_PASSENGERS:,}")
+    if paths.draws < 1 or paths.steps * PATH_STEP_MINUTES < len(starts) * flow.window_minutes:
+        raise InputError("its paths must cover its windows")
+    try:
+        return paths.unpack()
+    except (ValueError, zlib.error) as error:
+        raise InputError(f"its paths cannot be unpacked ({error})") from error

@@ -1,0 +1,140 @@
+"""The published plan of one checkpoint, and the rules for when it may change."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Final
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from lanecast.clock import floor_time, from_minutes
+from lanecast.queueing.planning.checkpoint import Checkpoint
+from lanecast.queueing.planning.plan import FIRST_RUNG, Limits, Pricing, make_plan
+from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
+from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
+from lanecast.records.base import Time
+from lanecast.records.forecasts import FlowForecast
+
+# Between decisions the plan is reopened only for news: a window's work has moved by a lane and by this share.
+_NEWS_SHARE: Final = 0.2
+
+
+class Slot(BaseModel):
+    """One window of the plan, with what it was made for."""
+
+    lanes: int
+    shortfall: int
+    fixed: bool
+    work: float = Field(description="Lanes that the expected passengers would keep busy.")
+    limits: tuple[int, int]
+
+
+class Schedule(BaseModel):
+    window_minutes: int
+    slots: dict[Time, Slot] = Field(default_factory=dict)
+    rung: int = FIRST_RUNG
+
+    def slot_at(self, minute: float) -> Slot:
+        """The window that holds an epoch minute, or the nearest that has a plan."""
+        start = floor_time(from_minutes(minute), 60 * self.window_minutes)
+        return self.slots.get(start) or self.slots[min(self.slots, key=lambda other: abs(other - start))]
+
+    def lanes_at(self, minute: float) -> int:
+        return self.slot_at(minute).lanes
+
+    def revise(
+        self,
+        flow: FlowForecast,
+        checkpoint: Checkpoint,
+        simulation: QueueSimulation,
+        start: Start,
+        *,
+        limits: Sequence[tuple[int, int]],
+        late_share: float,
+        tick: timedelta,
+    ) -> None:
+        """Bring the plan up to `flow`'s tick. `limits` has the fewest and most lanes for each window."""
+        settings, starts = checkpoint.settings, [window.start for window in flow.windows]
+        rules = Rules(
+            wait_minutes=settings.target_wait_minutes,
+            opening_cost_minutes=settings.opening_cost_minutes,
+            min_open_windows=max(math.ceil(settings.min_open_minutes / self.window_minutes), 1),
+        )
+        oldest = starts[0] - timedelta(minutes=self.window_minutes * rules.min_open_windows)
+        self.slots = {time: slot for time, slot in self.slots.items() if time >= oldest}
+        slots = [self.slots.get(time) for time in starts]
+        fixed = self._fixed_lanes(starts, flow.as_of + timedelta(minutes=settings.notice_minutes))
+        first = len(fixed)
+        if first == len(starts):
+            return
+
+        # A window is decided at the last tick that gives the notice.
+        last_decided = flow.as_of + tick + timedelta(minutes=settings.notice_minutes)
+        deciding = [time < last_decided for time in starts[first:]]
+        work = _work(simulation, start, fixed)
+        news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], strict=True)]
+        if not any(deciding) and not any(news):
+            return
+
+        planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots[first:]])
+        earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
+        search = LaneSearch(
+            simulation,
+            start,
+            rules,
+            fixed=fixed,
+            earlier=np.array(earlier, dtype=np.int64),
+            published=np.where(np.logical_or(deciding, news), NOT_PLANNED, planned),
+        )
+        serving_minutes = 1 / float(simulation.service_per_minute[first])
+        reprice = any(deciding) or all(news)
+        pricing = Pricing(
+            serving_minutes / (1 - settings.target_share), self.rung, late_share if reprice else None
+        )
+        wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots[first:]])
+        fewest, most = np.array(limits[first:]).T
+        plan = make_plan(search, pricing, Limits(fewest, most), np.where(news, search.generous(), wanted))
+        self.rung = plan.rung
+        for place, time in enumerate(starts[first:]):
+            self.slots[time] = Slot(
+                lanes=int(plan.lanes[place]),
+                shortfall=int(plan.shortfall[place]),
+                fixed=deciding[place],
+                work=work[place],
+                limits=limits[first + place],
+            )
+
+    def _fixed_lanes(self, starts: Sequence[datetime], notice_ends: datetime) -> Lanes:
+        """The leading windows that may not change. If ticks were missed, what was last published stands."""
+        lanes = []
+        for time in starts:
+            slot = self.slots.get(time)
+            if slot is None or not (slot.fixed or time < notice_ends):
+                break
+            slot.fixed = True
+            lanes.append(slot.lanes)
+        return np.array(lanes, dtype=np.int64)
+
+
+def _work(simulation: QueueSimulation, start: Start, fixed: Lanes) -> list[float]:
+    """For each window after the fixed ones, with what those will leave behind added to the first."""
+    arrivals = simulation.arrivals
+    people = arrivals.by_window().mean(axis=1, dtype=np.float64)
+    per_lane = np.diff(arrivals.edges[:: arrivals.steps_per_window]) * simulation.service_per_minute
+    left = float(np.maximum(start.backlog, 0).mean())
+    for window, lanes in enumerate(fixed):
+        left = max(left + people[window] - lanes * per_lane[window], 0)
+    people[len(fixed)] += left
+    work: list[float] = (people / per_lane)[len(fixed) :].round(3).tolist()
+    return work
+
+
+def _is_news(slot: Slot | None, work: float, limits: tuple[int, int]) -> bool:
+    if slot is None:
+        return True
+    if (work == 0 < slot.work and slot.lanes > limits[0]) or (slot.work == 0 < work and slot.lanes == 0):
+        return True
+    if limits != slot.limits and (slot.shortfall or not limits[0] <= slot.lanes <= limits[1]):
+        return True
+    return abs(work - slot.work) > max(1, _NEWS_SHARE * slot.work)

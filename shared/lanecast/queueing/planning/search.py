@@ -1,0 +1,172 @@
+"""The cheapest lanes when each late passenger has a price, in lane-minutes.
+
+The search is dynamic programming in a corridor. It goes forward through the windows, and for each lane
+count near the plan in hand it keeps the best way of getting there, with that way's backlog on every path.
+The corridor then moves to the result, until the result lies inside it.
+"""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.queueing.planning.draws import Floats
+from lanecast.queueing.planning.outcomes import ALL_BUSY
+from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
+
+NOT_PLANNED: Final = -1
+
+_OFFSETS: Final[Lanes] = np.arange(-3, 4, dtype=np.int64)
+_MOST_PASSES: Final = 24
+# Someone already late must not be left for ever. This long overdue costs as much as serving them.
+_OVERDUE_MINUTES: Final = 20
+# The least saving, in lanes for one window, for which a published figure is changed.
+_WORTH_A_CHANGE: Final = 0.35
+_FORBIDDEN: Final = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    wait_minutes: float
+    opening_cost_minutes: float = 0
+    min_open_windows: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    lanes: Lanes
+    late: float
+    """Passengers expected to pass the target wait during these windows."""
+    cost: float
+
+
+class LaneSearch:
+    """Chooses the lanes of the windows that follow the `fixed` ones.
+
+    `earlier` holds the lanes of the windows before the first, oldest first. `published` has a figure to
+    keep if that is nearly as good, or NOT_PLANNED, for each window to choose.
+    """
+
+    def __init__(
+        self,
+        simulation: QueueSimulation,
+        start: Start,
+        rules: Rules,
+        *,
+        fixed: Lanes,
+        earlier: Lanes,
+        published: Lanes,
+    ) -> None:
+        arrivals = simulation.arrivals
+        self._simulation, self._rules, self._published = simulation, rules, published
+        self._first = len(fixed)
+        self._backlog = simulation.run(fixed, start)[0][-1] if len(fixed) else start.backlog
+        self._lanes_before = int(fixed[-1]) if len(fixed) else start.lanes
+        self._history = np.concatenate([earlier, fixed])[-rules.min_open_windows :]
+        self._service = simulation.service_per_minute[self._first :]
+
+        # Whoever came one target wait before an edge is late if the backlog then exceeds those behind them.
+        first_step = self._first * arrivals.steps_per_window
+        edges = arrivals.edges[first_step:]
+        shape = (-1, arrivals.steps_per_window, arrivals.paths)
+        behind = arrivals.cumulative[first_step + 1 :] - arrivals.until(edges[1:] - rules.wait_minutes)
+        self._late_above = (behind + np.float32(ALL_BUSY)).reshape(shape)
+        middles = np.append((edges[:-1] + edges[1:]) / 2, edges[-1])
+        # Sums of eighths are exact in any order, so the plan does not depend on the machine's BLAS.
+        due = np.diff(np.rint(8 * arrivals.until(middles - rules.wait_minutes)), axis=0) / 8
+        self._due = due.reshape(shape)
+        self._arrived = simulation.arrived[first_step:].reshape(shape)
+        self.passengers = float(due.sum(dtype=float)) / arrivals.paths
+
+    def generous(self) -> Lanes:
+        """Lanes that leave little backlog on most paths: a safe place to begin."""
+        people = self._arrived.sum(axis=1)
+        people[0] += np.maximum(self._backlog, 0)
+        load = np.quantile(people, 0.8, axis=1) / (self._service * self._simulation.arrivals.window_minutes)
+        return np.asarray(np.ceil(load), dtype=np.int64)
+
+    def cheapest(self, price: float, guess: Lanes, *, fewest: Lanes, most: Lanes) -> Solution:
+        centre: Lanes = np.clip(guess, fewest, most)
+        strides: Lanes = np.maximum(centre // 16, 1)
+        best = None
+        for _ in range(_MOST_PASSES):
+            options = np.clip(centre[:, None] + strides[:, None] * _OFFSETS, fewest[:, None], most[:, None])
+            found = self._best_among(options, price)
+            improved = best is None or found.cost < best.cost
+            best = found if improved or best is None else best
+            at_rim = np.abs(found.lanes - centre) >= strides * _OFFSETS[-1]
+            if improved and at_rim.any():
+                strides = np.where(at_rim, strides + strides // 2, strides)
+            elif (strides > 1).any():
+                strides = np.maximum(strides // 3, 1)
+            else:
+                break
+            centre = best.lanes
+        assert best is not None
+        return best
+
+    def late_with(self, lanes: Lanes) -> float:
+        return self._best_among(lanes[:, None], 0).late
+
+    def _best_among(self, options: Lanes, price: float) -> Solution:
+        """The best plan that takes one of each window's options."""
+        arrivals, rules = self._simulation.arrivals, self._rules
+        width, each = options.shape[1], np.arange(options.shape[1])
+        served, floors = self._simulation.moves(options, self._first)
+        shape = (len(options), arrivals.steps_per_window, width, arrivals.paths)
+        gains, floors = self._arrived[:, :, None] - served.reshape(shape), floors.reshape(shape)
+        own_costs = self._own_costs(options)
+        clearable = (options * self._service[:, None] * rules.wait_minutes).astype(np.float32)
+
+        plans, backlog = self._history[None], self._backlog[None]
+        costs, lates = np.zeros(1), np.zeros(1)
+        before = np.array([NOT_PLANNED if self._lanes_before is None else self._lanes_before])
+        for window, lanes in enumerate(options):
+            opened = np.maximum(lanes - before[:, None], 0) * (before[:, None] != NOT_PLANNED)
+            ends, late = self._play(window, backlog, opened, gains[window], floors[window])
+            overdue = _mean_above(ends, self._late_above[window, -1] - ALL_BUSY)
+            serving_minutes = 1 / self._service[window]
+            cost = costs[:, None] + own_costs[window] + price * late + rules.opening_cost_minutes * opened
+            cost += overdue * (serving_minutes * arrivals.window_minutes / _OVERDUE_MINUTES)
+            if rules.min_open_windows > 1:
+                cost += _FORBIDDEN * np.maximum(self._held_open(plans)[:, None] - lanes, 0)
+            # What is left must still be served, and will be late unless these lanes reach it in time.
+            outlook = cost + serving_minutes * _mean_above(ends, np.float32(0))
+            outlook += price * _mean_above(ends, clearable[window, :, None])
+            way = outlook.argmin(axis=0)
+            plans = np.concatenate([plans[way], lanes[:, None]], axis=1)
+            backlog, costs, lates = ends[way, each], cost[way, each], lates[way] + late[way, each]
+            before = lanes
+        totals = outlook[way, each]
+        best = int(totals.argmin())
+        return Solution(plans[best, len(self._history) :], float(lates[best]), float(totals[best]))
+
+    def _play(
+        self, window: int, backlog: Floats, opened: Lanes, gains: Floats, floors: Floats
+    ) -> tuple[Floats, NDArray[np.float64]]:
+        """Each way so far through each option: the backlog at the end, and the expected late passengers."""
+        trail = np.empty((len(gains), *opened.shape, backlog.shape[1]), dtype=np.float32)
+        current = backlog[:, None] - opened[..., None].astype(np.float32)
+        for step, gain, floor in zip(trail, gains, floors, strict=True):
+            current = np.maximum(np.add(current, gain, out=step), floor, out=step)
+        is_late = trail.reshape(len(gains), opened.size, -1) > self._late_above[window, :, None]
+        late = (is_late.astype(np.float32) @ self._due[window, :, :, None]).sum(axis=0, dtype=float)
+        return current, late.reshape(opened.shape) / backlog.shape[1]
+
+    def _own_costs(self, options: Lanes) -> NDArray[np.float64]:
+        published = self._published[:, None]
+        changed = (published != NOT_PLANNED) & (options != published)
+        # A big checkpoint's forecast wavers by more lanes than a small one's.
+        reluctance = _WORTH_A_CHANGE * np.maximum(published / 16, 1)
+        return np.asarray((options + changed * reluctance) * self._simulation.arrivals.window_minutes)
+
+    def _held_open(self, plans: Lanes) -> Lanes:
+        """For each plan, the lanes that opened too recently to close in the next window."""
+        recent = plans[:, -self._rules.min_open_windows :]
+        return np.asarray(np.maximum(np.diff(recent, axis=1), 0).sum(axis=1))
+
+
+def _mean_above(backlog: Floats, level: Floats | np.float32) -> NDArray[np.float64]:
+    excess = backlog - level
+    return np.asarray(np.maximum(excess, 0, out=excess).sum(axis=-1) / backlog.shape[-1], dtype=np.float64)
