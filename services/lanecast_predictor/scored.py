@@ -47,17 +47,17 @@ class ScoredFlight:
     def passenger_ids(self) -> tuple[str, ...]:
         return tuple(one for party in self.arrival.parties for one in party.passenger_ids)
 
-    @cached_property
-    def party_distributions(self) -> list[Distribution]:
+    def party_journeys(self) -> list[Journey]:
         inbound = self.arrival.facts
-        if not self.arrival.parties:
-            return []
         if self.arrival.ptm == "complete":
             inbound = replace(inbound, pax_transfer=len(self.passenger_ids))
-        journeys = [
-            Journey(inbound, self.chocks, _onward(party), party.cabin) for party in self.arrival.parties
-        ]
-        return self.model.connection_times(journeys, self.airport)
+        return [Journey(inbound, self.chocks, _onward(party), party.cabin) for party in self.arrival.parties]
+
+    @cached_property
+    def party_distributions(self) -> list[Distribution]:
+        if not self.arrival.parties:
+            return []
+        return self.model.connection_times(self.party_journeys(), self.airport)
 
     @cached_property
     def travellers(self) -> Travellers:

@@ -13,6 +13,7 @@ from lanecast.clock import EPOCH, iso
 from lanecast.connection.model import Model
 from lanecast.connection.model_file import unpack_model
 from lanecast.errors import InputError, StateError, describe_invalid
+from lanecast.journeys import Journey
 from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter, Source
 from lanecast.records.events import EVENT, Event, ModelChange, Tick
@@ -107,6 +108,14 @@ class PredictorStage:
         self._counts.clear()
         self._hub.counts.clear()
         return counts
+
+    def scored_journey(self, passenger_id: str) -> tuple[Journey, Model] | None:
+        """The facts and the model behind a listed passenger's forecast, for `lanecast explain`."""
+        for flight in self._hub.flights.scored.values():
+            for place, party in enumerate(flight.arrival.parties):
+                if passenger_id in party.passenger_ids:
+                    return flight.party_journeys()[place], flight.model
+        return None
 
     def _follows(self, event: Event) -> bool:
         """False for a repeat. Going on past missing events would give wrong numbers in silence."""
