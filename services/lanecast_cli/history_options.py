@@ -8,17 +8,20 @@ from typing import Annotated, Final
 
 import typer
 
-from lanecast.connection.history_reader import History, read_histories
+from lanecast.connection.history import SUFFIXES
+from lanecast.connection.history_reader import History, read_histories, spell_airport
 from lanecast.connection.model import Model
 from lanecast.errors import InputError, UsageError
-from lanecast.files.columns import TableOptions
+from lanecast.files.columns import Column, TableOptions, header_key
+from lanecast.files.tables import read_header, read_table
 from lanecast.settings import AirportSettings, Settings
 from lanecast_cli.table_options import print_notes
 
 _PICTURE_SUFFIXES: Final = (".png", ".svg", ".pdf")
 
 Histories = Annotated[
-    list[Path], typer.Argument(metavar="HISTORY...", help="CSV or Parquet, one row a passenger.")
+    list[Path],
+    typer.Argument(metavar="HISTORY...", help="CSV or Parquet, one row a passenger, or a folder of them."),
 ]
 LiveRecordings = Annotated[
     list[Path] | None,
@@ -38,12 +41,42 @@ def report(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def files_in(paths: Sequence[Path], suffixes: tuple[str, ...]) -> list[Path]:
+    """The paths, with each folder replaced by its files of these kinds, in order of name."""
+    files: list[Path] = []
+    for path in paths:
+        if not path.is_dir():
+            files.append(path)
+            continue
+        visible = (one for one in sorted(path.iterdir()) if not one.name.startswith("."))
+        if not (inside := [one for one in visible if one.name.lower().endswith(suffixes)]):
+            raise InputError(f"The folder {path} holds no file that ends in {', '.join(suffixes)}.")
+        files += inside
+    return files
+
+
+def choose_hub(
+    paths: Sequence[Path], settings: Settings, code: str | None, encoding: str | None
+) -> AirportSettings:
+    """The hub that the user named, or else the only one of the settings' that the histories hold."""
+    if code is None and len(settings.airports) > 1:
+        named: set[str] = set()
+        # A pipe can be read only once.
+        for path in filter(Path.is_file, files_in(paths, SUFFIXES)):
+            if "airport" in map(header_key, read_header(path, encoding=encoding)):
+                table = read_table(path, [Column("airport", "category")], TableOptions(encoding=encoding))
+                named.update(map(spell_airport, table.rows["airport"].drop_nulls().unique()))
+        if len(hubs := named & settings.airports.keys()) == 1:
+            code = hubs.pop()
+    return settings.airport(code)
+
+
 def read_history(
     paths: Sequence[Path], settings: Settings, hub: AirportSettings, options: TableOptions
 ) -> History:
     """Times with no offset are the hub's, unless `options` names a zone."""
     options = replace(options, timezone=options.timezone or hub.timezone)
-    history = read_histories(paths, options, settings.ingest.airline_codes)
+    history = read_histories(files_in(paths, SUFFIXES), options, settings.ingest.airline_codes)
     print_notes(history.notes)
     if history.unreadable > len(history.rows):
         raise InputError(
@@ -55,7 +88,7 @@ def read_history(
 def check_output(out: Path, inputs: Iterable[Path]) -> None:
     """Fail before the work, and never write over an input."""
     if out.is_dir():
-        raise UsageError(f"--out names a folder, {out}. Name a file, such as {out / 'model.json'}.")
+        raise UsageError(f"--out names a folder, {out}. Name a file in it.")
     if any(out.resolve() == path.resolve() for path in inputs):
         raise UsageError(f"--out names {out}, which is one of the inputs.")
 
@@ -73,11 +106,15 @@ def check_recordings(recordings: Sequence[Path] | None) -> None:
 
 
 def with_recordings(
-    model: Model, recordings: list[Path] | None, settings: Settings, hub: AirportSettings
+    model: Model,
+    recordings: list[Path] | None,
+    settings: Settings,
+    hub: AirportSettings,
+    timezone: str | None,
 ) -> Model:
     if not recordings:
         return model
     from lanecast_cli.live_training import learn_from_recordings
 
     report("Learning from the recordings")
-    return learn_from_recordings(model, recordings, settings, hub)
+    return learn_from_recordings(model, recordings, settings, hub, timezone=timezone)

@@ -36,6 +36,16 @@ def place_of(airport: str | None) -> Place | None:
 
 
 @cache
+def _iata_codes() -> dict[str, str]:
+    return {row["icao"]: code for code, row in airportsdata.load("IATA").items() if row["icao"]}
+
+
+def iata_code(code: str) -> str:
+    """The IATA code for an ICAO one. Any other code is kept as it is."""
+    return _iata_codes().get(code, code) if len(code) == 4 else code
+
+
+@cache
 def region_of_country(country: str) -> Region:
     """The market region of an ISO 3166 country code."""
     for region, countries in _REGION_COUNTRIES.items():

@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from lanecast.connection.history import as_history
-from lanecast.journeys import FlightFacts, Journey
 from lanecast.settings import AirportSettings
 
 HUB = AirportSettings.of("AMS")
@@ -69,26 +68,3 @@ def _arrival(generator, number, scheduled, luck_minutes, extra_minutes):
             # It stands in for the leisure effect, so a model will lean on it.
             "outbound_pax_transfer": 30 + 40 * leisure + int(generator.integers(20)),
         }
-
-
-def facts_of(row, side):
-    fields = (
-        "flight",
-        "scheduled",
-        "terminal",
-        "stand_type",
-        "body",
-        "capacity",
-        "pax_total",
-        "pax_transfer",
-    )
-    other = row["inbound_origin" if side == "inbound" else "outbound_destination"]
-    return FlightFacts(other_airport=other, **{field: row[f"{side}_{field}"] for field in fields})
-
-
-def journeys_of(history):
-    """The history's rows as the board would hand them over."""
-    return [
-        Journey(facts_of(row, "inbound"), row["inbound_chocks"], facts_of(row, "outbound"), row["cabin"])
-        for row in history.iter_rows(named=True)
-    ]

@@ -16,7 +16,15 @@ from lanecast.evaluation.scores import AVERAGE, FEWEST_DAYS_TO_TEST, SIGNIFICANC
 from lanecast.files.columns import TableOptions
 from lanecast.files.settings import load_settings
 from lanecast.records.base import QUANTILE_KEYS
-from lanecast_cli.history_options import Histories, Picture, Tune, check_picture, read_history, report
+from lanecast_cli.history_options import (
+    Histories,
+    Picture,
+    Tune,
+    check_picture,
+    choose_hub,
+    read_history,
+    report,
+)
 from lanecast_cli.options import Airport, Config, Json
 from lanecast_cli.printing import percent, print_json, print_table
 from lanecast_cli.table_options import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
@@ -47,7 +55,7 @@ def command(
     if tune and model is not None:
         raise UsageError("--tune fits a model here, and --model gives one. Choose one of them.")
     settings = load_settings(config)
-    hub = settings.airport(airport)
+    hub = choose_hub(histories, settings, airport, encoding)
     check_picture(picture)
     given = None if model is None else load_model(model)
     reading = TableOptions(

@@ -20,6 +20,7 @@ from lanecast_cli.history_options import (
     Tune,
     check_output,
     check_recordings,
+    choose_hub,
     read_history,
     report,
     with_recordings,
@@ -57,7 +58,7 @@ def command(
 ) -> None:
     """Fit a model to a history: the tree and its leaves, the copula, transfer counts and the challenger."""
     settings = load_settings(config)
-    hub = settings.airport(airport)
+    hub = choose_hub(histories, settings, airport, encoding)
     check_recordings(recording)
     check_output(out, [*histories, config, *(recording or [])])
     reading = TableOptions(
@@ -79,7 +80,7 @@ def command(
         challenger=challenger,
     )
     trained = train(history, hub, options, report)
-    model = with_recordings(trained.model, recording, settings, hub)
+    model = with_recordings(trained.model, recording, settings, hub, timezone)
     save_model(model, out)
     if as_json:
         print_json({"model": model.id, "dropped": history.dropped, **_evidence(trained)})

@@ -8,11 +8,13 @@ from typing import Final
 
 import polars as pl
 
+from lanecast.airports import iata_code
 from lanecast.connection.columns import MOST_PEOPLE_ON_A_FLIGHT
 from lanecast.connection.history import REQUIRED_COLUMNS, SCHEMA, TIME, as_history
 from lanecast.files.columns import header_key
 from lanecast.files.tables import Column, TableOptions, read_table
 from lanecast.flight_numbers import normalise_flight
+from lanecast.terminals import normalise_terminal
 
 _WORDS: Final = {
     "cabin": {"economy": "economy y m", "premium": "premium business first club j c f"},
@@ -40,7 +42,7 @@ def read_histories(
     lines, unreadable, notes = [], 0, []
     for path in paths:
         table = read_table(path, [_column(name, kind) for name, kind in SCHEMA.items()], options)
-        rows, respelt = _respell(table.rows, airline_codes or {})
+        rows, respelt = respell(table.rows, airline_codes or {})
         notes += table.notes + [f"{path}: {note}" for note in respelt]
         repeated = _repeated(rows, parts)
         if repeated.any():
@@ -61,7 +63,8 @@ def _column(name: str, kind: pl.DataType) -> Column:
     )
 
 
-def _respell(rows: pl.DataFrame, airline_codes: Mapping[str, str]) -> tuple[pl.DataFrame, list[str]]:
+def respell(rows: pl.DataFrame, airline_codes: Mapping[str, str]) -> tuple[pl.DataFrame, list[str]]:
+    """A history in the live feeds' spelling, and notes on the labels that were not understood."""
     notes = []
     for name in (name for name, kind in SCHEMA.items() if kind == pl.Categorical):
         field = name.removeprefix("inbound_").removeprefix("outbound_")
@@ -70,7 +73,7 @@ def _respell(rows: pl.DataFrame, airline_codes: Mapping[str, str]) -> tuple[pl.D
         if all(text == standard for text, standard in spelt.items()):
             continue
         column = rows[name].cast(pl.String).replace_strict(spelt, default=None, return_dtype=pl.String)
-        if lost := column.null_count() - rows[name].null_count():
+        if field in _WORDS and (lost := column.null_count() - rows[name].null_count()):
             example = min(text for text, standard in spelt.items() if standard is None)
             allowed = " or ".join(_WORDS[field])
             notes.append(
@@ -84,10 +87,16 @@ def _speller(field: str, airline_codes: Mapping[str, str]) -> Callable[[str], st
     if field in _WORDS:
         meanings = {word: meaning for meaning, words in _WORDS[field].items() for word in words.split()}
         return lambda text: meanings.get(header_key(text))
-    return partial(_flight, airline_codes=airline_codes) if field == "flight" else str.upper
+    if field == "flight":
+        return partial(spell_flight, airline_codes=airline_codes)
+    return normalise_terminal if field == "terminal" else spell_airport
 
 
-def _flight(text: str, airline_codes: Mapping[str, str]) -> str:
+def spell_airport(text: str) -> str:
+    return iata_code(text.upper())
+
+
+def spell_flight(text: str, airline_codes: Mapping[str, str]) -> str:
     try:
         return normalise_flight(text, airline_codes)
     except ValueError:
@@ -97,7 +106,7 @@ def _flight(text: str, airline_codes: Mapping[str, str]) -> str:
 
 def _repeated(rows: pl.DataFrame, earlier: Sequence[pl.DataFrame]) -> pl.Series:
     """Which rows an earlier file has. Within one file, equal rows are people who travel together."""
-    during = pl.col("inbound_chocks").is_between(rows["inbound_chocks"].min(), rows["inbound_chocks"].max())  # type: ignore[arg-type]
+    during = pl.col("inbound_chocks").is_between(rows["inbound_chocks"].min(), rows["inbound_chocks"].max())
     keys = rows.select(_SAME_PASSENGER)
     known = pl.concat([keys.clear(), *(part.select(_SAME_PASSENGER).filter(during) for part in earlier)])
     if known.is_empty():

@@ -1,4 +1,4 @@
-"""A folder of one hub's models, with the log of which one served when.
+"""One hub's models, with the log of which one served when. Under `<root>/<airport>/`:
 
 promotions.jsonl   the log, which is only ever added to
 serving.json       a copy of the model that serves, for `--model`
@@ -23,6 +23,8 @@ from lanecast.records.base import Time
 
 KEPT_REJECTIONS: Final = 10
 
+Action = Literal["promoted", "rejected", "rolled back"]
+
 
 class Decision(BaseModel):
     """One line of the log."""
@@ -31,8 +33,7 @@ class Decision(BaseModel):
 
     version: Literal[1] = 1
     at: Time
-    airport: str
-    action: Literal["promoted", "rejected", "rolled back"]
+    action: Action
     model: str = Field(
         pattern="^[A-Za-z0-9-]+$", description="After a rollback, the model that serves again."
     )
@@ -41,7 +42,12 @@ class Decision(BaseModel):
 
 @dataclass(frozen=True, slots=True)
 class ModelFolder:
-    path: Path
+    root: Path
+    airport: str
+
+    @property
+    def path(self) -> Path:
+        return self.root / self.airport
 
     @property
     def serving_path(self) -> Path:
@@ -81,33 +87,44 @@ class ModelFolder:
                 ) from error
         return decisions
 
-    def require_airport(self, code: str) -> None:
-        if other := next((one.airport for one in self.decisions() if one.airport != code), None):
-            raise UsageError(f"{self.path} holds the models of {other}. Give {code} a folder of its own.")
-
     def lineage(self) -> list[str]:
         """The id that serves, last, after those that rollbacks would return to."""
-        ids = [published_model().id]
+        return self._replay()[0]
+
+    def withdrawn(self) -> set[str]:
+        """The models that someone has rolled back, which retraining must not bring back."""
+        return self._replay()[1]
+
+    def _replay(self) -> tuple[list[str], set[str]]:
+        ids: list[str] = []
+        withdrawn = set()
         for decision in self.decisions():
-            if decision.action == "promoted" and decision.model != ids[-1]:
+            if decision.action == "rolled back" and ids:
+                withdrawn.add(ids.pop())
+            if decision.action != "rejected" and ids[-1:] != [decision.model]:
                 ids.append(decision.model)
-            elif decision.action == "rolled back" and len(ids) > 1:
-                ids.pop()
-        return ids
+        return ids, withdrawn
 
     def model(self, model_id: str) -> Model:
         if model_id == published_model().id:
             return published_model()
         if model_id not in {decision.model for decision in self.decisions()}:
             raise UsageError(f"{model_id} is neither a file nor a model that `lanecast model list` shows.")
-        return load_model(self._model_path(model_id))
+        model = load_model(self._model_path(model_id))
+        if model.id != model_id:
+            raise InputError(f"{self._model_path(model_id)} holds another model, {model.id}.")
+        return model
 
     def serving(self) -> Model:
-        return self.model(self.lineage()[-1])
+        lineage = self.lineage()
+        return self.model(lineage[-1]) if lineage else published_model()
+
+    def store(self, model: Model) -> None:
+        save_model(model, self._model_path(model.id))
 
     def record(self, decision: Decision, model: Model) -> None:
         """The model is stored before the log names it, so a crash leaves no entry without its file."""
-        save_model(model, self._model_path(model.id))
+        self.store(model)
         with self._log_path.open("ab") as log:
             log.write(decision.model_dump_json().encode() + b"\n")
             log.flush()

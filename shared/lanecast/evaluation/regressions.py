@@ -86,7 +86,7 @@ class LinearRegression:
 
 
 def _ridged(gram: Floats, penalty: float) -> Floats:
-    return gram + np.diag(np.r_[0, np.full(len(gram) - 1, penalty)])
+    return np.asarray(gram + np.diag(np.r_[0, np.full(len(gram) - 1, penalty)]))
 
 
 def quantile_regression(training: Examples, start: LinearRegression, matrix: Matrix) -> Floats:

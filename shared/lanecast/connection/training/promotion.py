@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from lanecast.connection.cleaning import Cleaned, at_airport
+from lanecast.connection.history import facts_of
 from lanecast.connection.model import Model
 from lanecast.connection.training.counts import arrivals_of
 from lanecast.connection.training.examples import full_days
 from lanecast.connection.training.frames import as_dates, examples_of, local_days, unseen_by
 from lanecast.errors import InputError
-from lanecast.journeys import FlightFacts
 from lanecast.scoring import pinball_loss
 from lanecast.settings import AirportSettings
 
@@ -100,15 +100,7 @@ def _pinball(model: Model, rows: pl.DataFrame, airport: AirportSettings) -> floa
 
 
 def _count_error(model: Model, arrivals: pl.DataFrame, airport: AirportSettings) -> float:
-    flights = [
-        FlightFacts(
-            row["inbound_flight"],
-            row["inbound_scheduled"],
-            row["inbound_origin"],
-            body=row["inbound_body"],
-            capacity=row["inbound_capacity"],
-        )
-        for row in arrivals.iter_rows(named=True)
-    ]
+    hours_ahead = arrivals.with_columns(inbound_pax_total=None, inbound_pax_transfer=None)
+    flights = [facts_of(row, "inbound") for row in hours_ahead.iter_rows(named=True)]
     guesses = np.array([model.transfer_count(flight, airport).mean for flight in flights])
     return float(np.abs(guesses - arrivals["transfers"].to_numpy()).mean())

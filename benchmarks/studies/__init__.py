@@ -1,0 +1,1 @@
+"""Accuracy studies. Run each as `python -m benchmarks.studies.<name>`."""

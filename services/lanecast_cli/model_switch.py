@@ -1,0 +1,100 @@
+"""Telling running predictors to serve another model, and keeping the folder's log true to that."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+from pydantic import ValidationError
+
+from lanecast.connection.model import Model
+from lanecast.connection.model_file import pack_model
+from lanecast.connection.model_folder import Action, Decision, ModelFolder
+from lanecast.connection.published import published_model
+from lanecast.errors import InputError, UsageError, describe_invalid
+from lanecast.records import topics
+from lanecast.records.forecasts import FlowForecast
+from lanecast.runtime.kafka.cluster import Cluster
+from lanecast.runtime.kafka.publishing import partition_of, publishing
+from lanecast.runtime.kafka.reading import extents, read
+from lanecast.runtime.kafka.topics import MAX_RAW_BYTES, partition_counts
+from lanecast_cli.kafka_options import run_on
+
+DEFAULT_MODELS: Final = Path("lanecast-models")
+_LATEST_FLOW_RECORDS: Final = 50
+
+Models = Annotated[
+    Path,
+    typer.Option(
+        "--models", envvar="LANECAST_MODELS", help="The folder that keeps each hub's models and log."
+    ),
+]
+FirstModel = Annotated[
+    Path | None,
+    typer.Option("--model", help="The model that predictors were started with. Only an empty log needs it."),
+]
+
+
+def change_message(model: Model, airport: str) -> bytes:
+    """The raw message that ingest turns into a change of model."""
+    body = json.dumps({"type": "model", "airport": airport, "document": pack_model(model)}).encode()
+    if len(body) > MAX_RAW_BYTES - 1024:
+        raise InputError(
+            f"{model.id} packs to {len(body):,} bytes, and the raw topic takes {MAX_RAW_BYTES:,}. "
+            "Train with a larger --min-leaf, or with --no-challenger."
+        )
+    return body
+
+
+def model_in_use(cluster: Cluster, airport: str) -> str | None:
+    """The id in the airport's latest flow record, or None if there is none lately."""
+
+    async def latest() -> str | None:
+        spans = await extents(cluster, topics.FLOW)
+        partition = partition_of(airport, len(spans))
+        entries = read(cluster, topics.FLOW, {partition: spans[partition][-_LATEST_FLOW_RECORDS:]})
+        values = [entry.value async for entry in entries if entry.key == airport.encode() and entry.value]
+        if not values:
+            return None
+        try:
+            return FlowForecast.model_validate_json(values[-1]).model
+        except ValidationError as error:
+            raise InputError(
+                f"The latest flow record of {airport} is unreadable: {describe_invalid(error)}."
+            ) from error
+
+    return run_on(cluster, latest)
+
+
+def open_log(folder: ModelFolder, first: Model | None, in_use: str | None) -> None:
+    """Begin an empty log with what serves now, so that a rollback has somewhere true to go."""
+    if folder.decisions():
+        return
+    first = first or published_model()
+    if in_use not in (None, first.id):
+        raise UsageError(
+            f"The predictors serve {in_use}, which {folder.path} does not hold, so nothing could be rolled "
+            "back to it. Give its file with --model."
+        )
+    decide(folder, first, "promoted", "it served before this log began")
+
+
+def decide(
+    folder: ModelFolder, model: Model, action: Action, reason: str, cluster: Cluster | None = None
+) -> None:
+    """Tell the predictors first, if there is a cluster: a change that was not sent must not be logged."""
+    if cluster is not None:
+        folder.store(model)
+        _send(cluster, change_message(model, folder.airport))
+    now = datetime.now(UTC).replace(microsecond=0)
+    folder.record(Decision(at=now, action=action, model=model.id, reason=reason), model)
+
+
+def _send(cluster: Cluster, body: bytes) -> None:
+    async def send() -> None:
+        await partition_counts(cluster, [topics.RAW])
+        async with publishing(cluster) as publisher:
+            await publisher.send(topics.RAW, body, partition=0)
+
+    run_on(cluster, send)
