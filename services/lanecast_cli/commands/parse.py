@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from lanecast.clock import iso
 from lanecast.errors import InputError
 from lanecast.files.recordings import read_recordings
 from lanecast.files.settings import load_settings
@@ -74,11 +75,15 @@ def _messages(
         return
     with open_bytes(path) as stream:
         body = stream.read(MAX_MODEL_BYTES + 1)
-    first_line = decode_message(body).lstrip().partition("\n")[0]
-    if first_line.startswith("{") and '"received_at"' in first_line and '"body"' in first_line:
+    if _is_recording(decode_message(body)):
         yield from ((one.body, one.received_at) for one in read_recordings([path], timezone=timezone))
     else:
         yield body, received_at
+
+
+def _is_recording(text: str) -> bool:
+    first_line = text.lstrip().partition("\n")[0].lower()
+    return first_line.startswith("{") and '"received_at"' in first_line and '"body' in first_line
 
 
 def _describe(body: bytes, received_at: datetime | None, tables: Tables) -> list[dict[str, Any]]:
@@ -87,7 +92,8 @@ def _describe(body: bytes, received_at: datetime | None, tables: Tables) -> list
         check_receipt_year(context.received_at)
         events = read_message(body, context)
     except RefusalError as refusal:
-        return [{"kind": "refused", "reason": str(refusal), "reason_code": refusal.code}]
+        refused = {"kind": "refused", "reason": str(refusal), "reason_code": refusal.code}
+        return [refused if received_at is None else {**refused, "received_at": iso(received_at)}]
     hidden = {"id", "version", "seq", "as_of", *(() if context.receipt_known else ("received_at",))}
     if not context.receipt_known and is_barcode(decode_message(body)):
         hidden.add("time")

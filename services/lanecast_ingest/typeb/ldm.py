@@ -18,6 +18,7 @@ _HEADER = re.compile(
 _BLOCK = re.compile(r"- ?(?P<airport>[A-Z]{3}) ?(?P<items>\..*)?")
 _HEADS = re.compile(r"[0-9]{1,9}(?:/[0-9]{1,9}){2,3}")
 _CABINS = re.compile(r"PAX((?:/[0-9]{0,9})+)")
+_WRAPPED = re.compile(r"PAX[0-9/]{0,40}(?:\n/|/\n)[0-9].*")
 _FREE_TEXT = re.compile(r"SI(?![A-Z]\.)")
 _MAX_DESTINATIONS = 20
 
@@ -83,6 +84,9 @@ def _blocks(body: list[Line]) -> list[_Block]:
         if block := _BLOCK.fullmatch(text):
             blocks.append(_Block(block["airport"], number, _items(block["items"] or "")))
             check_limit(len(blocks), _MAX_DESTINATIONS, "destinations", line=number)
+        elif blocks and blocks[-1].items and _WRAPPED.fullmatch(f"{blocks[-1].items[-1]}\n{text}"):
+            # The line was wrapped inside PAX, whose first half alone would be a wrong count.
+            blocks[-1].items[-1:] = _items(blocks[-1].items[-1] + text)
         elif blocks and (text[0] == "." or text.startswith("PAX/")):
             blocks[-1].items += _items(text)
         elif "PAX/" in text or STARTS_WITH_FLIGHT.match(text) or re.match("- ?[A-Z0-9]{2,4}[./]", text):

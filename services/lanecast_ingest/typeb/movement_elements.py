@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Final
 
-from lanecast_ingest.context import Context
+from lanecast_ingest.context import Context, read_airport
 from lanecast_ingest.dates import DAY, first_time_from, midnight, nearest_time
 from lanecast_ingest.plausibility import MAX_ACTUAL_AHEAD
 from lanecast_ingest.refusals import RefusalError
@@ -13,8 +13,9 @@ from lanecast_ingest.typeb.envelope import STARTS_WITH_FLIGHT, Line
 
 _T = "([0-9]{6}|[0-9]{4})"
 _ELEMENT = re.compile(
-    rf"(?:(AD|AA|FR|RR|EA|EB|EO|ED|NI) ?{_T}?(?: ?/ ?{_T}?)?(?: ?(?!COR|PDM)([A-Z]{{3}}))?"
-    r"|PX ?(NIL|[0-9]{1,9}(?:/[0-9]{1,9})*))(?: |$)"
+    rf"(?:(AD|AA|FR|RR|EA|EB|EO|ED|NI) ?{_T}?(?: ?/ ?{_T}?)?(?: ?([A-Z]{{3,4}}))?"
+    # After a plus come infants, who have no seat.
+    r"|PX ?(NIL|[0-9]{1,9}(?:/[0-9]{1,9})*)(?: ?\+ ?[0-9]{1,2}(?: ?INF?)?)?)(?: |$)"
 )
 _UNUSED = re.compile(r"(?:EDL|DLA|DL|DR|FLD|RC|CRT|MAP|TOF|TOW|ZFW|ALC)(?:[0-9/][^ ]*)?(?: |$)")
 _LOOKS_USED = re.compile(r"(?:^| )(?:AD|AA|FR|RR|EA|EB|EO|ED|PX) ?/?[0-9]")
@@ -103,7 +104,7 @@ def _take(match: re.Match[str], number: int, elements: Elements) -> None:
             if time and elements.times.setdefault(meaning, Line(number, time)).text != time:
                 raise RefusalError("malformed", f"{key} is given twice, with different times", line=number)
         if airport and key in ("EA", "EB"):
-            elements.destination = airport
+            elements.destination = read_airport(airport, key)
 
 
 def place_times(

@@ -5,14 +5,14 @@ from datetime import datetime
 from typing import Any
 
 from lanecast.records.events import FlightUpdate, MessageEvent
-from lanecast_ingest.context import Context
+from lanecast_ingest.context import Context, read_airport
 from lanecast_ingest.dates import DATE_PATTERN, stated_date
 from lanecast_ingest.refusals import RefusalError
 from lanecast_ingest.typeb.envelope import FLIGHT_PATTERN, Line, Telex
 from lanecast_ingest.typeb.movement_elements import Elements, place_times, read_elements
 
 _HEADER = re.compile(
-    rf"{FLIGHT_PATTERN} ?/ ?{DATE_PATTERN} ?\. ?(?:[A-Z0-9-]{{0,10}} ?\. ?)?(?P<station>[A-Z]{{3}})\.?"
+    rf"{FLIGHT_PATTERN} ?/ ?{DATE_PATTERN} ?\. ?(?:[A-Z0-9-]{{0,10}} ?\. ?)?(?P<station>[A-Z]{{3,4}})\.?"
     r"(?: (?P<rest>.+))?"
 )
 _ARRIVED = {"actual_runway": "touchdown", "actual_chocks": "on_block"}
@@ -32,8 +32,8 @@ def read_movement(telex: Telex, context: Context) -> list[MessageEvent]:
     number, text = telex.header()
     header = _HEADER.fullmatch(text)
     if header is None:
-        raise RefusalError("malformed", f"not an {telex.kind} header such as ZZ101/14.XXABC.AAA", line=number)
-    tables, station = context.tables, header["station"]
+        raise RefusalError("malformed", "not a movement header such as ZZ101/14.XXABC.AAA", line=number)
+    tables, station = context.tables, read_airport(header["station"], "the reporting airport")
     flight = tables.flight(header["flight"], "the flight", line=number)
     day = stated_date(header, context.received_at.date(), line=number)
     body = [Line(number, header["rest"]), *telex.body[1:]] if header["rest"] else telex.body[1:]

@@ -1,0 +1,1 @@
+"""Fuzzing with atheris, which is not part of CI. See docs/messages.md."""
