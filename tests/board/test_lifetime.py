@@ -102,6 +102,13 @@ def test_a_movement_days_before_the_schedule_does_not_remove_the_flight():
     assert (only(board).chocks, loads(board)) == (at("14 10:00"), [7])
 
 
+def test_a_suffix_outlives_a_restart():
+    board = board_of(inbound("ZZ101", "14 10:00"), inbound("ZZ101P", "14 10:00"))
+    state = BoardState.model_validate_json(board.state().model_dump_json())
+    restored = Board.restored(LHR, state)
+    assert [restored.arrival(key).facts.flight for key in restored.arrival_keys()] == ["ZZ101", "ZZ101P"]
+
+
 def test_a_version_1_state_is_restored():
     sample = Path(__file__).parents[1] / "samples" / "v1" / "board.json"
     arrival = only(Board.restored(LHR, BoardState.model_validate_json(sample.read_bytes())))

@@ -83,6 +83,8 @@ def flight_of(key: str, id_mark: str, match: Match, taxi: timedelta) -> Flight:
         pax_total=known.get("pax_total"),
         pax_transfer=known.get("pax_transfer"),
     )
+    if _estimate_overtaken(known, updates):
+        del known["estimated_chocks"]
     chocks, source = _chocks(known, taxi)
     return Flight(
         key=key,
@@ -143,6 +145,21 @@ def _is_coming(event: FlightUpdate, says: dict[str, Any], known: dict[str, Any],
     route = {match.other_airport, known.get("other_airport")} - {None}
     from_elsewhere = bool(route) and event.other_airport not in (None, *route)
     return known["status"] == "diverted" and from_elsewhere and best_time(says) is not None
+
+
+def _estimate_overtaken(known: dict[str, Any], updates: list[Report[FlightUpdate]]) -> bool:
+    """Whether the on-chock estimate has the aircraft on its stand before it has landed.
+
+    A movement message can revise its touchdown estimate and leave an earlier one's on-block estimate unsaid.
+    """
+    estimate = known.get("estimated_chocks")
+    if estimate is None or not any(report.event.direction == "arrival" for report in updates):
+        return False
+    if "actual_runway" in known:
+        return bool(estimate < known["actual_runway"])
+    newest = next(r for r in reversed(updates) if r.says.keys() & {"estimated_chocks", "estimated_runway"})
+    revised = newest.event.source in MOVEMENTS and "estimated_chocks" not in newest.says
+    return revised and estimate < known.get("estimated_runway", estimate)
 
 
 def _chocks(known: dict[str, Any], taxi: timedelta) -> tuple[datetime | None, ChocksSource | None]:

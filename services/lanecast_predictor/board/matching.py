@@ -8,7 +8,7 @@ from typing import Final
 from lanecast.records.base import Direction
 from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board.fit import Dating, dating, hours, receipt_misfit, time_misfit
-from lanecast_predictor.board.threads import MOVEMENTS, Stamp, Thread, best_time
+from lanecast_predictor.board.threads import MOVEMENTS, Stamp, Thread, best_time, by_stamp
 
 _PLANS: Final = frozenset({"asm", "aidx", "json"})
 _NEARLY_A_DAY_HOURS: Final = 23.5
@@ -36,6 +36,12 @@ class Match:
 
     def answers_to(self, flight: str) -> bool:
         return flight == self.flight or flight in self.codeshares
+
+    @property
+    def is_cancelled(self) -> bool:
+        stated = (report for thread in self.threads for report in thread.updates if "status" in report.says)
+        newest = max(stated, key=by_stamp, default=None)
+        return newest is not None and newest.says["status"] == "cancelled"
 
     def may_take(self, thread: Thread) -> bool:
         address = thread.address
@@ -196,6 +202,9 @@ class Matcher:
                     misfit += 3
             if dated is not None and address.source in _PLANS:
                 misfit += dated.too_soon(match.due)
+            if address.source not in _PLANS and match.is_cancelled:
+                # Some feeds retime a flight by cancelling it and adding another. Loads go with the live one.
+                misfit += 1
             # A number that operates a flight of its own means that flight before any codeshare.
             fits.append((misfit + (address.flight != match.flight) / 100, match))
         return _best(fits)

@@ -10,7 +10,7 @@ from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board.flights import Flight, flight_of
 from lanecast_predictor.board.limits import MAX_THREADS_PER_NUMBER, BoardLimitError
 from lanecast_predictor.board.matching import Match, Matcher
-from lanecast_predictor.board.threads import Threads
+from lanecast_predictor.board.threads import Thread, Threads
 
 
 class Index:
@@ -57,7 +57,8 @@ class Side:
 
     def revise(self, changed: dict[str, Threads], *, limit: bool = False) -> Revision:
         """Match afresh the changed numbers and every number that a codeshare ties to them."""
-        threads, before = [], {}
+        threads: list[Thread] = []
+        before: dict[str, Flight] = {}
         family, waiting = set(changed), list(changed)
         while waiting:
             number = waiting.pop()
