@@ -27,7 +27,7 @@ def errors(design):
     counted = [replace(facts_of(row, "inbound"), pax_transfer=None) for row in arrivals.iter_rows(named=True)]
     methods = {
         "typical share": None,
-        "flight's usual count": learnt.model_copy(update={"log_ratio": Booster()}),
+        "flight's usual count": learnt.model_copy(update={"log_ratio": Booster(), "load_elasticity": 0}),
         "LightGBM": learnt,
     }
     for method, counts in methods.items():

@@ -1,12 +1,21 @@
 """Small simulated histories whose true effects are known, for testing what training finds."""
 
+import io
+import json
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
+import pytest
 
+from lanecast.connection.cleaning import clean
 from lanecast.connection.history import as_history
+from lanecast.connection.training.whole import train
 from lanecast.settings import AirportSettings
+from lanecast_cli.main import main
 
 HUB = AirportSettings.of("AMS")
 FIRST_DAY = datetime(2026, 3, 2, tzinfo=UTC)
@@ -18,6 +27,7 @@ def usual_transfers(number):
     return 6 + 5 * (number % 9)
 
 
+@cache
 def make_history(days=10, flights=30, seed=0, first_day=0, luck_minutes=3.0, extra_minutes=0):
     """Flight ZZ100 + n brings about `usual_transfers(n)`. Everyone flies on from terminal 1."""
     generator = np.random.default_rng(seed)
@@ -68,3 +78,28 @@ def _arrival(generator, number, scheduled, luck_minutes, extra_minutes):
             # It stands in for the leisure effect, so a model will lean on it.
             "outbound_pax_transfer": 30 + 40 * leisure + int(generator.integers(20)),
         }
+
+
+@cache
+def trained():
+    """What `train` makes of `make_history()`."""
+    return train(clean(make_history(), HUB), HUB)
+
+
+def config_in(folder, *airports):
+    path = folder / "lanecast.toml"
+    path.write_text("".join(f"[airports.{code}]\n" for code in airports or [HUB.code]))
+    return "--config", path
+
+
+def cli(*arguments, status=0):
+    """Run a command in this process, which saves importing the training stack each time."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ended:
+        main(list(map(str, arguments)))
+    assert ended.value.code == status, err.getvalue()
+    return SimpleNamespace(stdout=out.getvalue(), stderr=err.getvalue())
+
+
+def cli_json(*arguments, status=0):
+    return json.loads(cli(*arguments, "--json", status=status).stdout)

@@ -105,7 +105,10 @@ class UsualCounts(ModelPart):
 
 class CountModel(ModelPart):
     usual: UsualCounts
-    log_ratio: Booster = Field(description="Corrects the usual count for the day, size and load.")
+    load_elasticity: float = Field(
+        default=0, ge=0, le=2, description="At 1, a flight with 10% more on board brings 10% more transfers."
+    )
+    log_ratio: Booster = Field(description="Corrects what is left for the day, size and load.")
     dispersions: tuple[Dispersion, ...] = Field(
         min_length=4, max_length=4, description="Variance over squared mean, by `knowledge`, out of sample."
     )
@@ -122,7 +125,8 @@ class CountModel(ModelPart):
 
     def predict(self, inbound: FlightFacts, airport: AirportSettings) -> TransferCount:
         counts, matrix = self.usual.predictors(FlightColumns.of([inbound]), airport)
-        mean = float(counts[0]) * exp(min(max(float(self.log_ratio.score(matrix)[0]), -7), 7))
+        correction = self.load_elasticity * log_fullness(matrix) + self.log_ratio.score(matrix)
+        mean = float(counts[0]) * exp(min(max(float(correction[0]), -7), 7))
         variance = self.dispersions[int(knowledge(matrix)[0])] * mean**2 + mean
         usual = self.usual.nearest(inbound.flight, inbound.other_airport)
         if inbound.flight in self.usual.flights:
@@ -133,6 +137,12 @@ class CountModel(ModelPart):
             empty = self.new_airline_empty_share
         sd = ((1 - empty) * (variance + empty * mean**2)) ** 0.5
         return TransferCount((1 - empty) * mean, sd, usual.premium_share, usual.domestic_share)
+
+
+def log_fullness(matrix: Matrix) -> Floats:
+    """How far each known flight number is from its usual passengers on board. Zero if that is unknown."""
+    ratio = matrix[:, COUNT_COLUMNS.index("usual_by_passengers")].astype(np.float64)
+    return np.log(np.where(knowledge(matrix) == 3, np.nan_to_num(ratio, nan=1), 1).clip(0.25, 2))
 
 
 def knowledge(matrix: Matrix) -> Floats:

@@ -17,6 +17,7 @@ from lanecast.connection.transfer_counts import (
     UsualCounts,
     airline_of,
     knowledge,
+    log_fullness,
     typical_domestic_share,
 )
 from lanecast.settings import AirportSettings
@@ -76,23 +77,35 @@ def fit_counts(history: pl.DataFrame, airport: AirportSettings) -> CountModel | 
         part for folds in (by_day, by_number) if folds.any() for part in _held_out(arrivals, folds, airport)
     ]
     usual_counts, matrix, transfers, folds = (np.concatenate(column) for column in zip(*parts, strict=True))
+    fullness = log_fullness(matrix)
+    elasticity = _elasticity(transfers, usual_counts, fullness)
     boosted = boost(
         matrix,
         transfers,
         folds,
         {"objective": "poisson", "min_data_in_leaf": 40, "learning_rate": 0.15},
         most_rounds=150,
-        offset=np.log(usual_counts),
+        offset=np.log(usual_counts) + elasticity * fullness,
     )
     seen_once = float(arrivals["inbound_flight"].is_unique().to_numpy().mean())
     empty = _NEVER_SEEN_SHARE / (_NEVER_SEEN_SHARE + seen_once)
     return CountModel(
         usual=_with_empty_days(usual_counts_of(arrivals, airport), arrivals),
+        load_elasticity=elasticity,
         log_ratio=boosted.booster,
         dispersions=_dispersions(transfers, np.exp(boosted.held_out_scores), knowledge(matrix)),
         new_flight_empty_share=round(min(empty, _MOST_EMPTY_SHARES[0]), 3),
         new_airline_empty_share=round(min(empty, _MOST_EMPTY_SHARES[1]), 3),
     )
+
+
+def _elasticity(actual: Floats, usual: Floats, fullness: Floats) -> float:
+    """The likeliest under a Poisson. Trees would need months of days to piece this one slope together."""
+
+    def loss(elasticity: float) -> float:
+        return float((usual * np.exp(elasticity * fullness) - actual * elasticity * fullness).sum())
+
+    return min((step / 20 for step in range(31)), key=loss)
 
 
 def _held_out(
