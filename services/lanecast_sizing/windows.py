@@ -1,16 +1,48 @@
-"""The windows of a lanes record: the steady-state count beside the plan and what the plan gives."""
+"""The lanes record: the steady-state count beside the plan and what the plan gives."""
 
 import numpy as np
 
 from lanecast.queueing.planning.checkpoint import Checkpoint
+from lanecast.queueing.planning.planner import Planned
 from lanecast.queueing.planning.schedule import Slot
 from lanecast.queueing.reserve.threshold import call_reserve_at
 from lanecast.records.base import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.records.forecasts import FlowForecast, FlowWindow
-from lanecast.records.lanes import LanesWindow, QueueOutcome
+from lanecast.records.lanes import LanesForecast, LanesWindow, QueueOutcome
 
 
-def passengers_at(level: float, flow: FlowForecast) -> list[float]:
+def lanes_record(planned: Planned) -> LanesForecast:
+    flow, checkpoint, slots = planned.situation.flow, planned.situation.checkpoint, planned.slots
+    with_plan, with_open = planned.prospects()
+    passengers = _passengers_at(checkpoint.settings.quantile, flow)
+    return LanesForecast(
+        airport=flow.airport,
+        as_of=flow.as_of,
+        seq=flow.seq,
+        checkpoint=flow.checkpoint,
+        flow_id=flow.id,
+        model=flow.model,
+        window_minutes=flow.window_minutes,
+        method=checkpoint.settings.method,
+        queue_now=round(planned.situation.queue.waiting, 1),
+        outcomes_as_of=min(each.as_of for each in (with_plan, with_open) if each),
+        windows=tuple(
+            _window(
+                checkpoint,
+                window,
+                window_minutes=flow.window_minutes,
+                passengers=passengers[place],
+                slot=slots[place],
+                most_lanes=planned.situation.limits[place][1],
+                with_plan=with_plan.outcomes[place],
+                with_open_lanes=with_open.outcomes[place] if with_open else None,
+            )
+            for place, window in enumerate(flow.windows)
+        ),
+    )
+
+
+def _passengers_at(level: float, flow: FlowForecast) -> list[float]:
     """Each window's flow at a quantile level. One that is not published is read off the paths."""
     if level in QUANTILE_LEVELS:
         return [window.quantiles[str(level)] for window in flow.windows]
@@ -27,13 +59,14 @@ def passengers_at(level: float, flow: FlowForecast) -> list[float]:
     ]
 
 
-def lanes_window(
+def _window(
     checkpoint: Checkpoint,
     window: FlowWindow,
     *,
     window_minutes: int,
     passengers: float,
     slot: Slot,
+    most_lanes: int,
     with_plan: QueueOutcome,
     with_open_lanes: QueueOutcome | None,
 ) -> LanesWindow:
@@ -51,15 +84,15 @@ def lanes_window(
         planned_people=checkpoint.people_for(slot.lanes),
         fixed=slot.fixed,
         shortfall_lanes=slot.shortfall,
-        call_reserve_at_queue=_reserve_queue(checkpoint, window, window_minutes, slot.lanes),
+        call_reserve_at_queue=_reserve_queue(checkpoint, window, window_minutes, slot.lanes)
+        if slot.lanes < most_lanes
+        else None,
         with_plan=with_plan,
         with_open_lanes=with_open_lanes,
     )
 
 
-def _reserve_queue(checkpoint: Checkpoint, window: FlowWindow, window_minutes: int, lanes: int) -> int | None:
-    if lanes >= checkpoint.lane_limits(window.start)[1]:
-        return None
+def _reserve_queue(checkpoint: Checkpoint, window: FlowWindow, window_minutes: int, lanes: int) -> int:
     settings = checkpoint.settings
     return call_reserve_at(
         lanes,

@@ -53,4 +53,8 @@ class LanesForecast(Record):
     window_minutes: int = Field(description="Length of each window.")
     method: Literal["mmc", "catsa"] = Field(default="mmc", description="How `lanes` was found.")
     queue_now: float = Field(default=0, description="People expected to be waiting at `as_of`.")
+    outcomes_as_of: Time | None = Field(
+        default=None,
+        description="When `with_plan` and `with_open_lanes` were simulated: under 5 minutes ago.",
+    )
     windows: tuple[LanesWindow, ...] = Field(description="One for each window of the flow record.")

@@ -13,10 +13,10 @@ from lanecast.records.base import Part, Time
 
 
 class Paths(Part):
-    start: Time
-    step_minutes: int
-    draws: int
-    steps: int
+    start: Time = Field(description="When the first step begins.")
+    step_minutes: int = Field(description="Length of each step.")
+    draws: int = Field(description="Number of paths.")
+    steps: int = Field(description="Steps in each path.")
     counts: str = Field(
         description="Passengers in each step: base64 of zlib of little-endian uint16, step after step."
     )

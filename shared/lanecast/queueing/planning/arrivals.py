@@ -1,6 +1,6 @@
 """The passengers still to come on each simulated path, in the steps of the queue simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Self
 
 import numpy as np
@@ -12,7 +12,12 @@ from lanecast.records.forecasts import FlowForecast
 
 STEP_MINUTES: Final = 2.5
 PATH_STEP_MINUTES: Final = 5
-FEWEST_PATHS: Final = 200
+_FEWEST_PATHS: Final = 200
+
+
+def played_paths(draws: int) -> int:
+    """Service is random too, so a few draws of the flow are each played several times."""
+    return draws * -(-_FEWEST_PATHS // draws)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,9 +46,7 @@ class Arrivals:
         The counts include the `observed` scans. If those are complete, they are all that has come so far.
         """
         whole = np.asarray(counts, dtype=np.float32).T
-        if whole.shape[1] < FEWEST_PATHS:
-            # Service is random too, so a few paths are each played several times.
-            whole = np.tile(whole, -(-FEWEST_PATHS // whole.shape[1]))
+        whole = np.tile(whole, played_paths(whole.shape[1]) // whole.shape[1])
         steps, paths = 2 * whole.shape[0], whole.shape[1]
         draws = draws_for(round(start_minute / STEP_MINUTES), steps, paths)
         grid = np.arange(steps + 1) * STEP_MINUTES
@@ -67,11 +70,10 @@ class Arrivals:
         return cls(window_minutes, np.maximum(grid, elapsed_minutes), cumulative, draws)
 
     @classmethod
-    def of_flow(cls, flow: FlowForecast, counts: ArrayLike | None = None) -> Self:
-        """From a flow record's paths, or from `counts` in their place."""
+    def of_flow(cls, flow: FlowForecast) -> Self:
         steps = len(flow.windows) * flow.window_minutes // PATH_STEP_MINUTES
         return cls.of(
-            np.asarray(flow.paths.unpack() if counts is None else counts)[:, :steps],
+            flow.paths.unpack()[:, :steps],
             window_minutes=flow.window_minutes,
             start_minute=to_minutes(flow.paths.start),
             elapsed_minutes=(flow.as_of - flow.paths.start).total_seconds() / 60,
@@ -91,9 +93,13 @@ class Arrivals:
     def windows(self) -> int:
         return (len(self.edges) - 1) // self.steps_per_window
 
-    def by_window(self) -> Floats:
-        """Windows by paths."""
-        return np.diff(self.cumulative[:: self.steps_per_window], axis=0)
+    def scaled(self, factor: float) -> Self:
+        """With `factor` times the passengers on every path, still in whole people."""
+        if factor == 1:
+            return self
+        return replace(
+            self, cumulative=np.floor(self.cumulative * np.float32(factor) + self.draws.uniform[0])
+        )
 
     def until(self, minutes: NDArray[np.float64]) -> Floats:
         """Times by paths: the passengers from now until each time, spread evenly within a step."""

@@ -13,6 +13,7 @@ from scipy.special import gammaincc
 from lanecast.clock import to_minutes
 from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES
 from lanecast.queueing.planning.draws import Floats
+from lanecast.queueing.planning.outcomes import ALL_BUSY
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary
 from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast
@@ -69,7 +70,7 @@ class CarriedQueue(BaseModel):
 
     @property
     def waiting(self) -> float:
-        return float(np.maximum(self.backlog, 0).mean())
+        return math.fsum(people for people in self.backlog if people > 0) / len(self.backlog)
 
     def start(self, paths: int) -> Start:
         return Start(np.resize(np.array(self.backlog, dtype=np.float32), paths), self.lanes)
@@ -104,7 +105,7 @@ def advance(
         floor = rebound(came, served, random.standard_exponential(paths, np.float32), variation)
         floor += np.floor(busy + random.random(paths)) - lanes
         backlog = np.maximum(opening + came - served, floor)
-        if came.any():
+        if came.any() and max(opening.max(), backlog.max()) > ALL_BUSY:
             middle = begins + minutes / 2
             reach = _reach(middle, wait_minutes, lanes_at, service_per_minute)
             chances = _late_chance(opening, reach, variation) + _late_chance(backlog, reach, variation)
@@ -121,6 +122,6 @@ def _reach(minute: float, wait_minutes: float, lanes_at: LanesAt, service_per_mi
 
 def _late_chance(backlog: Floats, reach: float, variation: float) -> NDArray[np.float64]:
     """For someone who joins now. Their wait is the time to serve one more than the backlog."""
-    turn = np.rint(backlog.astype(np.float64)) + 1
+    turn, which = np.unique(np.rint(backlog.astype(np.float64)) + 1, return_inverse=True)
     scale = max(variation**2, 1e-4)
-    return np.where(turn > 0, gammaincc(np.maximum(turn, 1) / scale, reach / scale), 0)
+    return np.where(turn > 0, gammaincc(np.maximum(turn, 1) / scale, reach / scale), 0)[which]

@@ -8,16 +8,10 @@ from functools import cached_property
 from typing import Self
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from lanecast.errors import UsageError
 from lanecast.queueing.calibration.model import CheckpointCalibration
 from lanecast.queueing.mmc import ROUNDING, steady_state
-from lanecast.queueing.planning.arrivals import Arrivals
-from lanecast.queueing.planning.outcomes import outcomes
-from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from lanecast.queueing.targets import ServiceTarget, Sizing, people_for, size_lanes
-from lanecast.records.lanes import QueueOutcome
 from lanecast.settings import AirportSettings, CheckpointSettings
 
 Calibrations = Mapping[str, CheckpointCalibration]
@@ -46,8 +40,12 @@ class Checkpoint:
     def target(self) -> ServiceTarget:
         return self.settings.service_target()
 
+    @cached_property
+    def _limits_by_hour(self) -> list[tuple[int, int]]:
+        return [self.settings.lane_limits(hour) for hour in range(24)]
+
     def lane_limits(self, time: datetime) -> tuple[int, int]:
-        return self.settings.lane_limits(time.astimezone(self.zone).hour)
+        return self._limits_by_hour[time.astimezone(self.zone).hour]
 
     def service_per_minute(self, time: datetime) -> float:
         if self.calibration is None:
@@ -58,17 +56,6 @@ class Checkpoint:
         return people_for(
             lanes, staff_per_lane=self.settings.staff_per_lane, shrinkage=self.settings.shrinkage
         )
-
-    def simulation(
-        self, arrivals: Arrivals, starts: Sequence[datetime], *, speed: float = 1
-    ) -> QueueSimulation:
-        """The queue in the windows at `starts`, with service `speed` times as fast as usual."""
-        rates = [speed * self.service_per_minute(start) for start in starts]
-        return QueueSimulation(arrivals, rates, variation=self.settings.service_variation)
-
-    def outcomes(self, simulation: QueueSimulation, lanes: Sequence[int], start: Start) -> list[QueueOutcome]:
-        wait, share = self.settings.target_wait_minutes, self.settings.target_share
-        return outcomes(simulation, np.array(lanes, dtype=np.int64), start, wait_minutes=wait, share=share)
 
     def size(self, arrivals_per_minute: float, time: datetime) -> Sizing:
         """Lanes for a steady flow at `time`, by the configured method and within that hour's limits."""

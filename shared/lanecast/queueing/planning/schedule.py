@@ -8,16 +8,16 @@ from typing import Final
 import numpy as np
 from pydantic import BaseModel, Field
 
-from lanecast.clock import floor_time, from_minutes
-from lanecast.queueing.planning.checkpoint import Checkpoint
+from lanecast.clock import from_minutes
 from lanecast.queueing.planning.plan import FIRST_RUNG, Limits, Pricing, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
-from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
+from lanecast.queueing.planning.simulation import Lanes
+from lanecast.queueing.planning.situation import Situation
 from lanecast.records.base import Time
-from lanecast.records.forecasts import FlowForecast
 
 # Between decisions the plan is reopened only for news: a window's work has moved by a lane and by this share.
 _NEWS_SHARE: Final = 0.2
+_HALF_SECOND: Final = 1 / 120
 
 
 class Slot(BaseModel):
@@ -37,25 +37,16 @@ class Schedule(BaseModel):
 
     def slot_at(self, minute: float) -> Slot:
         """The window that holds an epoch minute, or the nearest that has a plan."""
-        start = floor_time(from_minutes(minute), 60 * self.window_minutes)
+        start = from_minutes((minute + _HALF_SECOND) // self.window_minutes * self.window_minutes)
         return self.slots.get(start) or self.slots[min(self.slots, key=lambda other: abs(other - start))]
 
     def lanes_at(self, minute: float) -> int:
         return self.slot_at(minute).lanes
 
-    def revise(
-        self,
-        flow: FlowForecast,
-        checkpoint: Checkpoint,
-        simulation: QueueSimulation,
-        start: Start,
-        *,
-        limits: Sequence[tuple[int, int]],
-        late_share: float,
-        tick: timedelta,
-    ) -> None:
-        """Bring the plan up to `flow`'s tick. `limits` has the fewest and most lanes for each window."""
-        settings, starts = checkpoint.settings, [window.start for window in flow.windows]
+    def revise(self, situation: Situation, *, late_share: float, tick: timedelta) -> None:
+        """Bring the plan up to this tick. `late_share` is the share of passengers who may be late."""
+        flow, settings = situation.flow, situation.checkpoint.settings
+        starts, limits = situation.starts, situation.limits
         rules = Rules(
             wait_minutes=settings.target_wait_minutes,
             opening_cost_minutes=settings.opening_cost_minutes,
@@ -72,7 +63,7 @@ class Schedule(BaseModel):
         # A window is decided at the last tick that gives the notice.
         last_decided = flow.as_of + tick + timedelta(minutes=settings.notice_minutes)
         deciding = [time < last_decided for time in starts[first:]]
-        work = _work(simulation, start, fixed)
+        work = _work(situation, fixed)
         news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], strict=True)]
         if not any(deciding) and not any(news):
             return
@@ -80,14 +71,14 @@ class Schedule(BaseModel):
         planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots[first:]])
         earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
         search = LaneSearch(
-            simulation,
-            start,
+            situation.simulation,
+            situation.start,
             rules,
             fixed=fixed,
             earlier=np.array(earlier, dtype=np.int64),
             published=np.where(np.logical_or(deciding, news), NOT_PLANNED, planned),
         )
-        serving_minutes = 1 / float(simulation.service_per_minute[first])
+        serving_minutes = 1 / float(situation.service_per_minute[first])
         reprice = any(deciding) or all(news)
         pricing = Pricing(
             serving_minutes / (1 - settings.target_share), self.rung, late_share if reprice else None
@@ -117,12 +108,10 @@ class Schedule(BaseModel):
         return np.array(lanes, dtype=np.int64)
 
 
-def _work(simulation: QueueSimulation, start: Start, fixed: Lanes) -> list[float]:
+def _work(situation: Situation, fixed: Lanes) -> list[float]:
     """For each window after the fixed ones, with what those will leave behind added to the first."""
-    arrivals = simulation.arrivals
-    people = arrivals.by_window().mean(axis=1, dtype=np.float64)
-    per_lane = np.diff(arrivals.edges[:: arrivals.steps_per_window]) * simulation.service_per_minute
-    left = float(np.maximum(start.backlog, 0).mean())
+    people, left = situation.to_come.copy(), situation.queue.waiting
+    per_lane = situation.minutes_left * situation.service_per_minute
     for window, lanes in enumerate(fixed):
         left = max(left + people[window] - lanes * per_lane[window], 0)
     people[len(fixed)] += left

@@ -106,9 +106,6 @@ class LaneSearch:
         assert best is not None
         return best
 
-    def late_with(self, lanes: Lanes) -> float:
-        return self._best_among(lanes[:, None], 0).late
-
     def _best_among(self, options: Lanes, price: float) -> Solution:
         """The best plan that takes one of each window's options."""
         arrivals, rules = self._simulation.arrivals, self._rules

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
 from lanecast.clock import from_minutes, to_minutes
+from lanecast.queueing.planning.arrivals import played_paths
 from lanecast.queueing.planning.carry import CarriedQueue, LanesAt, LastFlow, advance
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.ledger import Ledger
@@ -36,7 +37,8 @@ class Tracker(BaseModel):
     ledger: Ledger = Field(default_factory=Ledger)
 
     @classmethod
-    def begin(cls, flow: FlowForecast, checkpoint: Checkpoint, paths: int) -> Self:
+    def begin(cls, flow: FlowForecast, checkpoint: Checkpoint) -> Self:
+        paths = played_paths(flow.paths.draws)
         tracker = cls(
             last=LastFlow.of(flow),
             real=CarriedQueue.empty(paths, open_lanes(flow, checkpoint)),
@@ -59,7 +61,7 @@ class Tracker(BaseModel):
 
         reported = open_lanes(flow, checkpoint)
         real_at = planned_at if reported is None else lambda _: reported
-        follows_plan = reported is None and self.real == self.on_plan
+        follows_plan = reported is None and (self.real is self.on_plan or self.real == self.on_plan)
         self.on_plan, late = _advance(self.on_plan.start(paths), arrived, since, now, planned_at, checkpoint)
         if follows_plan:
             self.real = self.on_plan

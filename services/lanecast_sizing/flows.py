@@ -1,12 +1,11 @@
-"""What a flow record must hold before lanes are worked out from it."""
+"""Reading a flow record, and what it must hold before lanes are worked out from it."""
 
 import zlib
 from datetime import timedelta
 
-import numpy as np
-from numpy.typing import NDArray
+from pydantic import ValidationError
 
-from lanecast.errors import InputError
+from lanecast.errors import InputError, describe_invalid
 from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES
 from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast
@@ -14,8 +13,20 @@ from lanecast.records.forecasts import FlowForecast
 _MOST_PASSENGERS = 1_000_000
 
 
-def checked_paths(flow: FlowForecast) -> NDArray[np.int64]:
-    """The record's paths. Raises InputError if its parts do not fit together."""
+def read_flow(value: bytes | str) -> FlowForecast:
+    """Raises InputError if it is something else, or if its parts do not fit together."""
+    try:
+        flow = FlowForecast.model_validate_json(value)
+    except ValidationError as error:
+        raise InputError(f"not a flow record: {describe_invalid(error)}") from error
+    try:
+        _check(flow)
+    except InputError as error:
+        raise InputError(f"the flow record cannot be sized: {error}") from error
+    return flow
+
+
+def _check(flow: FlowForecast) -> None:
     paths, length = flow.paths, timedelta(minutes=flow.window_minutes)
     if flow.window_minutes not in (5, 15) or paths.step_minutes != PATH_STEP_MINUTES:
         raise InputError("its windows must be 5 or 15 minutes long, and its paths must be in 5-minute steps")
@@ -36,6 +47,6 @@ def checked_paths(flow: FlowForecast) -> NDArray[np.int64]:
     if paths.draws < 1 or paths.steps * PATH_STEP_MINUTES < len(starts) * flow.window_minutes:
         raise InputError("its paths must cover its windows")
     try:
-        return paths.unpack()
+        paths.unpack()
     except (ValueError, zlib.error) as error:
         raise InputError(f"its paths cannot be unpacked ({error})") from error
