@@ -24,6 +24,7 @@ SHAPES: dict[str, Callable[[int], str | dict[str, object]]] = {
     "PTM, lines": lambda n: HEADER + "".join(f"ZZ{at + 1} BBB 1Y 1B SAMPLE/A|" for at in range(n)) + "ENDPTM",
     "ASM, sub-messages": lambda n: "ASM|" + "TIM|ZZ202/14MAR31|HUB1430 BBB1655|//|" * n,
     "AIDX, legs": lambda n: aidx_of(aidx_leg() * n),
+    "XML, long namespace": lambda n: f'<a xmlns="{"u" * n}">{"<b/>" * 5 * n}</a>',
     "JSON, long text": lambda n: flight(remark="x" * 400 * n),
     "MVT, free text": lambda n: "MVT|ZZ101/14.XXABC.HUB|AA1141/1149|SI " + "SOME FREE TEXT|" * 8 * n,
     "Carriage returns": lambda n: "A" + "\r" * 8 * n + "A",

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Final, Literal
 from zoneinfo import ZoneInfo
 
@@ -86,7 +86,7 @@ class Tables:
     def cabin(self, flight: str, booking_class: str) -> Cabin:
         letters = self.settings.default_premium_classes
         if self._premium:
-            letters = self._premium.get(parse_flight_number(flight).airline, letters)
+            letters = self._premium.get(_airline(flight), letters)
         return "premium" if booking_class in letters else "economy"
 
     def keyed_hash(self, text: str) -> str:
@@ -152,6 +152,11 @@ def read_terminal(text: str | None, what: str) -> str | None:
     if terminal is not None and not _TERMINAL.fullmatch(terminal):
         raise RefusalError("malformed", f"{what}: not a terminal's name (up to 16 letters and digits)")
     return terminal
+
+
+@lru_cache(maxsize=_REMEMBERED_FLIGHTS)
+def _airline(flight: str) -> str:
+    return parse_flight_number(flight).airline
 
 
 @cache

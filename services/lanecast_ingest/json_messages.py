@@ -1,7 +1,9 @@
 """The JSON messages: flight, scan, checkpoint and model."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any, Final
+from unicodedata import normalize
 
 from lanecast.records.base import FlightStatus
 from lanecast.records.events import CheckpointReport, FlightUpdate, MessageEvent, ModelChange, Scan
@@ -27,6 +29,8 @@ def read_json(text: str, context: Context) -> list[MessageEvent]:
     if kind != "model":
         check_limit(len(text), MAX_MESSAGE_BYTES, "bytes in the message")
     if kind not in _READERS:
+        if meant := get_close_matches(normalize("NFKC", kind[:40]), _READERS, n=1, cutoff=0.8):
+            raise RefusalError("malformed", f"type: it looks like a misspelling of {meant[0]}")
         context.skip("other_type")
         return []
     hub = read_airport(fields.required("airport"), "airport")

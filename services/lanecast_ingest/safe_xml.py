@@ -1,5 +1,6 @@
 """XML as a small tree of local names, through a parser that refuses DTDs and entities."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Final
@@ -11,6 +12,9 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from lanecast_ingest.refusals import MAX_NESTING, RefusalError, check_limit
 
 _MAX_ELEMENTS: Final = 200_000
+# The parser copies a namespace into each name that uses it, so a long one would take quadratic time.
+_MAX_ATTRIBUTE: Final = 2000
+_LONG_ATTRIBUTE = re.compile(rf"""=\s*+(?:"[^"<]{{{_MAX_ATTRIBUTE + 1}}}|'[^'<]{{{_MAX_ATTRIBUTE + 1}}})""")
 
 
 @dataclass(slots=True)
@@ -80,6 +84,9 @@ class _Builder:
 
 
 def read_xml(text: str) -> Element:
+    if len(text) > _MAX_ATTRIBUTE and (long := _LONG_ATTRIBUTE.search(text)):
+        cause = f"an XML attribute has more characters than the limit of {_MAX_ATTRIBUTE:,}"
+        raise RefusalError("over_limit", cause, line=text.count("\n", 0, long.start()) + 1)
     builder = _Builder()
     try:
         builder.parser.feed(text.encode(errors="replace"))

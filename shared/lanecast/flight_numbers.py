@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 # A letter in third place makes the airline code an ICAO one; otherwise the code has two characters.
-_FLIGHT = re.compile(r"([A-Z]{3}|[A-Z][A-Z0-9]|[0-9][A-Z])[ -]*([0-9]{1,5}) ?([A-Z]?)")
+_FLIGHT = re.compile(r"([A-Z]{3}|[A-Z][A-Z0-9]|[0-9][A-Z])[\s-]*([0-9]{1,5})\s?([A-Z]?)")
 
 
 class FlightNumber(NamedTuple):

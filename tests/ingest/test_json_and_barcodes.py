@@ -36,6 +36,10 @@ def test_a_cancellation_in_any_spelling(word):
     assert one(flight(status=word)).status == "cancelled"
 
 
+def test_a_flight_number_may_hold_a_spreadsheets_unbreakable_space():
+    assert one(flight(flight="zz\xa00101")).flight == "ZZ101"
+
+
 def test_a_checkpoint_report():
     event = one(scan(type="checkpoint", checkpoint="Security", open_lanes="4", queue_length=0))
     assert (event.checkpoint, event.open_lanes, event.queue_length) == ("security", 4, 0)
@@ -60,6 +64,8 @@ def test_what_is_not_ours_is_skipped():
         (flight(pax_total=float("nan")), "pax_total: it must be a whole number"),
         (flight(estimated_chock="2031-03-14T12:30:00Z"), "estimated_chocks: the field's name is misspelt"),
         (flight(codeshares="YY1"), "codeshares: it must be a list"),
+        (flight(type="flihgt"), "misspelling of flight"),
+        (scan(type="\uff33\uff23\uff21\uff2e"), "misspelling of scan"),
         (scan(), "outbound_flight"),
         (scan(barcode=BARCODE.replace("HUB", "CCC")), "none of its legs leaves from HUB"),
         (scan(barcode=BARCODE[:70]), "leg 2"),

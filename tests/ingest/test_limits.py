@@ -28,6 +28,8 @@ TOO_MUCH = {
     "pax_total: 2,001": LDM.replace("PAX/12/126", "PAX/1/2000"),
     "pax_transfer": flight(pax_transfer=10**30),
     "thousands of digits": '{"pax_total": ' + "9" * 5000 + "}",
+    "XML attribute": f'<a xmlns="{"u" * 2001}">{"<b/>" * 1000}</a>',
+    "control bytes": MVT + "\x02X" * 20_000,
     "XML nesting": aidx("<a>" * 100_000),
     "XML elements": aidx("<a/>" * 200_001),
     "JSON is nested": "[" * 100_000,

@@ -72,6 +72,7 @@ def _lines(text: str) -> list[Line]:
             for piece in _CONTROL.sub("", row).translate(_FRAMING).split("\n")
         ]
     lines = [Line(number, " ".join(words)) for number, row in rows if (words := row.split())]
+    check_limit(len(lines), MAX_LINES, "lines, with those that control bytes part")
     if len(text) > MAX_LINE_CHARACTERS:
         for number, row in lines:
             check_limit(len(row), MAX_LINE_CHARACTERS, "characters in a line", line=number)

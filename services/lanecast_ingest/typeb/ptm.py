@@ -107,7 +107,7 @@ def _add_detail(segment: _Segment, match: re.Match[str], number: int, context: C
     if match["rest"] and _ANOTHER_DETAIL.search(match["rest"]):
         raise RefusalError("malformed", "two passenger lines run together", line=number)
     count = int(match["count"])
-    hashes = _name_hashes(match["names"], context)[:count] if context.tables.name_secret else ()
+    hashes = _name_hashes(match["names"], count, context) if context.tables.name_secret else ()
     segment.in_block = False
     _add_line(segment, match, match["class"], count, hashes, number, context)
 
@@ -123,7 +123,7 @@ def _read_other_line(segment: _Segment, line: Line, context: Context) -> None:
     elif segment.in_block and (names := _BLOCK_NAMES.fullmatch(text)) and not _ANOTHER_DETAIL.search(text):
         if context.tables.name_secret:
             hashes = segment.block_hashes.setdefault(len(segment.lines) - 1, [])
-            hashes += _name_hashes(names["names"], context)
+            hashes += _name_hashes(names["names"], segment.lines[-1].passengers - len(hashes), context)
     elif _ANOTHER_DETAIL.search(text) or not _adds_no_passengers(text, segment):
         raise RefusalError(
             "malformed",
@@ -171,13 +171,13 @@ def _add_line(
     )
 
 
-def _name_hashes(names: str | None, context: Context) -> tuple[str, ...]:
+def _name_hashes(names: str | None, most: int, context: Context) -> tuple[str, ...]:
     """SAMPLE/A/B is two people, SAMPLE/A and SAMPLE/B."""
     if names is None or not names.strip():
         return ()
     surname, *given = names.split("/")
     people = [f"{surname}/{name}" for name in given if name.strip()] or [surname]
-    return tuple(map(context.tables.name_hash, people))
+    return tuple(map(context.tables.name_hash, people[:most]))
 
 
 def _finish(
@@ -195,8 +195,7 @@ def _finish(
             context.skip("other_airport")
             continue
         for at, hashes in segment.block_hashes.items():
-            line = segment.lines[at]
-            segment.lines[at] = line.model_copy(update={"name_hashes": tuple(hashes[: line.passengers])})
+            segment.lines[at] = segment.lines[at].model_copy(update={"name_hashes": tuple(hashes)})
         events.append(
             TransferList(
                 **context.stamp(segment.transfer_airport, telex.sent_at),
