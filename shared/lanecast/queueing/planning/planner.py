@@ -102,7 +102,7 @@ def _followed(state: CheckpointState | None, flow: FlowForecast, checkpoint: Che
         return state
     tracker = Tracker.begin(flow, checkpoint)
     if state is not None:
-        tracker.ledger = state.tracker.ledger
+        tracker.ledger.strictness = state.tracker.ledger.strictness
     return CheckpointState(
         seq=flow.seq, tracker=tracker, schedule=Schedule(window_minutes=flow.window_minutes)
     )

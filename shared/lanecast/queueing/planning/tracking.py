@@ -28,6 +28,10 @@ def _is_recent(time: datetime | None, flow: FlowForecast, checkpoint: Checkpoint
     return time is not None and flow.as_of - time <= valid
 
 
+def _pace(flow: FlowForecast) -> float:
+    return sum(window.mean for window in flow.windows) / len(flow.windows) / flow.window_minutes
+
+
 class Tracker(BaseModel):
     last: LastFlow
     real: CarriedQueue = Field(description="On the lanes reported open, or else on the planned ones.")
@@ -46,6 +50,7 @@ class Tracker(BaseModel):
             came=[(to_minutes(flow.as_of), 0)],
         )
         tracker._take_report(flow, checkpoint, lambda _: 0)
+        tracker.ledger.count(passengers=0, minutes=0, expected_per_minute=_pace(flow))
         return tracker
 
     def follow(self, flow: FlowForecast, checkpoint: Checkpoint, planned_at: LanesAt, *, judge: bool) -> None:
@@ -68,15 +73,11 @@ class Tracker(BaseModel):
         else:
             self.real, _ = _advance(self.real.start(paths), arrived, since, now, real_at, checkpoint)
         self._take_report(flow, checkpoint, real_at)
+        self.ledger.count(
+            passengers=float(arrived.mean()), minutes=now - since, expected_per_minute=_pace(flow)
+        )
         if scanned is not None and judge:
-            per_minute = sum(window.mean for window in flow.windows) / len(flow.windows) / flow.window_minutes
-            self.ledger.enter(
-                passengers=scanned,
-                late=late,
-                minutes=now - since,
-                target_share=checkpoint.settings.target_share,
-                expected_a_day=per_minute * 24 * 60,
-            )
+            self.ledger.judge(passengers=scanned, late=late, target_share=checkpoint.settings.target_share)
         self.last = LastFlow.of(flow)
 
     def _take_report(self, flow: FlowForecast, checkpoint: Checkpoint, lanes_at: LanesAt) -> None:

@@ -1,0 +1,81 @@
+"""What other lanes, more passengers or slower service would do to a plan."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from lanecast.errors import UsageError
+from lanecast.queueing.checks import require
+from lanecast.queueing.planning.carry import CarriedQueue
+from lanecast.queueing.planning.planner import Planned
+from lanecast.queueing.planning.situation import Situation
+from lanecast.records.lanes import QueueOutcome
+from lanecast.settings.checkpoint import MOST_LANES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """`lanes` runs from the current window, and its last count stays. Without it, the plan's serve."""
+
+    lanes: tuple[int, ...] = ()
+    add_lanes: int = 0
+    passenger_factor: float = 1
+    service_factor: float = 1
+    queue: int | None = None
+    """People waiting now, in place of the tracked queue."""
+
+    def __post_init__(self) -> None:
+        for count in self.lanes:
+            require("a lane count", count, at_least=0, at_most=MOST_LANES)
+        require("the lanes to add", self.add_lanes, at_least=-MOST_LANES, at_most=MOST_LANES)
+        require("the passenger factor", self.passenger_factor, at_least=0, at_most=10)
+        require("the service factor", self.service_factor, at_least=0.1, at_most=10)
+        require("the queue", self.queue, at_least=0, at_most=1_000_000)
+
+
+@dataclass(frozen=True, slots=True)
+class WhatIfWindow:
+    start: datetime
+    passengers: float
+    """Still to come in the scenario."""
+    with_plan: QueueOutcome
+    """The plan under the forecast as it is."""
+    with_scenario: QueueOutcome
+    replanned_lanes: int
+    """What the planner would open in the scenario. Windows within the notice keep their lanes."""
+    shortfall_lanes: int
+
+
+def what_if(planned: Planned, scenario: Scenario) -> list[WhatIfWindow]:
+    now, plan = planned.situation, [slot.lanes for slot in planned.slots]
+    if len(scenario.lanes) > len(plan):
+        raise UsageError(f"{len(scenario.lanes)} lane counts were given, and there are {len(plan)} windows.")
+    chosen = [*scenario.lanes, *scenario.lanes[-1:] * (len(plan) - len(scenario.lanes))] or plan
+    changed = _changed(now, scenario)
+    schedule = planned.state.schedule.model_copy(deep=True)
+    if changed != now:
+        schedule.slots = {time: slot for time, slot in schedule.slots.items() if slot.fixed}
+        late_share = planned.state.tracker.ledger.late_share(now.checkpoint.settings.target_share)
+        schedule.revise(changed, late_share=late_share, tick=timedelta(0))
+    rows = zip(
+        now.starts,
+        changed.to_come.round(1).tolist(),
+        now.outcomes(plan),
+        changed.outcomes([max(count + scenario.add_lanes, 0) for count in chosen]),
+        strict=True,
+    )
+    return [
+        WhatIfWindow(*row, schedule.slots[row[0]].lanes, schedule.slots[row[0]].shortfall) for row in rows
+    ]
+
+
+def _changed(situation: Situation, scenario: Scenario) -> Situation:
+    queue = situation.queue
+    if scenario.queue is not None:
+        backlog = [scenario.queue or min(people, 0) for people in queue.backlog]
+        queue = CarriedQueue(backlog=backlog, lanes=queue.lanes)
+    return replace(
+        situation,
+        queue=queue,
+        passenger_factor=scenario.passenger_factor,
+        service_factor=scenario.service_factor,
+    )

@@ -1,0 +1,166 @@
+"""The plan's promises: the target, few lane-hours, and the rules that make it fit to staff."""
+
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from lanecast.queueing.planning.arrivals import Arrivals
+from lanecast.queueing.planning.ledger import Ledger
+from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
+from lanecast.queueing.planning.simulation import QueueSimulation, Start
+from lanecast.records.forecasts import ObservedWindow
+from tests.sizing.flows import airport, at, flow, planned, report, sized, waves
+from tests.sizing.queues import arrival_times, waits_one_by_one
+
+
+def share_in_time(lanes, days):
+    random, waits = np.random.default_rng(5), []
+    for counts in days:
+        times = arrival_times(counts, random)
+        waits.append(waits_one_by_one(times.tolist(), random.exponential(1 / 1.2, len(times)), lanes))
+    return (np.concatenate(waits) <= 5).mean()
+
+
+def openings(lanes):
+    return np.maximum(np.diff(lanes), 0).sum()
+
+
+@pytest.mark.parametrize("size", [6, 60])
+def test_the_plan_meets_the_target_on_fewer_lane_hours_than_mmc(size):
+    records = sized(airport(), *(flow(m, waves(96, size=size), windows=16) for m in range(0, 360, 15)))
+    lanes = [record.windows[0].planned_lanes for record in records]
+    assert 0.95 <= share_in_time(lanes, waves(72, paths=60, size=size, seed=9)) <= 0.99
+    assert sum(lanes) <= 0.95 * sum(record.windows[0].lanes for record in records)
+
+
+def test_the_search_finds_the_cheapest_of_all_plans():
+    simulation = QueueSimulation(Arrivals.of(waves(9, size=8), window_minutes=15), 1.2)
+    nothing, price = np.array([], dtype=np.int64), 3
+    search = LaneSearch(
+        simulation,
+        Start(np.zeros(200, dtype=np.float32)),
+        Rules(wait_minutes=5),
+        fixed=nothing,
+        earlier=nothing,
+        published=np.full(3, NOT_PLANNED),
+    )
+    each = map(np.array, product(range(1, 7), repeat=3))
+    best = min(search.cheapest(price, lanes, fewest=lanes, most=lanes).cost for lanes in each)
+    found = search.cheapest(price, np.full(3, 6), fewest=np.full(3, 1), most=np.full(3, 6))
+    assert found.cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("notice", "tick"), [(30, 5), (20, 1), (0, 5), (30, 7)])
+def test_a_window_is_fixed_from_the_notice_whatever_the_news(notice, tick):
+    records = sized(
+        airport(notice_minutes=notice, tick_seconds=60 * tick),
+        *(flow(m, waves(size=20 + 40 * (m // tick % 2), paths=20), windows=5) for m in range(0, 46, tick)),
+    )
+    changes = 0
+    for before, after in pairwise(records):
+        earlier = {window.start: window for window in before.windows}
+        for window in after.windows:
+            was = earlier.get(window.start, window)
+            within_notice = (window.start - after.as_of).total_seconds() < 60 * notice
+            assert window.fixed or not within_notice
+            assert was.planned_lanes == window.planned_lanes or not (was.fixed or within_notice)
+            changes += was.planned_lanes != window.planned_lanes
+    assert changes
+
+
+def test_the_plan_does_not_flap_with_sampling_noise():
+    records = sized(airport(tick_seconds=60), *(flow(m, waves(seed=m)) for m in range(1, 15)))
+    assert len({tuple(planned(record)) for record in records}) == 1
+    assert len({tuple(window.lanes for window in record.windows) for record in records}) > 1
+
+
+def test_a_lane_stays_open_for_the_minimum_time():
+    spikes = ([10] * 6 + [60] * 3) * 8
+
+    def closes_too_soon(**settings):
+        records = sized(airport(**settings), *(flow(m, spikes) for m in range(0, 180, 15)))
+        lanes = [record.windows[0].planned_lanes for record in records]
+        return any(lanes[now] < openings(lanes[max(now - 4, 0) : now]) for now in range(len(lanes)))
+
+    assert closes_too_soon()
+    assert not closes_too_soon(min_open_minutes=60)
+
+
+def test_a_cost_for_opening_gives_fewer_openings():
+    spikes = flow(0, ([30] * 3 + [60] * 3) * 8, windows=16)
+    free, dear = (planned(*sized(airport(opening_cost_minutes=cost), spikes)) for cost in (0, 60))
+    assert openings(dear) < openings(free) / 2
+
+
+def test_limits_by_local_hour_hold_and_give_the_shortfall():
+    (record,) = sized(airport(hours=[{"from_hour": 10, "to_hour": 11, "max_lanes": 6}]), flow(0, [60] * 24))
+    assert [window.planned_lanes for window in record.windows[4:]] == [6] * 4
+    assert [window.shortfall_lanes > 0 for window in record.windows] == [False] * 4 + [True] * 4
+    assert record.windows[-1].with_plan.miss_probability > 0.9
+
+
+def test_checkpoints_never_plan_more_people_than_they_share():
+    settings = airport({"people": 30}, {"immigration": {"staff_per_lane": 1}}, staff_per_lane=2)
+    records = sized(
+        settings,
+        *(
+            flow(minute, waves(size=size + minute, paths=20), checkpoint=name)
+            for minute in range(0, 60, 5)
+            for name, size in (("security", 25), ("immigration", 20))
+        ),
+    )
+    people = [
+        first.planned_people + second.planned_people
+        for security, immigration in zip(records[::2], records[1::2], strict=True)
+        for first, second in zip(security.windows, immigration.windows, strict=True)
+    ]
+    assert max(people) == 30
+    assert any(window.shortfall_lanes for window in records[-1].windows)
+
+
+def test_the_plan_starts_from_the_reported_queue():
+    calm, crowded = (sized(airport(), flow(0, [30] * 24, report=report(0, queue=n)))[0] for n in (0, 200))
+    assert (calm.queue_now, crowded.queue_now) == (0, 200)
+    assert planned(crowded)[0] >= planned(calm)[0] + 8
+
+
+def test_the_lanes_really_open_are_judged_while_their_report_is_recent():
+    told = report(0, lanes=3)
+    first, _, last = sized(airport(), *(flow(m, [30] * 48, report=told) for m in (0, 45, 90)))
+    with_open = first.windows[3].with_open_lanes
+    # Each window brings 90 people and three lanes serve 54.
+    assert (with_open.lanes, with_open.miss_probability) == (3, 1)
+    assert with_open.queue_quantiles["0.5"] == pytest.approx(4 * 36, abs=6)
+    assert first.windows[3].with_plan.share_within_target > 0.85
+    assert last.windows[0].with_open_lanes is None
+
+
+def test_waits_are_simulated_again_on_news_and_every_five_minutes():
+    sizes = [30, 31, 30, 60, 60, 60]
+    records = sized(
+        airport(min_lanes=6, max_lanes=6, tick_seconds=60), *(flow(m, [n] * 24) for m, n in enumerate(sizes))
+    )
+    assert [record.outcomes_as_of for record in records] == [at(m) for m in (0, 0, 0, 3, 3, 5)]
+
+
+def test_scans_beyond_the_forecast_become_backlog_and_tighten_the_plan():
+    def records(scanned):
+        for minute in range(0, 121, 15):
+            last = ObservedWindow(start=at(minute - 15), observed=scanned, complete=True)
+            yield flow(minute, waves(60, size=30), scan_feed="live", recent=[last])
+
+    quiet, busy = (sized(airport(), *records(scanned)) for scanned in (20, 160))
+    assert max(record.queue_now for record in quiet) < 5
+    assert max(record.queue_now for record in busy) > 100
+    assert sum(planned(busy[-1])[4:]) > sum(planned(quiet[-1])[4:])
+
+
+def test_the_ledger_follows_lateness_and_keeps_more_in_hand_for_few_passengers():
+    def late_share(a_day, late):
+        ledger = Ledger(came_a_day=a_day)
+        ledger.judge(passengers=a_day / 4, late=late * a_day / 4, target_share=0.95)
+        return ledger.late_share(0.95)
+
+    assert late_share(10_000, 0.1) < 0.03 < late_share(10_000, 0.04) < 0.05 < late_share(10_000, 0.01)
+    assert Ledger(came_a_day=500).late_share(0.95) < Ledger(came_a_day=50_000).late_share(0.95) < 0.05
