@@ -33,8 +33,9 @@ def test_a_rush_agrees_with_ciw(lanes):
     runs = [ciw_waits(per_minute, lanes, 2, seed) for seed in range(80)]
     expected = simulated(per_minute, lanes, 2)[:5]
     assert min(outcome.share_within_target for outcome in expected) < 0.6
-    # Where the shift changes, Ciw serves up to four people more.
-    assert_agree(expected, runs, share=0.07 if len(set(lanes)) == 1 else 0.1, minutes=0.8)
+    # Where the shift changes Ciw serves up to four people more, which takes five lanes 0.4 minutes.
+    shifts = len(set(lanes)) > 1
+    assert_agree(expected, runs, share=0.1 if shifts else 0.07, minutes=1.2 if shifts else 0.8)
 
 
 @pytest.mark.parametrize("variation", [1, 0.5])
