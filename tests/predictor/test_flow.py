@@ -136,7 +136,7 @@ def test_fast_fellow_passengers_bring_the_rest_forward_and_slow_ones_hold_them_b
 
     with_no_evidence = SEGMENT.isf(SEGMENT.sf(15) / 2)
     assert median_of_the_rest(np.linspace(6, 15, 45)) < with_no_evidence - 1
-    assert median_of_the_rest([14.5]) > with_no_evidence + 3
+    assert median_of_the_rest([14.5]) > with_no_evidence + 2
 
 
 def test_a_scan_feed_that_falls_silent_piles_up_no_phantom_crowd():

@@ -17,9 +17,8 @@ from lanecast.records.base import QUANTILE_LEVELS
 
 _GRID: Final = np.linspace(0, 1, 72) ** 1.7
 _MOST_SCENARIOS: Final = 48
-# Someone far later than their distribution allows is expected soon, rather than never.
-_STRAGGLER_CHANCE: Final = 1e-7
-_STRAGGLER_MINUTES: Final = 10
+# Room past the usual reach of a distribution, for the last quantile of a straggler.
+_STRAGGLER_REACH_MINUTES: Final = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,13 +61,12 @@ def not_yet_scanned(
 
     def unseen_after(rows: NDArray[np.intp], minutes: Floats) -> Floats:
         def after(time: float) -> Floats:
-            return scenarios.later_than(rows[:, None], np.maximum(minutes, time))
+            return scenarios.coming_after(rows[:, None], np.maximum(minutes, time))
 
         chance = after(evidence.seen_until)
         for start, end in gaps:
             chance += (after(start) - after(end)) * scenarios.blind
-        straggling = np.exp(np.minimum(evidence.seen_until - minutes, 0) / _STRAGGLER_MINUTES)
-        return np.asarray((chance * weights[rows, None]).sum(axis=-1) + _STRAGGLER_CHANCE * straggling)
+        return np.asarray((chance * weights[rows, None]).sum(axis=-1))
 
     earliest = max(gaps[0][0] if gaps else evidence.seen_until, float(scenarios.errors.min()))
     at_all = unseen_after(np.arange(len(distributions)), np.full((1, 1), earliest))
@@ -78,7 +76,7 @@ def not_yet_scanned(
         rows,
         deadlines,
         earliest,
-        max(evidence.seen_until, float(scenarios.errors.max())),
+        max(evidence.seen_until, float(scenarios.errors.max())) + _STRAGGLER_REACH_MINUTES,
     )
 
 

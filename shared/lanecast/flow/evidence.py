@@ -21,10 +21,15 @@ from lanecast.flow.tables import ScoreTables, minutes_at
 _FINE_SCORES: Final = np.linspace(-4, 4, 41)
 _COARSE_SCORES: Final = np.linspace(-3.2, 3.2, 17)
 _SCAN_HALF_WIDTH_MINUTES: Final = 0.5
-# A straggler, or a scan matched to the wrong flight, must not decide the flight's factor alone.
+# A scan matched to the wrong flight must not decide the flight's factor alone.
 _STRAY_SCAN_CHANCE: Final = 5e-4
-# People walk in parties, so a flight's scans hold less independent evidence than their number.
-_EVIDENCE_WEIGHT: Final = 0.5
+# Some people stop on the way, however fast their flight is. Under the copula alone, whoever is far behind
+# their fellow passengers would be written off as a no-show.
+_STRAGGLER_SHARE: Final = 0.05
+_STRAGGLER_MINUTES: Final = 15
+# People walk in parties and ride in buses, so a full flight counts as only a few independent witnesses.
+_PARTY_SIZE: Final = 2
+_MOST_WITNESSES: Final = 7
 _OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
 _NEGLIGIBLE: Final = 1e-3
 
@@ -45,6 +50,15 @@ class Scenarios:
         """The chance of reaching the desk after `minutes`, with a last axis added for the scenarios."""
         scores = self.tables.scores(rows[..., None], minutes[..., None] - self.errors)
         return self.form.noise_above(self.form.latent(scores) - self.factors)
+
+    def straggling(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        """The chance of being a straggler who comes after `minutes`, in the shape of `later_than`."""
+        behind = minutes[..., None] - self.errors - self.tables.mean_minutes[rows[..., None]]
+        return np.asarray(_STRAGGLER_SHARE * np.exp(-np.maximum(behind, 0) / _STRAGGLER_MINUTES))
+
+    def coming_after(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        """As `later_than`, with stragglers allowed for."""
+        return (1 - _STRAGGLER_SHARE) * self.later_than(rows, minutes) + self.straggling(rows, minutes)
 
     def pick(self, numbers: NDArray[np.intp], weights: Floats) -> "Scenarios":
         errors = self.errors if len(self.errors) == 1 else self.errors[numbers]
@@ -95,7 +109,7 @@ class FlightEvidence:
         if gaps:
             prior = _with_outages(prior, _OUTAGE_CHANCE[any(gap.abrupt for gap in gaps)])
 
-        self._ahead = prior.later_than(self._rows, np.array(self.seen_until))
+        self._ahead = prior.coming_after(self._rows, np.array(self.seen_until))
         # Scaled by the share who show up, so that it compares with a chance of being later.
         self._unseen = self._ahead + no_show_share / (1 - no_show_share) + 1e-12
         for start, end in self.gaps:
@@ -103,20 +117,21 @@ class FlightEvidence:
         waiting = np.bincount(travellers.rows[self._waiting], minlength=len(self._rows))
         log_likelihood = (waiting[:, None] * np.log(self._unseen)).sum(axis=0)
         log_likelihood += self._scan_log_likelihood(prior, scan_minutes)
-        weights = prior.weights * np.exp(_EVIDENCE_WEIGHT * (log_likelihood - log_likelihood.max()))
+        trust = 1 / (_PARTY_SIZE + len(travellers) / _MOST_WITNESSES)
+        weights = prior.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
         self.scenarios = prior.pick(np.arange(len(weights)), weights / weights.sum())
 
     def _scan_log_likelihood(self, prior: Scenarios, scan_minutes: Floats) -> Floats:
         scanned = ~self._waiting
         half_width = np.array([[-_SCAN_HALF_WIDTH_MINUTES], [_SCAN_HALF_WIDTH_MINUTES]])
-        before, after = prior.later_than(
+        before, after = prior.coming_after(
             self._travellers.rows[scanned], scan_minutes[scanned] - self._best_minutes + half_width
         )
         return np.asarray(np.log(before - after + _STRAY_SCAN_CHANCE).sum(axis=0))
 
     def _hidden(self, scenarios: Scenarios, start: float, end: float) -> Floats:
         """The chance of having passed unscanned between two times of a gap."""
-        before, after = scenarios.later_than(self._rows, np.array([[start], [end]]))
+        before, after = scenarios.coming_after(self._rows, np.array([[start], [end]]))
         return np.asarray((before - after) * scenarios.blind)
 
     def likely_scenarios(self, most: int) -> tuple[Scenarios, Floats]:
@@ -155,9 +170,16 @@ class FlightEvidence:
         coming = level < by_draw(self._ahead)
         present = coming if counted is self._ahead else level < by_draw(counted)
         form, errors = self.scenarios.form, self.scenarios.errors
+        straggling = self.scenarios.straggling(self._rows, np.array(self.seen_until))
+        straggling = by_draw(np.broadcast_to(straggling, self._ahead.shape))
+        stragglers = np.nonzero(level < straggling)
+        waits = _STRAGGLER_MINUTES * np.log(_STRAGGLER_SHARE / level[stragglers])
+        level -= straggling
+        level *= 1 / (1 - _STRAGGLER_SHARE)
         latent = form.noise_exceeded_with(level.clip(1e-30, 1 - 1e-6, out=level))
         latent += self.scenarios.factors.astype(np.float32)[scenario]
         minutes = minutes_at(form.score(latent), self._travellers.distributions, rows)
+        minutes[stragglers] = self.scenarios.tables.mean_minutes[rows[stragglers[0]]] + waits
         if len(errors) > 1:
             minutes += errors.astype(np.float32)[scenario]
         np.maximum(minutes, self.seen_until + 1e-3, out=minutes)

@@ -62,6 +62,7 @@ class ScoreTables:
     """Normal scores of given minutes, for the several distributions of one flight at once."""
 
     def __init__(self, distributions: Sequence[Distribution]) -> None:
+        self.mean_minutes = np.array([one.mean_minutes for one in distributions])
         shapes = [_shape(one) for one in distributions]
         self._table = np.concatenate([_scores_of_multiples(*shape) for shape in shapes])
         reach_minutes = [
