@@ -40,10 +40,12 @@ def ingest(settings: Settings) -> Service:
     )
 
 
-def predictor(settings: Settings, model: "Model") -> Service:
+def predictor(settings: Settings, model: "Model", *, pinned: bool = False) -> Service:
     from lanecast_predictor.stage import PredictorStage
 
-    return Service("predictor", topics.EVENTS, lambda code: PredictorStage(settings.airport(code), model))
+    return Service(
+        "predictor", topics.EVENTS, lambda code: PredictorStage(settings.airport(code), model, pinned=pinned)
+    )
 
 
 def sizing(settings: Settings) -> Service:

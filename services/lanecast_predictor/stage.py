@@ -3,7 +3,7 @@
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import blake2b
 from typing import Literal
 
@@ -44,8 +44,10 @@ class PredictorState(BaseModel):
 
 
 class PredictorStage:
-    def __init__(self, airport: AirportSettings, model: Model) -> None:
+    def __init__(self, airport: AirportSettings, model: Model, *, pinned: bool = False) -> None:
+        """A `pinned` stage keeps `model`, whatever events say."""
         self._airport = airport
+        self._pinned = pinned
         self._started_with = model
         self._switched_to: str | None = None
         self._seq: int | None = None
@@ -95,7 +97,7 @@ class PredictorStage:
         state = read_snapshot(snapshot, PredictorState, service="predictor")
         model = self._started_with
         # Starting with another model than before is a deliberate choice, and later than any switch.
-        if state.switched_to is not None and state.started_with == model.id:
+        if state.switched_to is not None and state.started_with == model.id and not self._pinned:
             self._switched_to, model = state.switched_to, _stored_model(state.switched_to)
         self._seq, self._as_of = state.seq, state.as_of
         self._hub = Hub(self._airport, model, state.hub)
@@ -119,7 +121,7 @@ class PredictorStage:
 
     def _follows(self, event: Event) -> bool:
         """False for a repeat. Going on past missing events would give wrong numbers in silence."""
-        if self._seq is None or event.seq == self._seq + 1:
+        if self._seq is None or (event.seq == self._seq + 1 and event.as_of >= self._as_of):
             return True
         if event.seq <= self._seq and event.as_of <= self._as_of:
             self._counts["skipped", "repeated_event"] += 1
@@ -127,11 +129,12 @@ class PredictorStage:
         raise StateError(
             f"The predictor for {self._airport.code} has applied event {self._seq} ({iso(self._as_of)}), "
             f"and the next is {event.seq} ({iso(event.as_of)}). Events were lost, or ingest has begun again "
-            "without its state. Rebuild the predictor's state with `lanecast rewind predictor`."
+            "without its state. To go on without the earlier flights, run `lanecast rewind predictor --fresh "
+            f"--to {iso(max(event.as_of, self._as_of + timedelta(seconds=1)))}`."
         )
 
     def _switch(self, event: ModelChange) -> Changes:
-        model = unpack_model(event.document)
+        model = self._started_with if self._pinned else unpack_model(event.document)
         if model.id != self._hub.model.id:
             self._hub.use_model(model)
             self._scoring_under = _fingerprint(model, self._airport)

@@ -1,11 +1,9 @@
 """The workers of one installation, and the harm that can be done to them."""
 
-import asyncio
 import signal
 import time
 from collections import Counter
 
-from lanecast.runtime.kafka.reading import extents
 from lanecast.runtime.kafka.topics import INPUT_OF
 from tests.support.kafka import wait_for
 
@@ -62,13 +60,13 @@ class Fleet:
         zombie = self._at_work(service)
         zombie.child.send_signal(signal.SIGSTOP)
         self._workers[service].remove(zombie)
-        partitions = len(self._ends(service))
+        partitions = len(self._site.ends(service))
         self._wait(
             lambda: self._total(service, "lanecast_assigned_partitions") == partitions, "the hand-over"
         )
         self._at_work(service)
-        ends = self._ends(service)
-        self._wait(lambda: self._has_saved(service, ends), "the successor's checkpoint")
+        ends = self._site.ends(service)
+        self._wait(lambda: self._site.has_saved(service, ends), "the successor's checkpoint")
         self._workers[service].append(zombie)
         zombie.child.send_signal(signal.SIGCONT)
         self.done["freezes"] += 1
@@ -82,11 +80,11 @@ class Fleet:
     def finish(self, messages):
         """Let all the input through, then stop every worker with SIGTERM."""
         self._feeder.release_all()
-        self._wait(lambda: self._ends("ingest")[0] >= messages, "the last message")
+        self._wait(lambda: self._site.ends("ingest")[0] >= messages, "the last message")
         for service in SERVICES:
-            ends = self._ends(service)
+            ends = self._site.ends(service)
             self._wait(
-                lambda service=service, ends=ends: self._has_saved(service, ends), f"{service} to finish"
+                lambda service=service, ends=ends: self._site.has_saved(service, ends), f"{service} to finish"
             )
         for worker in self._all():
             self._wait(worker.is_ready, f"readiness; see {worker.log_file}")
@@ -125,14 +123,6 @@ class Fleet:
 
     def _total(self, service, metric):
         return sum(worker.metric(metric) or 0 for worker in self._workers[service])
-
-    def _ends(self, service):
-        spans = asyncio.run(extents(self._site.cluster, INPUT_OF[service]))
-        return {partition: span.stop for partition, span in spans.items()}
-
-    def _has_saved(self, service, ends):
-        committed = self._site.committed(service)
-        return all(committed.get(partition, 0) >= end for partition, end in ends.items())
 
     def _all(self):
         return [worker for workers in self._workers.values() for worker in workers]

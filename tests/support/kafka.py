@@ -15,10 +15,11 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from lanecast.runtime import children
 from lanecast.runtime.kafka.cluster import Cluster
+from lanecast.runtime.kafka.groups import committed_offsets
 from lanecast.runtime.kafka.jars import MissingToolError, find_jars, find_java
 from lanecast.runtime.kafka.publishing import publishing
-from lanecast.runtime.kafka.reading import read
-from lanecast.runtime.kafka.topics import create_topics
+from lanecast.runtime.kafka.reading import extents, read
+from lanecast.runtime.kafka.topics import INPUT_OF, create_topics
 from lanecast.settings.kafka import KafkaSettings
 from tests.support.certificates import secured_broker
 
@@ -33,6 +34,15 @@ def wait_for(condition, what, seconds=120):
         assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
         time.sleep(0.2)
     return result
+
+
+def wait_until_done(site, services):
+    """Until each service in turn has saved all of its input."""
+    for service in services:
+        ends = site.ends(service)
+        wait_for(
+            lambda service=service, ends=ends: site.has_saved(service, ends), f"{service} to finish", 300
+        )
 
 
 class Process:
@@ -129,12 +139,16 @@ class Site:
 
     def committed(self, service):
         """The group's offsets, by partition."""
+        return asyncio.run(committed_offsets(self.cluster, service))
 
-        async def ask():
-            async with self.cluster.admin() as admin:
-                return await admin.list_consumer_group_offsets(self.cluster.group(service))
+    def ends(self, service):
+        """Where each partition of the service's input ends."""
+        spans = asyncio.run(extents(self.cluster, INPUT_OF[service]))
+        return {partition: span.stop for partition, span in spans.items()}
 
-        return {place.partition: found.offset for place, found in asyncio.run(ask()).items()}
+    def has_saved(self, service, ends):
+        committed = self.committed(service)
+        return all(committed.get(partition, 0) >= end for partition, end in ends.items())
 
     def start(self, *command, **options):
         process = Process(command, self.folder / f"process-{len(self.processes)}.log", **options)

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from lanecast.records import topics
 from lanecast.runtime.kafka.checkpoints import Checkpoint
-from lanecast.runtime.kafka.raw import recorded_time
+from lanecast.runtime.kafka.raw import REDRIVEN_HEADER, recorded_time
 from lanecast.runtime.kafka.reading import Entry
 from lanecast.runtime.stage import Input, Output, Service, Stage
 
@@ -68,11 +68,16 @@ class Partition:
         return Checkpoint(self.offset, self._partitions, snapshots, self.stream_time, self._recorded_at)
 
     def _received_at(self, entry: Entry) -> datetime:
+        redriven = REDRIVEN_HEADER in entry.headers
+        try:
+            stated = recorded_time(entry) if self._recorded_times or redriven else None
+        except ValueError:
+            stated = None
+            self._counts["ignored", "bad_received_at_header"] += 1
+        if redriven and stated is not None:
+            return stated
         if not self._recorded_times:
             return entry.written_at
-        try:
-            self._recorded_at = recorded_time(entry) or self._recorded_at
-        except ValueError:
-            self._counts["ignored", "bad_received_at_header"] += 1
+        self._recorded_at = stated or self._recorded_at
         # A message put in among a recording's must not pull the clock from their day to today.
         return self._recorded_at or entry.written_at

@@ -16,6 +16,7 @@ from lanecast.runtime.kafka.reading import Entry
 from lanecast.runtime.kafka.topics import MAX_RAW_BYTES, partition_counts
 
 RECEIVED_AT_HEADER: Final = "received-at"
+REDRIVEN_HEADER: Final = "redriven-from"
 _LARGEST_BODY_BYTES: Final = MAX_RAW_BYTES - 1024
 
 

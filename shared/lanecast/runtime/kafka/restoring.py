@@ -1,10 +1,9 @@
 """Finding where a partition's work left off, and refusing state that does not fit its input."""
 
-from aiokafka import TopicPartition
-
 from lanecast.errors import StateError, UsageError
 from lanecast.runtime.kafka.checkpoints import Checkpoint
 from lanecast.runtime.kafka.cluster import Cluster
+from lanecast.runtime.kafka.groups import committed_offsets
 from lanecast.runtime.kafka.reading import extents
 from lanecast.runtime.kafka.state_store import StateStore
 from lanecast.runtime.kafka.topics import archive_topic, partition_counts, state_topic
@@ -34,7 +33,7 @@ async def starting_point(cluster: Cluster, service: Service, store: StateStore, 
     topic, span = cluster.topic(service.input_topic), held[partition]
     remedy = f"Rebuild it with `lanecast rewind {service.name}`."
     if stored is None:
-        if span.start > 0 and await _committed(cluster, service, partition) > 0:
+        if span.start > 0 and (await committed_offsets(cluster, service.name)).get(partition, 0) > 0:
             raise StateError(
                 f"The {service.name} state of partition {partition} is gone, and {topic} no longer holds all "
                 f"the input that made it. {remedy}"
@@ -52,10 +51,3 @@ async def starting_point(cluster: Cluster, service: Service, store: StateStore, 
             f"ends at {span.stop}, as if it had been made again. The state is left untouched. {remedy}"
         )
     return stored
-
-
-async def _committed(cluster: Cluster, service: Service, partition: int) -> int:
-    async with cluster.admin() as admin:
-        offsets = await admin.list_consumer_group_offsets(cluster.group(service.name))
-    found = offsets.get(TopicPartition(cluster.topic(service.input_topic), partition))
-    return 0 if found is None else int(found.offset)

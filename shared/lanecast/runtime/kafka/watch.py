@@ -8,6 +8,7 @@ from typing import Final, NoReturn
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 
+from lanecast.runtime.kafka.groups import client_ids
 from lanecast.runtime.kafka.lifecycle import OUTAGES, describe
 from lanecast.runtime.kafka.runner import Job, Runner
 
@@ -50,9 +51,7 @@ class Watch:
 
     async def _look(self, admin: AIOKafkaAdminClient, consumer: AIOKafkaConsumer) -> None:
         job = self._job
-        (response,) = await admin.describe_consumer_groups([job.cluster.group(job.service.name)])
-        members = response.to_object()["groups"][0]["members"]
-        if all(member["client_id"] != self._client_id for member in members):
+        if self._client_id not in await client_ids(admin, job.cluster.group(job.service.name)):
             self._ends = {}
             job.health.cut_off("out of its group")
             return

@@ -1,0 +1,1 @@
+"""What the commands for the engineer on call work out."""
