@@ -1,0 +1,36 @@
+"""Runs the real command line in a process of its own, and measures that process."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu_seconds: float
+    peak_megabytes: float
+    printed: str
+
+
+def lanecast(*arguments: object) -> Cost:
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+        command = [sys.executable, "-m", "lanecast_cli", *map(str, arguments)]
+        child = subprocess.Popen(command, stdout=out, stderr=errors)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        errors.seek(0)
+        if child.returncode:
+            raise SystemExit(f"lanecast {arguments[0]} failed:\n{errors.read()}")
+        return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, out.read())
+
+
+def trained_model(folder: Path, *hub: object, recording_days: int) -> Path:
+    """Simulate four weeks of history and then a recording, from 2 June 2025, and train on them untuned."""
+    lanecast("simulate", "--out", folder, "--days", recording_days, *hub)
+    files = "--config", folder / "settings.toml", "--recording", folder / "recording.jsonl.gz"
+    lanecast("train", folder / "history.csv", *files, "--out", folder / "model.json")
+    return folder / "model.json"
