@@ -1,5 +1,7 @@
 """`lanecast what-if`: the lane plan under other lanes, passengers or service."""
 
+import sys
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -79,13 +81,19 @@ def _plan_at(path: Path, hub: AirportSettings, name: str, at: datetime | None) -
     if name not in hub.checkpoints:
         raise UsageError(f"{hub.code} has no checkpoint {name!r}. It has {', '.join(hub.checkpoints)}.")
     planner, planned = Planner(hub, load_calibrations(hub)), None
+    others: Counter[tuple[str, str]] = Counter()
     for flow in _flows(path):
-        if flow.airport != hub.code or flow.checkpoint not in hub.checkpoints or planner.is_repeat(flow):
+        if flow.airport != hub.code or flow.checkpoint not in hub.checkpoints:
+            others[flow.airport, flow.checkpoint] += 1
+            continue
+        if planner.is_repeat(flow):
             continue
         if at is not None and flow.as_of > at:
             break
         latest = planner.plan(flow)
         planned = latest if flow.checkpoint == name else planned
+    for (code, other), count in others.items():
+        print(f"lanecast: left out {count:,} records of {code!r} {other!r}", file=sys.stderr)
     if planned is None:
         when = "" if at is None else f" at or before {iso(at)}"
         raise InputError(f"{path} holds no flow record of {hub.code} {name}{when}.")
