@@ -6,10 +6,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from lanecast.clock import iso
+from lanecast.connection.history import write_history
 from lanecast.connection.model_file import pack_model, save_model
 from lanecast.connection.published import published_model
 from lanecast_cli.model_switch import change_message
-from tests.support.histories import cli, cli_json, config_in, trained
+from tests.support.histories import cli, cli_json, config_in, make_history, trained
 from tests.support.kafka import wait_for
 
 CORRUPT = {"type": "model", "airport": "AMS", "document": pack_model(published_model())[:-40]}
@@ -77,7 +78,7 @@ def test_explain_finds_a_published_passenger_under_the_model_of_the_time(recordi
 
 
 @pytest.mark.kafka
-def test_on_kafka_the_predictor_switches_refuses_and_rolls_back_and_its_events_make_a_history(site, tmp_path):
+def test_on_kafka_the_predictor_follows_each_change_and_its_events_make_a_history(site, tmp_path):
     site.configure("[airports.AMS]\ntick_seconds = 2\nhorizon_minutes = 30\n")
     workers = [site.serve(service, "--clock", "wall") for service in ("ingest", "predictor")]
     old, new = published_model().id, trained().model.id
@@ -110,6 +111,8 @@ def test_on_kafka_the_predictor_switches_refuses_and_rolls_back_and_its_events_m
     wait_for_flow(new, after_seq=letter["seq"])
     cli("model", "rollback", *options)
     wait_for_flow(old)
+    write_history(make_history(days=5, flights=12), tmp_path / "earlier.csv")
+    wait_for_flow(cli_json("retrain", tmp_path / "earlier.csv", *options)["candidate"])
     assert all(worker.is_ready() for worker in workers)
 
     built = cli_json("history", "--from-topic", "--days", 1, *site.options, "--out", tmp_path / "history.csv")

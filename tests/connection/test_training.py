@@ -17,7 +17,7 @@ from lanecast.connection.training.boosting import plain_booster
 from lanecast.connection.training.copula import QUICK, Forecasts, copula_like, search_copulas
 from lanecast.connection.training.examples import Examples, fold_numbers
 from lanecast.connection.training.frames import examples_of, training_examples
-from lanecast.connection.training.stability import study_stability
+from lanecast.connection.training.stability import compare_trees, study_stability
 from lanecast.connection.training.tree import TreeOptions, fit_tree, grow
 from lanecast.connection.training.validation import tune_tree
 from lanecast.connection.training.whole import TrainingOptions, train
@@ -177,6 +177,20 @@ def test_stable_tree_keeps_real_splits_and_drops_chance_ones():
     assert (stability.refits, stability.stable_levels, first.agreement) == (15, 1, 1)
     assert first.cut_variation < 0.01
     assert len(stability.stable_tree.leaves) < len(stability.whole.leaves)
+
+
+def test_split_on_one_of_two_terminals_is_the_same_as_a_split_on_the_other():
+    generator, groups = np.random.default_rng(0), np.arange(2000)
+    far, premium = generator.integers(2, size=(2, 2000))
+    minutes = 20 + 30 * far + 8 * far * premium + generator.gamma(4, 1, 2000)
+    trees = [
+        fit_tree(
+            examples_from(np.column_stack([*terminals, premium]), minutes, groups), TreeOptions(min_leaf=50)
+        )
+        for terminals in ((far, 0 * far), (0 * far, 1 - far))
+    ]
+    stability = compare_trees(trees[0], [trees[1]] * 2, np.column_stack([far, 1 - far, premium]))
+    assert [split.stable for split in stability.splits] == [True, True]
 
 
 def test_four_required_columns_are_enough_as_the_flight_number_stands_in():

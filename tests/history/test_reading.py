@@ -20,7 +20,7 @@ def test_labels_are_spelt_as_the_live_feeds_spell_them(tmp_path):
     (tmp_path / "history.csv").write_text(
         "Scan Time,inbound_chocks,inbound_flight,outbound_scheduled,"
         "airport,inbound_terminal,inbound_origin,cabin,inbound_stand_type\n"
-        "2026-07-01 10:30,2026-07-01 10:00,baw 0005,2026-07-01 12:00,egll,T5,KJFK,Business,Bus\n"
+        "2026-07-01 10:30,2026-07-01 10:00,baw 0005,2026-07-01 12:00,egll,T\uff15,KJFK,Business,Bus\n"
         "2026-07-01 10:31,2026-07-01 10:00,BA5,2026-07-01 12:00,LHR,TBA,jfk,steerage,\n"
     )
     read = read_histories([tmp_path / "history.csv"], TableOptions(timezone="Europe/London"), {"BAW": "BA"})

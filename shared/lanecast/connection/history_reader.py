@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Final
+from unicodedata import normalize
 
 import polars as pl
 
@@ -69,7 +70,7 @@ def respell(rows: pl.DataFrame, airline_codes: Mapping[str, str]) -> tuple[pl.Da
     for name in (name for name, kind in SCHEMA.items() if kind == pl.Categorical):
         field = name.removeprefix("inbound_").removeprefix("outbound_")
         spell = _speller(field, airline_codes)
-        spelt = {text: spell(text) for text in rows[name].drop_nulls().unique().to_list()}
+        spelt = {text: spell(normalize("NFKC", text)) for text in rows[name].drop_nulls().unique().to_list()}
         if all(text == standard for text, standard in spelt.items()):
             continue
         column = rows[name].cast(pl.String).replace_strict(spelt, default=None, return_dtype=pl.String)

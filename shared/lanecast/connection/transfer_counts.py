@@ -142,7 +142,7 @@ class CountModel(ModelPart):
 def log_fullness(matrix: Matrix) -> Floats:
     """How far each known flight number is from its usual passengers on board. Zero if that is unknown."""
     ratio = matrix[:, COUNT_COLUMNS.index("usual_by_passengers")].astype(np.float64)
-    return np.log(np.where(knowledge(matrix) == 3, np.nan_to_num(ratio, nan=1), 1).clip(0.25, 2))
+    return np.where(knowledge(matrix) == 3, np.log(np.nan_to_num(ratio, nan=1).clip(0.25, 2)), 0)
 
 
 def knowledge(matrix: Matrix) -> Floats:

@@ -17,7 +17,9 @@ class Failure:
     @classmethod
     def like(cls, scans: int, time: datetime, inbound: str | None, outbound: str | None) -> Self:
         """So many scans, the first of them at `time`."""
-        return cls(scans, f"{inbound or '?'} to {outbound or '?'} at {iso(time)}")
+        # A cell that failed to join may hold anything, and this goes to a terminal.
+        came, goes = (ascii((number or "?")[:12])[1:-1] for number in (inbound, outbound))
+        return cls(scans, f"{came} to {goes} at {iso(time)}")
 
 
 @dataclass(frozen=True, slots=True)

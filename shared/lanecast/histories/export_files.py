@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Final
+from unicodedata import normalize
 
 import polars as pl
 
@@ -85,6 +86,6 @@ def _listed(codeshares: str) -> list[str]:
 
 
 def _spelt(column: pl.Series, spell: Callable[[str], str | None]) -> pl.Series:
-    spellings = {text: spell(text) for text in column.drop_nulls().unique().to_list()}
+    spellings = {text: spell(normalize("NFKC", text)) for text in column.drop_nulls().unique().to_list()}
     text = column.cast(pl.String)
     return text.replace_strict(spellings, default=None, return_dtype=pl.String) if spellings else text

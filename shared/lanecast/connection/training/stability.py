@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.connection.segments import ways
+from lanecast.connection.columns import Matrix
 from lanecast.connection.training.examples import (
     Examples,
     Progress,
@@ -22,9 +22,11 @@ from lanecast.connection.tree import SegmentTree
 CUT_TOLERANCE: Final = 0.1
 _LEAF_MULTIPLES: Final = (0.5, 1, 2)
 _MOST_ROWS: Final = 1_000_000
+_ROWS_TO_COMPARE: Final = 50_000
 
 # The columns and sides on the way to a split, and then its own column.
-_Position = tuple[tuple[tuple[int, bool], ...], int]
+_Way = tuple[tuple[int, bool], ...]
+_Position = tuple[_Way, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,14 +79,18 @@ def study_stability(examples: Examples, depth: int, progress: Progress = quietly
         part = sample.take(~held)
         for multiple in _LEAF_MULTIPLES:
             refits.append(fit_tree(part, replace(options, min_leaf=round(multiple * options.min_leaf))))
-    return compare_trees(fit_tree(examples, options), refits)
+    return compare_trees(
+        fit_tree(examples, options), refits, sample.matrix[spaced(len(sample), _ROWS_TO_COMPARE)]
+    )
 
 
-def compare_trees(whole: SegmentTree, refits: Sequence[SegmentTree]) -> Stability:
-    cut_points = [{position: cut for position, (_, cut) in _positions(tree).items()} for tree in refits]
+def compare_trees(whole: SegmentTree, refits: Sequence[SegmentTree], matrix: Matrix) -> Stability:
+    cut_points = [
+        {position: cut for position, (_, cut) in _positions(tree, matrix).items()} for tree in refits
+    ]
     splits = []
     under_stable_splits = {0}
-    for position, (node, _) in _positions(whole).items():
+    for position, (node, _) in _positions(whole, matrix).items():
         cuts = np.array([points[position] for points in cut_points if position in points])
         variation = float(cuts.std() / max(abs(cuts.mean()), 1e-9)) if len(cuts) > 1 else None
         holds = len(cuts) == len(refits) and variation is not None and variation <= CUT_TOLERANCE
@@ -97,12 +103,29 @@ def compare_trees(whole: SegmentTree, refits: Sequence[SegmentTree]) -> Stabilit
     return Stability(whole, splits, len(refits))
 
 
-def _positions(tree: SegmentTree) -> dict[_Position, tuple[int, float]]:
-    return {
-        (tuple((above.column, right) for above, right in way), node.split.column): (
-            place,
-            node.split.threshold,
-        )
-        for place, (node, way) in enumerate(zip(tree.nodes, ways(tree), strict=True))
-        if node.split is not None
-    }
+def _positions(tree: SegmentTree, matrix: Matrix) -> dict[_Position, tuple[int, float]]:
+    """Each split's node and cut point, in preorder."""
+    found = {}
+    pending: list[tuple[int, _Way, Matrix]] = [(0, (), matrix)]
+    while pending:
+        place, way, rows = pending.pop()
+        if (split := tree.nodes[place].split) is not None:
+            column, opposite = _first_alike(rows, split.column)
+            found[way, column] = place, split.threshold
+            left = rows[:, split.column] <= split.threshold
+            pending.append((tree.right_child[place], (*way, (column, not opposite)), rows[~left]))
+            pending.append((place + 1, (*way, (column, opposite)), rows[left]))
+    return found
+
+
+def _first_alike(rows: Matrix, column: int) -> tuple[int, bool]:
+    """The first column that says the same of these rows, and whether it says it the other way round.
+
+    Where two terminals are left, "not the one" and "the other" are one split, and rounding picks either.
+    """
+    own = rows[:, column]
+    for other in range(column if len(rows) else 0):
+        for opposite in (False, True):
+            if np.array_equal(rows[:, other], 1 - own if opposite else own, equal_nan=True):
+                return other, opposite
+    return column, False
