@@ -121,6 +121,14 @@ def test_event_files_may_overlap_come_in_any_order_and_hold_other_airports_and_a
     assert "1 unreadable events (line 5" in result.stderr
 
 
+def test_folder_of_a_run_gives_its_events_and_no_other_topic(tmp_path):
+    events = ONWARD, *landed("ZZ1", "08:00", 2), scan("14 08:30")
+    (tmp_path / "events.jsonl").write_bytes(b"\n".join(lines_of(*events)))
+    (tmp_path / "flow.jsonl").write_text("{}")
+    options = *config_in(tmp_path, "LHR"), "--out", tmp_path / "history.csv"
+    assert cli_json("history", "--events", tmp_path, *options)["joined"] == 1
+
+
 @pytest.mark.parametrize(
     ("lines", "complaint"),
     [

@@ -91,6 +91,8 @@ def command(
         raise UsageError("--days goes with --from-topic, and --model with --guess-inbound.")
     settings = load_settings(config)
     hub, codes = settings.airport(airport), settings.ingest.airline_codes
+    # The folder of a run holds the other topics too.
+    events = [own if (own := path / "events.jsonl").is_file() else path for path in events or ()]
     lines = files_in(events or recording or [], _LINES)
     check_history_name(out)
     check_output(out, [config, *lines, *(path for paths in tables for path in paths)])
