@@ -7,7 +7,6 @@ import numpy as np
 
 from lanecast.clock import from_minutes, to_minutes
 from lanecast.flow.desk_times import DeskTimes, certain_landing, not_yet_scanned, uncertain_landing
-from lanecast.flow.evidence import prior_scenarios
 from lanecast.records.base import QUANTILE_LEVELS, Cabin, FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board import Party
@@ -119,7 +118,7 @@ def _desk_times(hub: Hub, key: str, places: list[int]) -> DeskTimes:
         return not_yet_scanned(*question, evidence)
     if landing.error_quantiles is None:
         return certain_landing(*question)
-    return uncertain_landing(*question, prior_scenarios(flight.tables, None, landing))
+    return uncertain_landing(*question, landing)
 
 
 def _onward_time(party: Party) -> datetime | None:

@@ -6,12 +6,12 @@ from scipy import integrate, stats
 
 from lanecast.connection.distributions import FAMILIES, Distribution
 from lanecast.flow.batch import count_quantiles, simulate_windows
-from lanecast.flow.copulas import Copula
+from lanecast.flow.copulas import Copula, factor_form
 from lanecast.flow.draws import seeds_for
 from lanecast.flow.exact import exact_window_distribution
 from lanecast.flow.flight import Travellers, draw_minutes, simulate_flight
 from lanecast.flow.rolling import RollingFlow
-from lanecast.flow.tables import ScoreTables
+from lanecast.flow.tables import ScoreTables, noise_exceeded_with
 
 QUICK = Distribution("gamma", 18.8, 8.0)
 SLOW = Distribution("gamma", 47.6, 15.4)
@@ -154,3 +154,11 @@ def test_any_sequence_of_updates_equals_a_rebuild(updates):
         rebuilt.put(name, latest[name])
     assert (rolling.counts() == rebuilt.counts()).all()
     assert (rolling.counts(domestic_only=True) == rebuilt.counts(domestic_only=True)).all()
+
+
+@pytest.mark.parametrize("copula", [Copula(parameter=0.5), Copula(family="clayton", parameter=2)])
+def test_tabulated_noise_has_the_chance_that_was_asked_for(copula):
+    form, chances = factor_form(copula), np.geomspace(1e-12, 0.999, 500, dtype=np.float32)
+    assert form.noise_above(noise_exceeded_with(form, chances).astype(float)) == pytest.approx(
+        chances, rel=1e-3
+    )

@@ -5,6 +5,7 @@ These are worked out by quadrature, not taken from the simulation, so they carry
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Final
 
 import numpy as np
@@ -12,10 +13,13 @@ from numpy.typing import NDArray
 
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.copulas import Floats
-from lanecast.flow.evidence import FlightEvidence, Scenarios
+from lanecast.flow.evidence import FlightEvidence, prior_scenarios
+from lanecast.flow.landing import Landing
+from lanecast.flow.tables import ScoreTables
 from lanecast.records.base import QUANTILE_LEVELS
 
 _GRID: Final = np.linspace(0, 1, 72) ** 1.7
+_FINE_GRID: Final = np.linspace(0, 1, 200) ** 1.7
 _MOST_SCENARIOS: Final = 48
 # Room past the usual reach of a distribution, for the last quantile of a straggler.
 _STRAGGLER_REACH_MINUTES: Final = 60
@@ -43,13 +47,31 @@ def certain_landing(
 
 
 def uncertain_landing(
-    distributions: Sequence[Distribution], rows: NDArray[np.intp], deadlines: Floats, scenarios: Scenarios
+    distributions: Sequence[Distribution], rows: NDArray[np.intp], deadlines: Floats, landing: Landing
 ) -> DeskTimes:
-    def later_than(rows: NDArray[np.intp], minutes: Floats) -> Floats:
-        return np.asarray((scenarios.later_than(rows[:, None], minutes) * scenarios.weights).sum(axis=-1))
+    overdue = landing.not_before_minutes
+    relative = Landing(
+        0, landing.error_quantiles, None if overdue is None else overdue - landing.best_minutes
+    )
+    quantiles, late = np.empty((len(rows), len(QUANTILE_LEVELS))), np.empty(deadlines.shape)
+    for row in np.unique(rows):
+        minutes, cdf = _sum_with_error(distributions[row], relative)
+        quantiles[alike := rows == row] = np.interp(QUANTILE_LEVELS, cdf, minutes)
+        late[alike] = 1 - np.interp(deadlines[alike], minutes, cdf, left=0, right=1)
+    return DeskTimes(quantiles, late)
 
-    plausible = scenarios.errors[scenarios.weights > 1e-3]
-    return _read_off(later_than, distributions, rows, deadlines, plausible.min(), plausible.max())
+
+@lru_cache(maxsize=4096)
+def _sum_with_error(distribution: Distribution, landing: Landing) -> tuple[Floats, Floats]:
+    """The CDF of on-chock error plus connection time. Many flights share a leaf and an error."""
+    scenarios = prior_scenarios(ScoreTables([distribution]), None, landing)
+    earliest, latest = scenarios.errors.min(), scenarios.errors.max()
+    minutes = earliest + (latest - earliest + _reach_minutes(distribution)) * _FINE_GRID
+    return minutes, 1 - scenarios.later_than(np.zeros(1, dtype=np.intp), minutes) @ scenarios.weights
+
+
+def _reach_minutes(distribution: Distribution) -> float:
+    return distribution.mean_minutes + 7 * distribution.sd_minutes
 
 
 def not_yet_scanned(
@@ -89,7 +111,7 @@ def _read_off(
     latest_start: float,
 ) -> DeskTimes:
     used, positions = np.unique(rows, return_inverse=True)
-    reach = np.array([[distributions[row].mean_minutes + 7 * distributions[row].sd_minutes] for row in used])
+    reach = np.array([[_reach_minutes(distributions[row])] for row in used])
     grids = earliest + (latest_start - earliest + reach) * _GRID
     cdfs = 1 - later_than(used, grids)
     quantiles = np.array([np.interp(QUANTILE_LEVELS, *pair) for pair in zip(cdfs, grids, strict=True)])

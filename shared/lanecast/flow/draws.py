@@ -44,6 +44,12 @@ def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
     return np.random.default_rng(seed_of(name)).permutation(count).astype(np.int32)
 
 
+@lru_cache(maxsize=256)
+def kept_ranks(name: str, count: int) -> NDArray[np.int32]:
+    """The same, for a flight that is drawn again at every tick."""
+    return shuffled_ranks(name, count)
+
+
 @lru_cache(maxsize=16)
 def levels(count: int) -> NDArray[np.float64]:
     """The probability level of each rank."""

@@ -16,7 +16,7 @@ from lanecast.flow.copulas import Copula, FactorForm, Floats, factor_form
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.flight import FlightFlow, Travellers, count_steps
 from lanecast.flow.landing import Landing
-from lanecast.flow.tables import ScoreTables, minutes_at
+from lanecast.flow.tables import ScoreTables, minutes_at, noise_exceeded_with
 
 _FINE_SCORES: Final = np.linspace(-4, 4, 41)
 _COARSE_SCORES: Final = np.linspace(-3.2, 3.2, 17)
@@ -31,7 +31,7 @@ _STRAGGLER_MINUTES: Final = 15
 _PARTY_SIZE: Final = 2
 _MOST_WITNESSES: Final = 7
 _OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
-_NEGLIGIBLE: Final = 1e-3
+_NEGLIGIBLE: Final = 3e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,10 +159,10 @@ class FlightEvidence:
             return None
 
         rows = self._travellers.rows[people]
-        scenario = self._scenario_at(seeded.levels(draws))[seeded.shuffled_ranks(flight, draws)]
+        scenario = self._scenario_at(seeded.levels(draws))[seeded.kept_ranks(flight, draws)]
 
         def by_draw(table: Floats) -> NDArray[np.float32]:
-            return table[rows].astype(np.float32).take(scenario, axis=1)
+            return table.astype(np.float32).take(scenario, axis=1)[rows]
 
         # One uniform draw settles both whether someone is still to come and, if so, how late.
         level = seeded.uniforms(self._travellers.seeds[people], draws)
@@ -171,19 +171,20 @@ class FlightEvidence:
         present = coming if counted is self._ahead else level < by_draw(counted)
         form, errors = self.scenarios.form, self.scenarios.errors
         straggling = self.scenarios.straggling(self._rows, np.array(self.seen_until))
-        straggling = by_draw(np.broadcast_to(straggling, self._ahead.shape))
-        stragglers = np.nonzero(level < straggling)
-        waits = _STRAGGLER_MINUTES * np.log(_STRAGGLER_SHARE / level[stragglers])
+        straggling = by_draw(straggling) if len(errors) > 1 else straggling[rows].astype(np.float32)
+        stragglers = np.flatnonzero(level < straggling)
+        waits = _STRAGGLER_MINUTES * np.log(_STRAGGLER_SHARE / level.take(stragglers))
         level -= straggling
         level *= 1 / (1 - _STRAGGLER_SHARE)
-        latent = form.noise_exceeded_with(level.clip(1e-30, 1 - 1e-6, out=level))
+        latent = noise_exceeded_with(form, level)
         latent += self.scenarios.factors.astype(np.float32)[scenario]
         minutes = minutes_at(form.score(latent), self._travellers.distributions, rows)
-        minutes[stragglers] = self.scenarios.tables.mean_minutes[rows[stragglers[0]]] + waits
+        minutes.put(stragglers, self.scenarios.tables.mean_minutes[rows[stragglers // draws]] + waits)
         if len(errors) > 1:
             minutes += errors.astype(np.float32)[scenario]
         np.maximum(minutes, self.seen_until + 1e-3, out=minutes)
-        minutes[~coming] = hidden_at
+        if counted is not self._ahead:
+            minutes[~coming] = hidden_at
         return count_steps(
             minutes,
             origin_minutes=self._best_minutes,

@@ -76,9 +76,11 @@ def count_steps(
     if channels == 2:
         cells += domestic * steps
     cells *= draws
-    cells += np.arange(draws)
-    counted = cells.ravel() if present is None else cells[present]
-    counts = np.bincount(counted, minlength=channels * steps * draws)
+    # Cell 0 takes the absent, which is far quicker than leaving them out.
+    cells += np.arange(1, draws + 1)
+    if present is not None:
+        cells *= present
+    counts = np.bincount(cells.ravel(), minlength=1 + channels * steps * draws)[1:]
     return FlightFlow(first_step, counts.astype(np.min_scalar_type(people)).reshape(channels, steps, draws))
 
 

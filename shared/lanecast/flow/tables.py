@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lanecast.connection.distributions import Distribution, Family
-from lanecast.flow.copulas import Floats
+from lanecast.flow.copulas import FactorForm, Floats
 
 _SCORE_LIMIT: Final = 5.0
 _KNOTS: Final = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 161)
@@ -17,6 +17,9 @@ _CELLS: Final = 4096
 _CELL_SCORES: Final = (np.arange(_CELLS) + 0.5) * (2 * _SCORE_LIMIT / _CELLS) - _SCORE_LIMIT
 _MULTIPLES: Final = 512
 _BEYOND: Final = 40.0  # a score that no noise reaches
+# A float32 without its last 13 bits numbers a cell whose width is a thousandth of its value or less.
+_DROPPED_BITS: Final = 13
+_CHANCE_CELLS: Final = int(np.float32(1).view(np.int32)) >> _DROPPED_BITS
 
 
 @lru_cache(maxsize=1024)
@@ -56,6 +59,17 @@ def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDAr
     minutes = table.take(cells)
     minutes *= means[rows, None]
     return minutes
+
+
+@lru_cache(maxsize=8)
+def _noise_by_chance(form: FactorForm) -> NDArray[np.float32]:
+    middles = (np.arange(_CHANCE_CELLS, dtype=np.int32) << _DROPPED_BITS) + (1 << _DROPPED_BITS - 1)
+    return form.noise_exceeded_with(middles.view(np.float32).astype(np.float64)).astype(np.float32)
+
+
+def noise_exceeded_with(form: FactorForm, chances: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The form's function of that name, from a table. Chances outside 0 to 1 count as the nearer end."""
+    return np.asarray(_noise_by_chance(form).take(chances.view(np.int32) >> _DROPPED_BITS, mode="clip"))
 
 
 class ScoreTables:
