@@ -61,7 +61,7 @@ def test_speed_spreads_the_messages_out(site, lanecast, tmp_path):
     write_recording(tmp_path / "day.jsonl", "a", "b", "c")
     before = datetime.now(UTC)
     lanecast("send", tmp_path / "day.jsonl", "--speed", 40, *site.options)
-    assert site.entries("raw")[-1].written_at - before >= timedelta(seconds=3)
+    assert site.entries("raw")[2].written_at - before >= timedelta(seconds=3)
 
 
 def test_recording_with_an_oversized_message_sends_nothing(site, lanecast, tmp_path):

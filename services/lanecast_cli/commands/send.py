@@ -41,4 +41,5 @@ def command(
             check_size(message)
     messages = messages_until(read_recordings(recordings, timezone=timezone), until)
     count = run_on(cluster, lambda: send_messages(cluster, messages, speed=speed))
-    print(f"Sent {count:,} messages to {cluster.topic(topics.RAW)}.", file=sys.stderr)
+    # The last is our own: the clock, or the end of the recording.
+    print(f"Sent {max(count - 1, 0):,} messages to {cluster.topic(topics.RAW)}.", file=sys.stderr)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from lanecast.records import topics
-from lanecast.records.raw import CLOCK_BODY, RawMessage
+from lanecast.records.raw import CLOCK_BODY, END_BODY, RawMessage
 from lanecast.runtime.stage import Input, Output, Service, Stage
 
 
@@ -44,9 +44,13 @@ class LocalPipeline:
 
 
 def messages_until(messages: Iterable[RawMessage], until: datetime | None) -> Iterator[RawMessage]:
-    """The messages received by `until`, then a clock message that brings the ticks up to it."""
+    """The messages received by `until`, then one that brings the ticks up to it or else marks the end."""
     if until is None:
-        yield from messages
+        last = None
+        for last in messages:
+            yield last
+        if last is not None:
+            yield RawMessage(last.received_at, END_BODY)
         return
     yield from (message for message in messages if message.received_at <= until)
     yield RawMessage(until, CLOCK_BODY)
