@@ -1,5 +1,6 @@
 """Entry point. Only the command that is asked for gets imported, so services stay light."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -41,6 +42,7 @@ COMMANDS: dict[str, dict[str, str]] = {
         "topics": "Create the topics.",
         "serve": "Run one service on Kafka.",
         "send": "Write recordings to the raw topic.",
+        "feed": "Play a simulated hub into the raw topic.",
         "tail": "Print a topic's records as JSON lines.",
     },
     "On call": {
@@ -86,6 +88,8 @@ def build_app(wanted: str | None) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     wanted = next((word for word in words if not word.startswith("-")), None)
+    # Records are many, short-lived and free of cycles. The usual threshold spends a tenth of a run on them.
+    gc.set_threshold(50_000)
     try:
         build_app(wanted)(words, prog_name="lanecast")
     except BrokenPipeError:
