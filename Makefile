@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
+INSTALLED_BENCH := .venv/.installed-bench
 
-.PHONY: demo test lint bench chaos install install-dev
+.PHONY: demo test lint bench chaos generate install install-dev
 
 demo: $(INSTALLED)
 	$(BIN)/lanecast demo
@@ -18,11 +19,15 @@ lint: $(INSTALLED_DEV)
 	$(BIN)/lint-imports
 
 # `make bench ONLY="simulation day"` runs some of them.
-bench: $(INSTALLED_DEV)
+bench: $(INSTALLED_BENCH)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 chaos: $(INSTALLED_DEV)
 	$(BIN)/python -m tests.chaos
+
+# Schemas, the AsyncAPI document, dashboards and the reference tables in docs/.
+generate: $(INSTALLED_DEV)
+	$(BIN)/python -m tools
 
 install: $(INSTALLED)
 install-dev: $(INSTALLED_DEV)
@@ -38,3 +43,7 @@ $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
 $(INSTALLED_DEV): pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@ $(INSTALLED)
+
+$(INSTALLED_BENCH): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,bench]'
+	@touch $@ $(INSTALLED_DEV) $(INSTALLED)
