@@ -6,23 +6,21 @@ from pathlib import Path
 from typing import Annotated, Final
 
 import typer
-from pydantic import ValidationError
 
 from lanecast.connection.model import Model
 from lanecast.connection.model_file import pack_model
 from lanecast.connection.model_folder import Action, Decision, ModelFolder
 from lanecast.connection.published import published_model
-from lanecast.errors import InputError, UsageError, describe_invalid
+from lanecast.errors import InputError, UsageError
 from lanecast.records import topics
-from lanecast.records.forecasts import FlowForecast
 from lanecast.runtime.kafka.cluster import Cluster
-from lanecast.runtime.kafka.publishing import partition_of, publishing
-from lanecast.runtime.kafka.reading import extents, read
+from lanecast.runtime.kafka.publishing import publishing
+from lanecast.runtime.kafka.seeking import latest_entries
 from lanecast.runtime.kafka.topics import MAX_RAW_BYTES, partition_counts
 from lanecast_cli.kafka_options import run_on
+from lanecast_cli.on_call.status import flow_of
 
 DEFAULT_MODELS: Final = Path("lanecast-models")
-_LATEST_FLOW_RECORDS: Final = 50
 
 Models = Annotated[
     Path,
@@ -49,22 +47,8 @@ def change_message(model: Model, airport: str) -> bytes:
 
 def model_in_use(cluster: Cluster, airport: str) -> str | None:
     """The id in the airport's latest flow record, or None if there is none lately."""
-
-    async def latest() -> str | None:
-        spans = await extents(cluster, topics.FLOW)
-        partition = partition_of(airport, len(spans))
-        entries = read(cluster, topics.FLOW, {partition: spans[partition][-_LATEST_FLOW_RECORDS:]})
-        values = [entry.value async for entry in entries if entry.key == airport.encode() and entry.value]
-        if not values:
-            return None
-        try:
-            return FlowForecast.model_validate_json(values[-1]).model
-        except ValidationError as error:
-            raise InputError(
-                f"The latest flow record of {airport} is unreadable: {describe_invalid(error)}."
-            ) from error
-
-    return run_on(cluster, latest)
+    flow = flow_of(run_on(cluster, lambda: latest_entries(cluster, topics.FLOW, [airport])).get(airport))
+    return None if flow is None else flow.model
 
 
 def open_log(folder: ModelFolder, first: Model | None, in_use: str | None) -> None:

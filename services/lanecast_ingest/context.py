@@ -7,13 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, Final, Literal
 from zoneinfo import ZoneInfo
 
-import airportsdata
-
-from lanecast.airports import place_of
+from lanecast.airports import iata_code, place_of
 from lanecast.flight_numbers import normalise_flight, parse_flight_number
 from lanecast.records.base import Cabin, StandType
 from lanecast.settings import AirportSettings
@@ -143,7 +141,7 @@ def read_airport(text: str, what: str) -> str:
     if _IATA_AIRPORT.fullmatch(code):
         return code
     if _ICAO_AIRPORT.fullmatch(code):
-        return _iata_codes().get(code, code)
+        return iata_code(code)
     raise RefusalError("malformed", f"{what}: not an airport code such as LHR")
 
 
@@ -157,8 +155,3 @@ def read_terminal(text: str | None, what: str) -> str | None:
 @lru_cache(maxsize=_REMEMBERED_FLIGHTS)
 def _airline(flight: str) -> str:
     return parse_flight_number(flight).airline
-
-
-@cache
-def _iata_codes() -> dict[str, str]:
-    return {row["icao"]: code for code, row in airportsdata.load("IATA").items()}

@@ -31,7 +31,8 @@ _STRAGGLER_MINUTES: Final = 15
 _PARTY_SIZE: Final = 2
 _MOST_WITNESSES: Final = 7
 _OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
-_NEGLIGIBLE: Final = 3e-3
+# Someone with less than this chance of still coming is not drawn.
+_NEGLIGIBLE: Final = 0.015
 
 
 @dataclass(frozen=True, slots=True)

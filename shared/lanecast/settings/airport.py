@@ -41,9 +41,9 @@ class AirportSettings(Section):
         min_length=1,
         description="One table each. Without any: `security` for all, and `immigration` for domestic.",
     )
-    staff: StaffSettings = Field(default_factory=StaffSettings)
-    board: BoardSettings = Field(default_factory=BoardSettings)
-    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    staff: StaffSettings = Field(default_factory=StaffSettings, description="People shared by checkpoints.")
+    board: BoardSettings = Field(default_factory=BoardSettings, description="The flight board.")
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings, description="The forecast's method.")
 
     @classmethod
     def of(cls, code: str, **settings: Any) -> Self:

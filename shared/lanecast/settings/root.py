@@ -12,9 +12,9 @@ from lanecast.settings.kafka import KafkaSettings
 
 
 class Settings(Section):
-    airports: dict[str, AirportSettings] = Field(min_length=1)
-    ingest: IngestSettings = Field(default_factory=IngestSettings)
-    kafka: KafkaSettings = Field(default_factory=KafkaSettings)
+    airports: dict[str, AirportSettings] = Field(min_length=1, description="One table a hub, by IATA code.")
+    ingest: IngestSettings = Field(default_factory=IngestSettings, description="How messages are read.")
+    kafka: KafkaSettings = Field(default_factory=KafkaSettings, description="Topics and workers.")
 
     @field_validator("airports", mode="before")
     @classmethod
