@@ -1,0 +1,39 @@
+"""lanecast feed"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from lanecast.errors import UsageError
+from lanecast.files.settings import load_settings
+from lanecast.records import topics
+from lanecast.runtime.children import exit_on_signals
+from lanecast_cli.kafka_options import DEFAULT_BOOTSTRAP, Bootstrap, check_speed, connect, run_on
+from lanecast_cli.options import Config
+from lanecast_cli.simulated_feed import play
+from lanecast_simulator import Hub
+
+
+def command(
+    config: Config,
+    speed: Annotated[float, typer.Option(help="Times real time.")] = 60,
+    scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
+    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+) -> None:
+    """Play the simulated hub XXH into the raw topic until stopped. The services need --clock messages."""
+    exit_on_signals()
+    check_speed(speed)
+    hub, settings = Hub(scale=scale), load_settings(config)
+    # All airports share ingest's clock, which a feed faster than real time would move for good.
+    if list(settings.airports) != [hub.code]:
+        raise UsageError(
+            f"{config} holds {', '.join(settings.airports)}. The simulated feed is sent only to an "
+            f"installation whose one airport is {hub.code}, as in what `lanecast simulate` writes."
+        )
+    cluster = connect(bootstrap, settings.kafka)
+    print(
+        f"Playing simulated hub {hub.code} into {cluster.topic(topics.RAW)} at {speed:g} times real time.",
+        file=sys.stderr,
+    )
+    run_on(cluster, lambda: play(cluster, hub, speed))
