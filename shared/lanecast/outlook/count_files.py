@@ -1,0 +1,122 @@
+"""Reading a table of counts, or of passengers, up to the first day of an outlook."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Final
+
+import polars as pl
+
+from lanecast.errors import InputError, UsageError
+from lanecast.files.columns import header_key
+from lanecast.files.html_tables import is_html, read_html_table
+from lanecast.files.tables import Column, Table, TableOptions, read_table
+from lanecast.outlook.counts import Counts
+from lanecast.outlook.tidying import Absent, Repeats, Tidier
+
+_HOUR_NAMES: Final = ("hour", "hour range", "hour of day", "time of day", "time", "hr")
+_PARTS: Final = (
+    Column("terminal", "category", aliases=("terminal name",)),
+    Column("checkpoint", "category"),
+    Column("lane", "category"),
+)
+# These two mark a wait-time export of US Customs and Border Protection.
+_CBP: Final = (
+    Column("flights", "category", aliases=("flight count", "all flights")),
+    Column("booths", "category", aliases=("booths used", "all booths")),
+)
+_MOST_IN_AN_HOUR: Final = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """Without `count_column` each row is one passenger. None leaves the other choices to the file."""
+
+    time_column: str
+    count_column: str | None = None
+    hour_column: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    repeats: Repeats | None = None
+    absent: Absent | None = None
+
+
+def read_counts(path: Path, layout: Layout, options: TableOptions, tidier: Tidier, *, before: date) -> Counts:
+    """Later rows go before anything is judged from the rest. What was done is in the tidier's notes."""
+    table, hour = _read(path, layout, options)
+    rows = table.rows.filter(pl.col(layout.time_column).dt.date() < before)
+    if rows.is_empty():
+        first = table.rows[layout.time_column].min()
+        raise InputError(f"Too little data: {path} starts on {first!s:.10}, so no row is before {before}.")
+    rows = _chosen(path, rows, layout.where)
+    time = pl.col(layout.time_column)
+    dates_only = rows.select((time == time.dt.truncate("1d")).all()).item()
+    if layout.hour_column is None and not dates_only:
+        tidier.notes += [note for note in table.notes if f"unknown: {hour} is" not in note]
+    else:
+        tidier.notes += table.notes
+        rows = _with_hours(path, rows, table, layout.time_column, hour, tidier).filter(
+            time.dt.date() < before
+        )
+    if layout.count_column is None:
+        return tidier.scans(rows[layout.time_column])
+
+    if (rows[layout.count_column] > _MOST_IN_AN_HOUR).any():
+        raise InputError(f"{path}: {layout.count_column} reaches {rows[layout.count_column].max()!s}.")
+    absent = layout.absent
+    if absent is None and all(column.name in table.present for column in _CBP):
+        tidier.notes.append("this is a CBP wait-time export, which has no row for an hour with no flight")
+        absent = "zero"
+    parts = [
+        one.name for one in _PARTS if one.name in table.present and rows[one.name].dtype == pl.Categorical
+    ]
+    part = pl.concat_str([pl.lit(None, pl.String), *parts], separator=" ", ignore_nulls=True)
+    rows = rows.select(time=time, count=layout.count_column, part=part)
+    return tidier.hourly(rows, repeats=layout.repeats, absent=absent or "unknown")
+
+
+def _read(path: Path, layout: Layout, options: TableOptions) -> tuple[Table, str]:
+    """The table, and the name under which it holds the hour if the file has a column for that."""
+    named = [Column(layout.time_column, "local_time", required=True)]
+    if (count := layout.count_column) is not None:
+        # The older CBP export puts a heading of "All" over its totals.
+        named.append(
+            Column(count, "number", required=True, blank_ok=True, aliases=(f"all {count}",), minimum=0)
+        )
+    if layout.hour_column is not None:
+        named.append(Column(layout.hour_column, "time_of_day", required=True))
+    named += [Column(name, "category", required=True, blank_ok=True) for name in layout.where]
+    taken = {header_key(column.name) for column in named}
+    if len(taken) < len(named):
+        raise UsageError("The time, hour, count and --where columns must all differ.")
+    hour, *others = (name for name in _HOUR_NAMES if header_key(name) not in taken)
+    guessed = [] if layout.hour_column else [Column(hour, "time_of_day", aliases=tuple(others))]
+    guessed += [column for column in (*_PARTS, *_CBP) if column.name not in (one.name for one in named)]
+    # A pipe can be read only once.
+    read = read_html_table if path.is_file() and is_html(path) else read_table
+    return read(path, [*named, *guessed], options), layout.hour_column or hour
+
+
+def _chosen(path: Path, rows: pl.DataFrame, where: Mapping[str, str]) -> pl.DataFrame:
+    for name, value in where.items():
+        text = rows[name].cast(pl.String)
+        rows = rows.filter(text.str.to_lowercase() == value.strip().lower())
+        if rows.is_empty():
+            held = "; ".join(sorted(text.drop_nulls().unique())[:20])
+            raise UsageError(f"No row of {path} has {value!r} in {name}. It holds: {held}.")
+    return rows
+
+
+def _with_hours(
+    path: Path, rows: pl.DataFrame, table: Table, day: str, hour: str, tidier: Tidier
+) -> pl.DataFrame:
+    if hour not in table.present or rows[hour].is_null().all():
+        raise InputError(f"{path}: {day} holds dates with no time of day. Name the hour with --hour-column.")
+    tidier.notes.append(f"took the date from {day} and the time of day from the {hour} column")
+    if unknown := rows[hour].null_count():
+        tidier.notes.append(f"rows left out, as they have no hour: {unknown:,}")
+    since = pl.col(hour)
+    if rows.select((since.max() == timedelta(days=1)) & (since.min() == timedelta(hours=1))).item():
+        tidier.notes.append("hours run from 1 to 24, so each was taken to name the end of its hour")
+        since -= timedelta(hours=1)
+    return rows.drop_nulls(hour).with_columns(pl.col(day).dt.truncate("1d") + since)
