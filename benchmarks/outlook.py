@@ -67,7 +67,9 @@ def mstl(counts: Counts, days: Days, *, history_days: int, periods: list[int]) -
     past = np.arange(max(counts.days[0], days[0] - history_days), days[0])
     values, usual = counts.on(past), counts.between(past[0], days[0]).usual_week()[weekdays(past)]
     series = np.where(np.isnan(values), usual, values).ravel()
-    made = MSTL(season_length=periods).forecast(series, h=24 * len(days), level=[50, 90])
+    # Fitting the smooth parts at every hour takes many minutes with a yearly cycle.
+    jumps = {"trend_jump": 24, "low_pass_jump": 24} if len(periods) > 2 else {}
+    made = MSTL(season_length=periods, stl_kwargs=jumps).forecast(series, h=24 * len(days), level=[50, 90])
     columns = np.maximum(
         np.column_stack([made[key] for key in ("lo-90", "lo-50", "mean", "hi-50", "hi-90")]), 0
     )

@@ -24,6 +24,9 @@ _SPREAD_DAYS: Final = 56
 _LEAD_EDGES_DAYS: Final = (8, 22, 50)
 _HOLIDAY_EDGES_DAYS: Final = (-4, -1, 0)
 _BUSY_EDGES: Final = (0.1, 0.5, 1.2)
+# Some seasons are harder, as when timetables change, so errors at the same time of year count for more.
+_SEASON_WEIGHT: Final = 3
+_SEASON_REACH_DAYS: Final = 10
 # A group of few hours leans on all the hours, as if it had so many more.
 _SCALE_PRIOR_HOURS: Final = 48
 _QUANTILE_PRIOR_HOURS: Final = 1000
@@ -51,7 +54,7 @@ def calibrated_quantiles(
     levels: Sequence[float],
 ) -> Floats:
     """Whole counts around `mean`, by day, hour and level."""
-    tried, errors, weights = _trials(method, history, calendar)
+    tried, errors, weights = _trials(method, history, days, calendar)
     ahead = _describe(history, days, mean, calendar)
     # A method's past bias, as in a recovery, is no guide to its next.
     errors = errors - _quantiles(errors, [0.5], weights)
@@ -75,7 +78,9 @@ def calibrated_quantiles(
     return np.where(closed[..., None], 0, np.sort(counts, axis=-1))
 
 
-def _trials(method: MeanForecast, history: Counts, calendar: Calendar) -> tuple[_Hours, Floats, Floats]:
+def _trials(
+    method: MeanForecast, history: Counts, wanted: Days, calendar: Calendar
+) -> tuple[_Hours, Floats, Floats]:
     """The hours tried, their errors in spreads, and weights that discount the far side of a break."""
     level = running_level(history)
     alike = likeness(level, level[-1]) + 0.01
@@ -88,9 +93,16 @@ def _trials(method: MeanForecast, history: Counts, calendar: Calendar) -> tuple[
         hours = _describe(known, days, mean, calendar)
         errors = (np.sqrt(history.on(days)) - np.sqrt(mean)).ravel() / hours.spread
         weights = np.repeat(alike[cut - 1] * np.interp(days, history.days, alike), 24)
+        if history.spans_a_year():
+            weights *= np.repeat(np.where(_in_season(days, wanted), _SEASON_WEIGHT, 1), 24)
         parts.append([column[~np.isnan(errors)] for column in (errors, weights, *hours)])
     errors, weights, *columns = map(np.concatenate, zip(*parts, strict=True))
     return _Hours(*columns), errors, weights / weights.max()
+
+
+def _in_season(days: Days, wanted: Days) -> np.ndarray:
+    apart = np.abs((days[:, None] - wanted + 182) % 365 - 182)
+    return np.asarray(apart.min(axis=1) <= _SEASON_REACH_DAYS)
 
 
 def _describe(history: Counts, days: Days, mean: Floats, calendar: Calendar) -> _Hours:

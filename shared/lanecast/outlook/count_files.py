@@ -1,7 +1,7 @@
 """Reading a table of counts, or of passengers, up to the first day of an outlook."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Final
@@ -43,7 +43,7 @@ class Layout:
 
 def read_counts(path: Path, layout: Layout, options: TableOptions, tidier: Tidier, *, before: date) -> Counts:
     """Later rows go before anything is judged from the rest. What was done is in the tidier's notes."""
-    table, hour = _read(path, layout, options)
+    layout, table, hour = _read_either_way(path, layout, options)
     rows = table.rows.filter(pl.col(layout.time_column).dt.date() < before)
     if rows.is_empty():
         first = table.rows[layout.time_column].min()
@@ -75,9 +75,24 @@ def read_counts(path: Path, layout: Layout, options: TableOptions, tidier: Tidie
     return tidier.hourly(rows, repeats=layout.repeats, absent=absent or "unknown")
 
 
+def _read_either_way(path: Path, layout: Layout, options: TableOptions) -> tuple[Layout, Table, str]:
+    """Where date and hour stand apart, the user may name either as the time column."""
+    try:
+        return layout, *_read(path, layout, options)
+    except InputError as error:
+        if layout.hour_column or header_key(layout.time_column) not in map(header_key, _HOUR_NAMES):
+            raise
+        layout = replace(layout, time_column="Date", hour_column=layout.time_column)
+        try:
+            return layout, *_read(path, layout, options)
+        except InputError as second:
+            raise error from second
+
+
 def _read(path: Path, layout: Layout, options: TableOptions) -> tuple[Table, str]:
     """The table, and the name under which it holds the hour if the file has a column for that."""
-    named = [Column(layout.time_column, "local_time", required=True)]
+    also = ("flight date",) if header_key(layout.time_column) == "date" else ()
+    named = [Column(layout.time_column, "local_time", required=True, aliases=also)]
     if (count := layout.count_column) is not None:
         # The older CBP export puts a heading of "All" over its totals.
         named.append(

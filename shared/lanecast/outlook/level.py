@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
-from lanecast.outlook.counts import Counts, Days, Floats, weekdays
+from lanecast.outlook.counts import Counts, Days, Floats, ratio, weekdays
 
 _YEAR_DAYS: Final = 364
 _LEVEL_DAYS: Final = 35
@@ -14,7 +14,10 @@ _TELLING_SHARE: Final = 0.1
 _LOWEST_LEVEL: Final = 1e-3
 _RECENT_HALF_LIFE_DAYS: Final = 7
 _BREAK_DAYS: Final = 7
-_BREAK_LOG: Final = 0.3
+_BREAK_SHARE: Final = 0.3
+_FEWEST_SINCE_BREAK: Final = 5
+_STEP: Final = 1.6
+_CLEAR_GAP: Final = 1.2
 _LIKENESS_LOG: Final = 0.4
 _SEASON_DOUBT: Final = 0.3
 _GROWTH_LOG: Final = 0.4
@@ -34,9 +37,21 @@ def daily_ratios(values: Floats, expected: Floats) -> Floats:
 
 def running_median(daily: Floats) -> Floats:
     """Where most days are empty the median says nothing, and the mean stands in."""
+    if since := _days_since_break(daily):
+        return np.concatenate([running_median(daily[:-since]), np.full(since, np.median(daily[-since:]))])
     size = min(_LEVEL_DAYS, len(daily))
     middle = median_filter(daily, size, mode="reflect")
-    return np.asarray(np.where(middle > 0, middle, np.maximum(uniform_filter1d(daily, size), 0)))
+    return np.where(middle > 0, middle, np.maximum(uniform_filter1d(daily, size), 0))
+
+
+def _days_since_break(daily: Floats) -> int:
+    """A step in the last days is too new for a running median to show. 0 if there is none."""
+    for since in range(_FEWEST_SINCE_BREAK, min(_LEVEL_DAYS // 2, len(daily) - _BREAK_DAYS) + 1):
+        old, new = daily[-since - _BREAK_DAYS : -since], daily[-since:]
+        low, high = sorted((old, new), key=np.median)
+        if _CLEAR_GAP * low.max() < high.min() and np.median(high) > _STEP * np.median(low) > 0:
+            return since
+    return 0
 
 
 def running_level(history: Counts) -> Floats:
@@ -61,13 +76,14 @@ def last_break(history: Counts) -> date | None:
 
 def recent_level(ratios: Floats) -> float:
     """The level now, from the last days' ratios. After a break, only the days since then count."""
+    ratios = ratios[-_days_since_break(ratios) :]
     weights = 0.5 ** (np.arange(len(ratios))[::-1] / _RECENT_HALF_LIFE_DAYS)
     middle = float(np.quantile(ratios, 0.5, weights=weights, method="inverted_cdf"))
     if middle == 0:
         return float(np.average(ratios, weights=weights))
-    spread = float(np.median(np.abs(np.diff(ratios))))
+    spread = middle * float(np.median(ratio(np.abs(np.diff(ratios)), (ratios[1:] + ratios[:-1]) / 2, 0)))
     latest = float(np.median(ratios[-_BREAK_DAYS:]))
-    if latest > 0 and abs(latest - middle) > max(_BREAK_LOG * middle, 3 * spread):
+    if latest > 0 and abs(latest - middle) > max(_BREAK_SHARE * middle, 3 * spread):
         return latest
     # A storm or an outage must not set the level for months.
     reach = max(_CLIP * middle, 2 * spread)
