@@ -22,13 +22,17 @@ _HEADERS: Final = {
 }
 
 
-def page_routes(airports: Sequence[str], view: Callable[[str], AirportView]) -> list[web.RouteDef]:
+def page_routes(
+    airports: Sequence[str], view: Callable[[str], AirportView], *, simulated: bool
+) -> list[web.RouteDef]:
     async def state(request: web.Request) -> web.Response:
         code = request.query.get("airport", airports[0]).upper()
         if code not in airports:
             text = f"That airport is not in the settings. They hold {', '.join(airports)}."
             return web.Response(status=404, text=text, headers=_HEADERS)
-        return web.json_response({"airports": airports, **asdict(view(code))}, headers=_HEADERS)
+        return web.json_response(
+            {"airports": airports, "simulated": simulated, **asdict(view(code))}, headers=_HEADERS
+        )
 
     return [web.get("/state.json", state), *(web.get(path, _file(*file)) for path, file in _FILES.items())]
 

@@ -74,8 +74,9 @@ class MonitorService:
     def view(self, airport: str) -> AirportView:
         return airport_view(self._airports[airport], self._now())
 
-    def routes(self) -> list[web.RouteDef]:
-        return page_routes(list(self._airports), self.view)
+    def routes(self, *, simulated: bool = False) -> list[web.RouteDef]:
+        """The page. With `simulated` it says outright that its figures are."""
+        return page_routes(list(self._airports), self.view, simulated=simulated)
 
     def _now(self) -> Now:
         return Now(self._clock(), self._live)

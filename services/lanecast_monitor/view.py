@@ -128,7 +128,7 @@ def _checkpoint(airport: AirportSettings, name: str, watch: CheckpointWatch, now
         name=name,
         stale=freshness.flow_is_stale(airport, watch, now),
         lanes_stale=freshness.lanes_are_stale(airport, watch),
-        target=f"{settings.target_share:.0%} within {settings.target_wait_minutes:g} min",
+        target=f"Target: {settings.target_share:.0%} served within {settings.target_wait_minutes:g} min",
         notice_minutes=settings.notice_minutes,
         scores=[ScoreView(lead, one.absolute_error, one.coverage_90) for lead, one in tallies.items()],
         windows=[*_past(airport, watch, flow), *_ahead(airport, watch, flow)] if flow else [],

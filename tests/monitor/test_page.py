@@ -1,8 +1,6 @@
 """The operations page in a real browser."""
 
 import asyncio
-import os
-import shutil
 import threading
 from types import SimpleNamespace
 
@@ -11,15 +9,14 @@ from aiohttp import web
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.monitored import Monitored, at, connection, flow, lanes
+from tests.support.programs import program
 
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
 
@@ -64,7 +61,7 @@ def test_it_shows_flow_lanes_and_risk_in_local_time_from_its_own_server_alone(wa
     page.goto(wall.url)
 
     expect(page.locator("#time")).to_have_text("17:30")
-    expect(page.locator(".plan dd")).to_have_text(["7", "9at 18:00"])
+    expect(page.locator(".plan dd")).to_have_text(["7", "9at 18:00", "9at 18:00"])
     expect(page.locator("svg .lane text")).to_have_text(["7", "9"])
     expect(page.locator("#connections td")).to_have_text(["ZZ2", "18:30", "40", "8.0", "2.0", "0.0"])
     expect(page.locator("#feeds .never")).to_have_text("Checkpointsnever heard")
@@ -119,6 +116,19 @@ def test_a_list_too_long_for_the_wall_keeps_the_worst_flights_and_says_so(wall):
     expect(wall.page.locator("#connections tr").last).to_be_in_viewport()
     shown = wall.page.locator("#connections tr").count()
     expect(wall.page.locator("#more")).to_contain_text(f"And {60 - shown} more")
+
+
+def test_a_phone_shows_the_nearest_lanes_legibly_and_every_flight(wall):
+    page = wall.page
+    wall.monitor.publish(
+        flow(0), lanes(0, range(10, 26)), *(connection(f"ZZ{n}", n, n) for n in range(1, 31))
+    )
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(wall.url)
+    expect(page.locator("svg .lane text").first).to_have_text("10")
+    assert page.locator("svg .lane text").first.evaluate("one => parseFloat(one.style.fontSize)") >= 14
+    expect(page.locator("#connections tr")).to_have_count(30)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_each_airport_has_its_own_page_and_an_unknown_one_says_so(wall):

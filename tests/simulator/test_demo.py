@@ -40,7 +40,7 @@ def test_on_a_terminal_it_draws_the_day_serves_the_page_and_stops_cleanly(tmp_pa
             assert any("Connections at risk" in line for line in demo.stdout)
             fetch = build_opener(ProxyHandler({})).open
             state = json.load(fetch(f"{page}state.json", timeout=60))
-            assert (state["airport"], state["live"]) == ("XXH", False)
+            assert (state["airport"], state["live"], state["simulated"]) == ("XXH", False, True)
             assert state["checkpoints"][0]["windows"][-1]["planned_lanes"] >= 1
             assert b"lanecast_flow_passengers{" in fetch(f"{page}metrics", timeout=60).read()
             demo.send_signal(signal.SIGINT)

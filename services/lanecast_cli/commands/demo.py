@@ -61,7 +61,7 @@ async def _show(hub: Hub, model_path: Path | None, seconds: int, http_port: int,
     settings, health = demo_settings(hub), Health(stall_seconds=inf)
     metrics = ServiceMetrics("demo", health)
     monitor = MonitorService(settings, metrics.registry, live=False)
-    port = await start_server(LOOPBACK, http_port, health, metrics, monitor.routes())
+    port = await start_server(LOOPBACK, http_port, health, metrics, monitor.routes(simulated=True))
     if model_path is None:
         print(f"Learning connection times from {TRAINING_DAYS} simulated days at {hub.code}...", flush=True)
     model = model_from_earlier_days(hub, _DAY) if model_path is None else load_model(model_path)

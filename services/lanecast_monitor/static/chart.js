@@ -24,8 +24,15 @@ function gridStep(most) {
   return [1, 2, 5, 10].map((times) => times * unit).find((step) => most / step <= 5);
 }
 
-function frameOf(box, { windows, window_minutes: length }) {
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+// On a phone the whole span would leave the lanes too small to read, so it shows the nearest windows.
+function windowsThatFit(box, rem, windows) {
+  const room = Math.max(4, Math.floor((box.clientWidth / rem - 3) / 1.7));
+  if (box.clientWidth > 40 * rem || windows.length <= room) return windows;
+  const first = Math.max(0, windows.findIndex((one) => !one.ended) - 2);
+  return windows.slice(first, first + room);
+}
+
+function frameOf(box, rem, { windows, window_minutes: length }) {
   const [left, right, top, bottom] = [3 * rem, box.clientWidth, 1.5 * rem, box.clientHeight - 4 * rem];
   const first = windows[0].minute;
   const span = windows.at(-1).minute + length - first;
@@ -58,7 +65,7 @@ function drawAxes(svg, frame, checkpoint) {
     const past = `Scans against the forecast ${checkpoint.notice_minutes} min before`;
     shape(svg, "text", { x: now - rem / 2, y: rem, "text-anchor": "end" }, past);
   }
-  shape(svg, "text", { x: now + rem / 2, y: rem }, `Now. Passengers in ${checkpoint.window_minutes} minutes`);
+  shape(svg, "text", { x: now + rem / 2, y: rem }, `Now · passengers per ${checkpoint.window_minutes} min`);
 }
 
 function drawScans(svg, { x, y, width, bottom }, windows) {
@@ -88,7 +95,7 @@ function drawLanes(svg, { rem, x, width, bottom }, windows) {
   if (!planned.length) return;
   const top = bottom + 1.9 * rem;
   const label = { x: x(planned[0].minute) - rem / 2, y: top + 1.35 * rem, "text-anchor": "end" };
-  shape(svg, "text", label, "Lanes to open");
+  shape(svg, "text", label, label.x > 7 * rem ? "Lanes to open" : "Lanes");
   const alike = (one, next) => ["planned_lanes", "fixed", "short"].every((key) => one[key] === next[key]);
   for (const run of runs(planned, alike)) {
     const [{ minute, planned_lanes: lanes, fixed, short }] = run;
@@ -100,10 +107,12 @@ function drawLanes(svg, { rem, x, width, bottom }, windows) {
   }
 }
 
-export function drawChart(box, checkpoint) {
-  if (!checkpoint.windows.length) return;
+export function drawChart(box, whole) {
+  if (!whole.windows.length) return;
+  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  const checkpoint = { ...whole, windows: windowsThatFit(box, rem, whole.windows) };
   const svg = shape(box, "svg", { role: "img", "aria-label": `Flow and lanes at ${checkpoint.name}` });
-  const frame = frameOf(box, checkpoint);
+  const frame = frameOf(box, rem, checkpoint);
   drawAxes(svg, frame, checkpoint);
   drawScans(svg, frame, checkpoint.windows);
   drawFan(svg, frame, checkpoint.windows);

@@ -26,14 +26,14 @@ function checkpointFigures({ windows, open_lanes: open, queue_length: queue }) {
   const ahead = windows.filter((one) => !one.ended);
   const planned = ahead[0]?.planned_lanes ?? null;
   const change = ahead.find((one) => one.planned_lanes !== null && one.planned_lanes !== planned);
-  const peak = ahead.reduce((most, one) => (one.mean > most.mean ? one : most), ahead[0]);
+  const peak = ahead.reduce((most, one) => (one.planned_lanes > most.planned_lanes ? one : most), ahead[0]);
   const under = open !== null && planned !== null && open < planned;
   return [
     figure("Lanes planned now", planned, "", "plan"),
     figure("Next change", change?.planned_lanes, change ? `at ${change.time}` : "", "plan"),
+    figure("Most lanes ahead", peak?.planned_lanes, peak === ahead[0] ? "" : `at ${peak.time}`, "plan"),
     figure(under ? "Open: below plan" : "Open, as reported", open, "", under ? "under" : ""),
     figure("Queue, as reported", queue),
-    figure("Busiest window ahead", peak && Math.round(peak.quantiles[2]), peak?.mean >= 1 ? `at ${peak.time}` : ""),
   ];
 }
 
@@ -64,7 +64,7 @@ function connectionRow({ flight, time, passengers, expected_late: late, stranded
 // Nobody scrolls a wall. When the list is too long, the flights with most at stake stay, still in time order.
 function showConnections({ connections, passengers_at_risk: atRisk, ptm_coverage: coverage, time }) {
   byId("risk-figures").replaceChildren(
-    figure("Likely to miss", atRisk),
+    figure("People likely to miss", atRisk),
     figure("Flights", time && connections.length),
     figure("Flow listed by PTMs", percent(coverage)),
   );
@@ -99,6 +99,7 @@ function showHeader(state) {
   byId("time").textContent = state.time ?? "--:--";
   byId("date").textContent = `Forecast as of ${state.date ?? UNKNOWN}\n${state.timezone}`;
   byId("not-live").hidden = state.live;
+  byId("not-live").textContent = state.simulated ? "Simulated data" : "Not live: recorded or simulated time";
   byId("model").textContent = state.model ? `Model ${state.model}` : "";
   const feed = ({ name, state: health, age }) => {
     const words = { live: `${age} ago`, quiet: `quiet for ${age}`, never: "never heard" }[health];
