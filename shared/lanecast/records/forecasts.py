@@ -15,37 +15,41 @@ Feed = Literal["flights", "ptm", "scans", "checkpoints"]
 class PassengerForecast(Record):
     """One transfer passenger. The latest record for a `passenger_id` replaces the earlier ones."""
 
-    passenger_id: str
-    inbound_flight: str
-    inbound_scheduled: Time | None
-    outbound_flight: str
-    outbound_scheduled: Time | None
-    outbound_status: FlightStatus | None
-    cabin: Cabin
-    status: Literal["expected", "scanned", "withdrawn"]
+    passenger_id: str = Field(description="Names the passenger in every record about them.")
+    inbound_flight: str = Field(description="The flight that they come on.")
+    inbound_scheduled: Time | None = Field(description="Its scheduled arrival. Null while unknown.")
+    outbound_flight: str = Field(description="The onward flight, by operating number once that is known.")
+    outbound_scheduled: Time | None = Field(description="Its scheduled departure. Null while unknown.")
+    outbound_status: FlightStatus | None = Field(description="Its status. Null while the flight is unknown.")
+    cabin: Cabin = Field(description="The passenger's cabin.")
+    status: Literal["expected", "scanned", "withdrawn"] = Field(
+        description="`scanned` once seen at the desk. `withdrawn` means forget this passenger."
+    )
     chocks: Time = Field(description="The best known on-chock time of the inbound flight.")
     quantiles: dict[str, Time] = Field(description="Time at the desk, by quantile level.")
-    miss_probability: float | None = Field(description="Null while the onward flight's time is unknown.")
-    model: str
+    miss_probability: float | None = Field(
+        description="Chance of reaching the desk too late. Null while the onward flight's time is unknown."
+    )
+    model: str = Field(description="Id of the model that made the forecast.")
     name_hash: str | None = Field(default=None, description="Keyed hash of the name, if a secret is set.")
 
 
 class ConnectionForecast(Record):
     """One onward flight. The latest record for a flight and scheduled time replaces the earlier ones."""
 
-    outbound_flight: str
-    scheduled: Time
-    status: FlightStatus
-    passengers: int
+    outbound_flight: str = Field(description="The onward flight, by operating number.")
+    scheduled: Time = Field(description="Its scheduled departure.")
+    status: FlightStatus = Field(description="Its status.")
+    passengers: int = Field(description="Transfer passengers listed for it. 0 if it is cancelled.")
     expected_late: dict[str, float] = Field(description="Expected late passengers, by minutes held.")
     stranded: int = Field(description="Passengers booked on it, if the flight is cancelled.")
-    model: str
+    model: str = Field(description="Id of the model that serves.")
 
 
 class FlowWindow(Part):
-    start: Time
-    mean: float
-    quantiles: dict[str, float]
+    start: Time = Field(description="When the window begins.")
+    mean: float = Field(description="Mean passengers in the whole window.")
+    quantiles: dict[str, float] = Field(description="Passengers in the whole window, by quantile level.")
     observed: int = Field(description="Scans so far in this window. The figures include them.")
     imputed_share: float = Field(description="Share of the mean that no PTM lists yet.")
 
@@ -53,32 +57,36 @@ class FlowWindow(Part):
 class ObservedWindow(Part):
     """A window that has ended."""
 
-    start: Time
-    observed: int
+    start: Time = Field(description="When the window began.")
+    observed: int = Field(description="Scans in it.")
     complete: bool = Field(description="False if the scan feed may have missed part of the window.")
 
 
 class QueueReport(Part):
     """The latest figures that a checkpoint has reported, each with its own time."""
 
-    open_lanes: int | None = None
-    open_lanes_time: Time | None = None
-    queue_length: int | None = None
-    queue_length_time: Time | None = None
+    open_lanes: int | None = Field(default=None, description="Lanes open. Null if never reported.")
+    open_lanes_time: Time | None = Field(default=None, description="When `open_lanes` held.")
+    queue_length: int | None = Field(default=None, description="People waiting. Null if never reported.")
+    queue_length_time: Time | None = Field(default=None, description="When `queue_length` held.")
 
 
 class FlowForecast(Record):
     """Passengers reaching one checkpoint in each window, as forecast at one tick."""
 
-    checkpoint: str
-    model: str
-    window_minutes: int
-    windows: tuple[FlowWindow, ...]
+    checkpoint: str = Field(description="Name of the checkpoint in the settings.")
+    model: str = Field(description="Id of the model that made the forecast.")
+    window_minutes: int = Field(description="Length of each window.")
+    windows: tuple[FlowWindow, ...] = Field(description="In order, on the clock. The first holds `as_of`.")
     recent: tuple[ObservedWindow, ...] = Field(description="The last hour's windows, oldest first.")
     paths: Paths = Field(description="Whole simulated paths, from the start of the first window.")
-    report: QueueReport | None
-    scan_feed: Literal["none", "live", "silent"]
-    feeds_last_heard: dict[Feed, Time | None] = Field(description="Null for a feed never heard.")
+    report: QueueReport | None = Field(description="Null if the checkpoint has never reported.")
+    scan_feed: Literal["none", "live", "silent"] = Field(
+        description="`none` if no scan was ever heard, and `silent` while the feed is not believed."
+    )
+    feeds_last_heard: dict[Feed, Time | None] = Field(
+        description="When each feed was last heard, or null if never."
+    )
     ptm_coverage: float | None = Field(description="Share of the flow ahead that PTMs list.")
     passengers_at_risk: int = Field(description="Still expected, and at least as likely to miss as not.")
     unplaced_passengers: int = Field(description="Listed on arrivals with no known time, so left out.")

@@ -1,0 +1,39 @@
+"""What each generated file should hold."""
+
+import json
+from pathlib import Path
+from typing import Final
+
+import yaml
+
+from tools.asyncapi import asyncapi_document
+from tools.dashboards import DASHBOARDS
+from tools.reference import field_tables, metric_tables, topic_table
+from tools.schemas import TOPICS, schema_file, schema_of
+
+ROOT: Final = Path(__file__).resolve().parents[1]
+
+
+def generated_files() -> dict[str, str]:
+    """The text of each file, by its path from the project's root."""
+    return {
+        **{f"schemas/{schema_file(topic)}": _json(schema_of(topic)) for topic in TOPICS},
+        **{f"helm/files/dashboards/{name}.json": _json(board) for name, board in DASHBOARDS.items()},
+        "docs/asyncapi.yaml": "# Written by `make generate`.\n"
+        + yaml.safe_dump(asyncapi_document(), sort_keys=False, width=110),
+        "docs/topics.md": _filled("docs/topics.md", topics=topic_table(), fields=field_tables()),
+        "docs/monitoring.md": _filled("docs/monitoring.md", metrics=metric_tables()),
+    }
+
+
+def _json(document: object) -> str:
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _filled(page: str, **parts: str) -> str:
+    """The page as it is, but for what stands between each part's markers."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    for name, part in parts.items():
+        opening, closing = f"<!-- {name}: written by `make generate` -->\n", f"<!-- end of {name} -->"
+        text = f"{text[: text.index(opening)]}{opening}{part}\n{text[text.index(closing) :]}"
+    return text
