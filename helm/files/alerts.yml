@@ -1,0 +1,174 @@
+# Compose and Helm both use this file. Each alert has a test in tests/deploy/test_alerts.py.
+groups:
+  - name: lanecast-services
+    rules:
+      - alert: LanecastServiceDown
+        expr: |
+          absent(lanecast_healthy{service="ingest"})
+          or absent(lanecast_healthy{service="predictor"})
+          or absent(lanecast_healthy{service="sizing"})
+          or absent(lanecast_healthy{service="monitor"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "No {{ $labels.service }} process answers."
+          runbook_url: docs/runbooks.md#lanecastservicedown
+
+      - alert: LanecastServiceUnhealthy
+        expr: min by (service, instance) (lanecast_healthy) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} is stuck, out of its group, or cut off from Kafka."
+          runbook_url: docs/runbooks.md#lanecastserviceunhealthy
+
+      - alert: LanecastRestarting
+        expr: max by (service) (changes(process_start_time_seconds{job="lanecast"}[30m])) >= 3
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} has restarted {{ $value }} times in 30 minutes."
+          runbook_url: docs/runbooks.md#lanecastrestarting
+
+      - alert: LanecastFallingBehind
+        expr: sum by (service) (lanecast_consumer_lag_records) > 1000
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} is {{ $value }} records behind."
+          runbook_url: docs/runbooks.md#lanecastfallingbehind
+
+      - alert: LanecastSlow
+        expr: histogram_quantile(0.99, sum by (service, le) (rate(lanecast_latency_seconds_bucket[5m]))) > 10
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} takes over 10 s on one input in a hundred."
+          runbook_url: docs/runbooks.md#lanecastslow
+
+      # A worker finds this out as it starts, so the counter may never be seen at zero.
+      - alert: LanecastInputExpired
+        expr: |
+          sum by (service) (
+            (lanecast_input_expired_total unless lanecast_input_expired_total offset 1h)
+            or increase(lanecast_input_expired_total[1h])
+          ) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Kafka deleted input before {{ $labels.service }} had read it."
+          runbook_url: docs/runbooks.md#lanecastinputexpired
+
+  - name: lanecast-feeds
+    rules:
+      # A reason's series begins with its first refusals, which increase() alone would miss.
+      - alert: LanecastDeadLetters
+        expr: |
+          sum by (service, reason) (
+            (lanecast_dead_letters_total unless lanecast_dead_letters_total offset 15m)
+            or increase(lanecast_dead_letters_total[15m])
+          ) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} is refusing messages as {{ $labels.reason }}."
+          runbook_url: docs/runbooks.md#lanecastdeadletters
+
+      - alert: LanecastModelRefused
+        expr: |
+          sum by (service) (
+            (lanecast_dead_letters_total{reason="bad_model"} unless lanecast_dead_letters_total offset 1h)
+            or increase(lanecast_dead_letters_total{reason="bad_model"}[1h])
+          ) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A new model could not be loaded, and the old one still serves."
+          runbook_url: docs/runbooks.md#lanecastmodelrefused
+
+      - alert: LanecastFeedNeverSeen
+        expr: max by (airport, feed) (lanecast_feed_seen{feed=~"flights|ptm"}) == 0
+        for: 30m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.airport }} has never heard its {{ $labels.feed }} feed."
+          runbook_url: docs/runbooks.md#lanecastfeedneverseen
+
+      # Every feed is quiet at night, so silence counts only while people are due.
+      - alert: LanecastFeedSilent
+        expr: |
+          (
+            min by (airport, feed) (lanecast_feed_age_seconds{feed!="ptm"}) > 30 * 60 < +Inf
+            or min by (airport, feed) (lanecast_feed_age_seconds{feed="ptm"}) > 120 * 60 < +Inf
+          )
+          and on (airport) max by (airport) (lanecast_flow_mean_passengers{minutes_ahead="0"}) >= 10
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The {{ $labels.feed }} feed of {{ $labels.airport }} has stopped while passengers are due."
+          runbook_url: docs/runbooks.md#lanecastfeedsilent
+
+      - alert: LanecastPtmCoverageLow
+        expr: |
+          max by (airport, checkpoint) (
+            lanecast_flow_imputed_ratio{minutes_ahead="30"} > 0.5
+            and lanecast_flow_mean_passengers{minutes_ahead="30"} >= 20
+          )
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "No PTM lists most of those due at {{ $labels.airport }} {{ $labels.checkpoint }} in 30 minutes."
+          runbook_url: docs/runbooks.md#lanecastptmcoveragelow
+
+      - alert: LanecastPassengersUnplaced
+        expr: max by (airport) (lanecast_unplaced_passengers) > 50
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} passengers are missing from the forecast of {{ $labels.airport }}."
+          runbook_url: docs/runbooks.md#lanecastpassengersunplaced
+
+  - name: lanecast-forecasts
+    rules:
+      - alert: LanecastForecastStale
+        expr: min by (airport, checkpoint) (lanecast_forecast_stale) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The flow or lanes of {{ $labels.airport }} {{ $labels.checkpoint }} are out of date."
+          runbook_url: docs/runbooks.md#lanecastforecaststale
+
+      # The first few windows of a day prove nothing.
+      - alert: LanecastBandsTooNarrow
+        expr: |
+          sum by (airport, checkpoint) (increase(lanecast_scored_within_band_total{lead="15-90", band="90"}[6h]))
+          / sum by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h]))
+          < 0.6
+          and max by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h])) >= 900
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The 90% band of {{ $labels.airport }} {{ $labels.checkpoint }} holds under 60% of outcomes."
+          runbook_url: docs/runbooks.md#lanecastbandstoonarrow
+
+      - alert: LanecastForecastBiased
+        expr: |
+          abs(
+            sum by (airport, checkpoint) (increase(lanecast_scored_observed_passengers_total{lead="15-90"}[6h]))
+            / sum by (airport, checkpoint) (increase(lanecast_scored_forecast_passengers_total{lead="15-90"}[6h]))
+            - 1
+          ) > 0.25
+          and max by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h])) >= 900
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "Scans at {{ $labels.airport }} {{ $labels.checkpoint }} differ from the forecast by over 25%."
+          runbook_url: docs/runbooks.md#lanecastforecastbiased
+
+      - alert: LanecastTargetOutOfReach
+        expr: |
+          count by (airport, checkpoint) (
+            lanecast_lanes_shortfall{minutes_ahead=~"30|45|60"} > 0
+            or lanecast_lanes_feasible{minutes_ahead=~"30|45|60"} == 0
+          )
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.airport }} {{ $labels.checkpoint }} will need more lanes than it may open."
+          runbook_url: docs/runbooks.md#lanecasttargetoutofreach

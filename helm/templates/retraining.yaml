@@ -1,0 +1,52 @@
+{{- $retraining := .Values.retraining }}
+{{- range $airport := $retraining.airports }}
+{{- $claim := printf "%s-models-%s" (include "lanecast.name" $) (lower $airport) }}
+{{- $it := dict "root" $ "component" "retraining" "resources" $retraining.resources "claim" $claim }}
+{{- $options := concat (list "--airport" $airport) (include "lanecast.modelArgs" $ | fromJsonArray) }}
+{{- $history := "/tmp/history.parquet" }}
+---
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: {{ $claim }}
+  labels:
+    {{- include "lanecast.componentLabels" $it | nindent 4 }}
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  accessModes: [ReadWriteOnce]
+  {{- with $retraining.storage.className }}
+  storageClassName: {{ quote . }}
+  {{- end }}
+  resources:
+    requests: {storage: {{ quote $retraining.storage.size }}}
+---
+apiVersion: batch/v1
+kind: CronJob
+metadata:
+  name: {{ include "lanecast.name" $ }}-retrain-{{ lower $airport }}
+  labels:
+    {{- include "lanecast.componentLabels" $it | nindent 4 }}
+spec:
+  schedule: {{ quote $retraining.schedule }}
+  timeZone: {{ quote $retraining.timeZone }}
+  concurrencyPolicy: Forbid
+  jobTemplate:
+    spec:
+      backoffLimit: 1
+      activeDeadlineSeconds: {{ int $retraining.deadlineSeconds }}
+      template:
+        metadata:
+          {{- include "lanecast.podMetadata" $it | nindent 10 }}
+        spec:
+          {{- include "lanecast.pod" $it | nindent 10 }}
+          restartPolicy: Never
+          initContainers:
+            - name: history
+              args: {{ concat (list "history" "--from-topic" "--out" $history) $options $retraining.historyArgs | toJson }}
+              {{- include "lanecast.container" $it | nindent 14 }}
+          containers:
+            - name: retrain
+              args: {{ concat (list "retrain" $history) $options $retraining.retrainArgs | toJson }}
+              {{- include "lanecast.container" $it | nindent 14 }}
+{{- end }}

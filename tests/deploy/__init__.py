@@ -1,0 +1,1 @@
+"""Checks of the image, Compose, the chart, the alerts and the dashboards."""
