@@ -30,6 +30,8 @@ _SEASON_REACH_DAYS: Final = 10
 # A group of few hours leans on all the hours, as if it had so many more.
 _SCALE_PRIOR_HOURS: Final = 48
 _QUANTILE_PRIOR_HOURS: Final = 1000
+# A trial that met a reopening errs by hundreds of its tiny spreads, which says nothing of an ordinary hour.
+_WIDEST_SPREADS: Final = 8
 # What trials cannot show. A few days understate the spread, the level drifts, and holidays surprise.
 _SHORT_HISTORY_DAYS: Final = 5
 _DRIFT_IN_A_WEEK: Final = 0.04
@@ -65,6 +67,7 @@ def calibrated_quantiles(
         errors, scale = errors / factors[then], scale * factors[now]
     groups = range(len(_BUSY_EDGES) + 1)
     table = np.array([_group_quantiles(errors, weights, tried.busy == group, levels) for group in groups])
+    table = np.clip(table, -_WIDEST_SPREADS, _WIDEST_SPREADS)
     offsets = table[ahead.busy] * scale[:, None] * (1 + _SHORT_HISTORY_DAYS / len(history))
 
     roots = np.sqrt(mean).reshape(-1, 1)
