@@ -41,7 +41,7 @@ def running_median(daily: Floats) -> Floats:
         return np.concatenate([running_median(daily[:-since]), np.full(since, np.median(daily[-since:]))])
     size = min(_LEVEL_DAYS, len(daily))
     middle = median_filter(daily, size, mode="reflect")
-    return np.where(middle > 0, middle, np.maximum(uniform_filter1d(daily, size), 0))
+    return np.asarray(np.where(middle > 0, middle, np.maximum(uniform_filter1d(daily, size), 0)))
 
 
 def _days_since_break(daily: Floats) -> int:
