@@ -19,7 +19,7 @@ SEED = 1
 def study(design: str, folder: Path) -> None:
     hub = "--design", design, "--seed", SEED
     model = trained_model(folder / "training", *hub, recording_days=3)
-    lanecast("simulate", "--out", folder, "--start", "2025-06-09", "--days", 4, "--history-days", 0, *hub)
+    lanecast("simulate", "--out", folder, "--start", "2025-06-09", "--days", 3, "--history-days", 0, *hub)
     files = folder / "recording.jsonl.gz", "--config", folder / "settings.toml", "--model", model
     printed = lanecast("backtest", *files, "--ablate", "--every-minutes", 10, "--json").printed
     scores = {(one["checkpoint"], one["variant"], one["lead"]): one for one in json.loads(printed)["scores"]}

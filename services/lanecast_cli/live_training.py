@@ -35,11 +35,15 @@ def learn_from_recordings(
 def _lessons(live: LiveCalibration) -> list[str]:
     errors = f"learnt for {len(live.chocks_errors)} kinds of time and lead"
     stretches = [width.stretch for width in live.band_widths]
-    no_shows = "not learnt, for want of scans" if live.no_show_share is None else f"{live.no_show_share:.1%}"
+    no_shows = (
+        "not learnt, for want of scans of most people"
+        if live.no_show_share is None
+        else f"{live.no_show_share:.1%}"
+    )
     bands = (
         f"stretched by {min(stretches)} to {max(stretches)}"
         if stretches
-        else "not calibrated, for want of scans"
+        else "not calibrated, for want of scans of most people"
     )
     return [
         f"On-chock errors: {errors if live.chocks_errors else 'not learnt, as no flight reports a landing'}.",

@@ -43,6 +43,12 @@ def ingest(settings: Settings) -> Service:
 def predictor(settings: Settings, model: "Model", *, pinned: bool = False) -> Service:
     from lanecast_predictor.stage import PredictorStage
 
+    if model.training and (others := sorted(settings.airports.keys() - {model.training.airport})):
+        print(
+            f"warning: {model.id} was trained at {model.training.airport}, and also serves "
+            f"{', '.join(others)}. Give each hub its own with `lanecast model switch`.",
+            file=sys.stderr,
+        )
     return Service(
         "predictor", topics.EVENTS, lambda code: PredictorStage(settings.airport(code), model, pinned=pinned)
     )

@@ -62,7 +62,7 @@ def feed_state(flow: FlowForecast | None, feed: Feed) -> FeedState:
     if flow is None or age is None:
         return "never"
     if feed == "scans":
-        return "live" if flow.scan_feed == "live" else "quiet"
+        return "quiet" if flow.scan_feed == "silent" else "live"
     return "live" if age <= timedelta(minutes=_QUIET_AFTER_MINUTES[feed]) else "quiet"
 
 
@@ -129,6 +129,10 @@ def _doubts(flow: FlowForecast) -> list[str]:
         (ptm == "never" and flights != "never", "No PTM has been heard. No passenger is known by flight."),
         (ptm == "quiet" and busy, "PTMs have stopped. More of the flow is a guess than usual."),
         (scans == "quiet" and busy, "Scans have stopped. The forecast cannot tell who has already come."),
+        (
+            flow.scan_feed == "partial",
+            "Most passengers are not being scanned. The forecast ignores the scans.",
+        ),
         (
             flow.unplaced_passengers > 0,
             f"{flow.unplaced_passengers} passengers are left out, as their arrivals have no known time.",

@@ -3,48 +3,61 @@
 from collections.abc import Iterable
 
 from lanecast.clock import from_minutes
+from lanecast_predictor.board import Departure
 from lanecast_predictor.flights import Flights
-from lanecast_predictor.matching import Candidate, match_scan
+from lanecast_predictor.matching import Candidate, Match, match_named, match_unnamed
 from lanecast_predictor.scans import ScanLog, SeenScan
 from lanecast_predictor.scored import flies_home
 
 
 def assign(scan: SeenScan, scans: ScanLog, flights: Flights) -> None:
-    board, airport, time = flights.board, flights.airport, from_minutes(scan.minutes)
-    onward_key = board.find_departure(scan.outbound_flight, time)
-    onward = None if onward_key is None else board.departure(onward_key)
+    airport, onward = flights.airport, _onward(scan, flights)
     operating = scan.outbound_flight if onward is None else onward.facts.flight
-    named = None if scan.inbound_flight is None else board.find_arrival(scan.inbound_flight, time)
+
+    def candidate(key: str) -> Candidate:
+        return Candidate(flights.scored[key], flights.landings[key], scans.passengers_of(key))
+
+    match: Match | None = None
     if scan.inbound_flight is None:
-        keys = [key for key in flights.feeding(operating) if flights.may_be_walking(key, scan.minutes)]
+        keys = sorted({*flights.feeding(operating), *flights.awaiting_lists(scan.minutes)})
+        candidates = (candidate(key) for key in keys if flights.may_be_down(key, scan.minutes))
+        match = match_unnamed(
+            scan, operating, candidates, onward_share=scans.share_onto(scan.outbound_flight)
+        )
+        arrival = None if match is None else match.flight.arrival.key
     else:
-        keys = [named] if named is not None and named in flights.scored else []
-    candidates = (
-        Candidate(flights.scored[key], flights.landings[key], scans.passengers_of(key)) for key in keys
-    )
-    if (match := match_scan(scan, operating, candidates)) is not None:
-        key, domestic = match.flight.arrival.key, flies_home(match.party, airport)
-        scans.assign(scan, key, match.passenger_id, domestic=domestic, screened=match.flight.screened)
+        arrival = flights.board.find_arrival(scan.inbound_flight, from_minutes(scan.minutes))
+        if arrival is not None and arrival in flights.scored:
+            match = match_named(scan, operating, candidate(arrival))
+    if match is not None and match.party is not None:
+        domestic = flies_home(match.party, airport)
     else:
         domestic = onward is not None and airport.is_domestic(onward.facts.other_airport)
-        screened = all(flights.scored[key].screened for key in keys)
-        scans.assign(scan, named, None, domestic=domestic, screened=screened)
+    passenger_id, screened = (None, True) if match is None else (match.passenger_id, match.flight.screened)
+    scans.assign(scan, arrival, passenger_id, domestic=domestic, screened=screened)
 
 
 def reassign(changed: Iterable[str], scans: ScanLog, flights: Flights, *, now_minutes: float) -> set[str]:
     """Assign again the scans that changed arrivals have orphaned or may now explain. Gives those touched."""
     loose: list[SeenScan] = []
     numbers: set[str] = set()
+    earliest = now_minutes
     for key in changed:
         flight = flights.scored.get(key)
         if scans.count_of(key):
             listed = set(flight.passenger_ids if flight else ())
-            loose += [scan for scan in scans.of(key) if scan.passenger_id not in listed]
+            loose += [
+                scan
+                for scan in scans.of(key)
+                if scan.passenger_id not in listed
+                or (scan.inbound_flight is None and not flights.may_be_walking(key, scan.minutes))
+            ]
         if flight is not None and flights.may_be_walking(key, now_minutes):
+            earliest = min(earliest, flights.landings[key].earliest_minutes)
             numbers.add(flight.arrival.facts.flight)
             numbers.update(party.outbound_flight for party in flight.arrival.parties)
     if numbers:
-        loose += [scan for scan in scans.of(None) if (scan.inbound_flight or scan.outbound_flight) in numbers]
+        loose += [scan for scan in scans.of(None) if _may_fit(scan, numbers, earliest, flights)]
     touched: set[str | None] = set()
     for scan in sorted(loose, key=lambda scan: scan.seq):
         arrival, passenger_id = scan.arrival, scan.passenger_id
@@ -55,3 +68,19 @@ def reassign(changed: Iterable[str], scans: ScanLog, flights: Flights, *, now_mi
     for key in placed:
         flights.place(key)
     return placed
+
+
+def _may_fit(scan: SeenScan, numbers: set[str], earliest_minutes: float, flights: Flights) -> bool:
+    """Whether a scan names one of these operating numbers, itself or by a codeshare."""
+    if scan.inbound_flight is not None:
+        key = flights.board.find_arrival(scan.inbound_flight, from_minutes(scan.minutes))
+        return key in flights.scored and flights.scored[key].arrival.facts.flight in numbers
+    if scan.minutes < earliest_minutes:
+        return False
+    onward = _onward(scan, flights)
+    return scan.outbound_flight in numbers or (onward is not None and onward.facts.flight in numbers)
+
+
+def _onward(scan: SeenScan, flights: Flights) -> Departure | None:
+    key = flights.board.find_departure(scan.outbound_flight, from_minutes(scan.minutes))
+    return None if key is None else flights.board.departure(key)

@@ -29,7 +29,7 @@ class Tally:
     status: FlightStatus
     passengers: int = 0
     tracked: int = 0
-    """Those whose arrival is still on the board."""
+    """Those whose figures are still kept."""
     at_risk: int = 0
     late: list[int] = field(default_factory=lambda: list(_NOBODY))
 
@@ -79,8 +79,8 @@ class ConnectionBook:
                 self._tallies[figures.departure].tracked -= 1
 
     def follow(self, board: Board) -> None:
-        """Take up the new times and statuses of departures whose passengers are all retired."""
-        for key in [key for key, tally in self._tallies.items() if not tally.tracked]:
+        """Take up the new times and statuses of departures that no arrival on the board feeds any more."""
+        for key in self._tallies:
             if (departure := board.departure(key)) is not None and departure.facts.scheduled is not None:
                 self._describe(key, departure.facts.flight, departure.facts.scheduled, departure.status)
 

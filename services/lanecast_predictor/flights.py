@@ -38,12 +38,17 @@ class Flights:
         self._errors = ChocksErrors(model.live.chocks_errors)
         self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
         self._feeding: defaultdict[str, set[str]] = defaultdict(set)
+        self._unlisted: set[str] = set()
         for key in board.arrival_keys():
             self.update(key)
 
     def feeding(self, outbound_flight: str) -> list[str]:
         """The arrivals that list someone for an onward flight."""
         return sorted(self._feeding.get(outbound_flight, ()))
+
+    def awaiting_lists(self, minutes: float) -> list[str]:
+        """The arrivals that may be down by then, with people whom no PTM lists yet."""
+        return [key for key in self._unlisted if self.may_be_walking(key, minutes)]
 
     def update(self, key: str) -> bool:
         """Bring one arrival up to date with the board, and say whether it had changed."""
@@ -59,12 +64,15 @@ class Flights:
         self.scored[key] = ScoredFlight(arrival, arrival.chocks, self.model, self.airport)
         for party in arrival.parties:
             self._feeding[party.outbound_flight].add(key)
+        if arrival.ptm != "complete":
+            self._unlisted.add(key)
         self.place(key)
         return True
 
     def drop(self, key: str) -> None:
         self.unplaced.pop(key, None)
         self.landings.pop(key, None)
+        self._unlisted.discard(key)
         if (flight := self.scored.pop(key, None)) is not None:
             for number in {party.outbound_flight for party in flight.arrival.parties}:
                 self._feeding[number].remove(key)
@@ -83,7 +91,7 @@ class Flights:
             self._errors,
             self.reporting,
             now_minutes=self._review_minutes,
-            scanned=self._scans.count_of(key) > 0,
+            scanned=self._scans.show_landed(key),
         )
         if landing == self.landings.get(key):
             return False
@@ -92,7 +100,15 @@ class Flights:
 
     def may_be_walking(self, key: str, minutes: float) -> bool:
         """Whether a flight's passengers could have reached the desk by then."""
-        return self.landings[key].earliest_minutes < minutes and self.scored[key].screened
+        return self.landings[key].earliest_minutes < minutes
+
+    def may_be_down(self, key: str, minutes: float) -> bool:
+        """The same, with a flight whose landing would have been reported taken to be in the air."""
+        flight = self.scored[key]
+        flying = (
+            not flight.arrival.landed and self.reporting.covers(flight) and not self._scans.show_landed(key)
+        )
+        return not flying and self.may_be_walking(key, minutes)
 
     def over_by(self, key: str, minutes: float) -> bool:
         """Whether a flight's last passenger will have come by then."""

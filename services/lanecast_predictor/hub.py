@@ -13,10 +13,11 @@ from lanecast.connection.model import Model
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.evidence import FlightEvidence, prior_scenarios
 from lanecast.records.events import CheckpointReport, FlightUpdate, Scan, Tick, TransferList
-from lanecast.records.forecasts import Feed, QueueReport
+from lanecast.records.forecasts import Feed, QueueReport, ScanFeed
 from lanecast.settings import AirportSettings
 from lanecast_predictor.assignment import assign, reassign
 from lanecast_predictor.board import Board, BoardState
+from lanecast_predictor.capture import sees_too_few
 from lanecast_predictor.flights import REVIEW_SECONDS, Flights
 from lanecast_predictor.overdue import Reporting, reporting_of
 from lanecast_predictor.scans import KEPT_MINUTES, ScanLog, SeenScan
@@ -42,6 +43,7 @@ class HubState(BaseModel):
     last_heard: dict[Feed, datetime | None]
     last_landing_minutes: float | None
     reporting: Reporting
+    partial_scans: bool = False
 
 
 @dataclass(slots=True)
@@ -49,6 +51,8 @@ class Changes:
     revised: set[str] = field(default_factory=set)
     """Arrivals whose passengers may now have another forecast, or none."""
     expired: list[str] = field(default_factory=list)
+    lapsed: list[str] = field(default_factory=list)
+    """Arrivals that have left the board without being reported down, and so may come back."""
     reviewed: bool = False
     scan: SeenScan | None = None
 
@@ -63,6 +67,7 @@ class Hub:
         self.reports = dict(state.reports) if state else {}
         self.last_heard = dict(state.last_heard) if state else dict.fromkeys(_FEEDS.values())
         self.counts: Counter[tuple[str, str]] = Counter()
+        self.partial_scans = bool(state and state.partial_scans)
         self._last_landing_minutes = state.last_landing_minutes if state else None
         reporting = state.reporting if state else Reporting()
         self.flights = Flights(self.board, self.scans, model, airport, reporting, self.now)
@@ -76,6 +81,7 @@ class Hub:
             last_heard=self.last_heard,
             last_landing_minutes=self._last_landing_minutes,
             reporting=self.flights.reporting,
+            partial_scans=self.partial_scans,
         )
 
     @property
@@ -110,13 +116,29 @@ class Hub:
         """The share left out of forecasts. Until it is learnt, everyone listed is expected."""
         return (self.model.live.no_show_share or 0.0) if self.airport.forecast.use_scans else 0.0
 
+    @property
+    def scan_feed(self) -> ScanFeed:
+        if self.last_heard["scans"] is None:
+            return "none"
+        if not self.airport.forecast.use_scans:
+            return "off"
+        if (coverage := self._scan_coverage()) is None or not coverage.live:
+            return "silent"
+        return "partial" if self.partial_scans else "live"
+
     def coverage(self) -> Coverage | None:
+        """None if the scans are not to be conditioned on."""
+        return None if self.partial_scans else self._scan_coverage()
+
+    def _scan_coverage(self) -> Coverage | None:
         return self.scans.coverage(to_minutes(self.now), self.airport.forecast.scan_silence_minutes)
 
     def watched(self, key: str, coverage: Coverage) -> bool:
         """Whether the scan feed has anything to say of a flight, if only that nobody has come yet."""
-        if self.scans.count_of(key):
-            return self.flights.scored[key].screened
+        if not self.flights.scored[key].screened:
+            return False
+        if self.scans.show_landed(key):
+            return True
         in_the_air = self.flights.landings[key].not_before_minutes is not None
         return not in_the_air and self.flights.may_be_walking(key, coverage.seen_until_minutes)
 
@@ -138,10 +160,14 @@ class Hub:
     def _tick(self, time: datetime) -> Changes:
         due = floor_time(time, REVIEW_SECONDS) != floor_time(self.now, REVIEW_SECONDS)
         self.now = time
-        expired = self.board.expire(time)
-        for key in expired:
+        changes = Changes(reviewed=due)
+        for key in self.board.expire(time):
+            flight = self.flights.scored.get(key)
+            (changes.lapsed if flight and not flight.arrival.landed else changes.expired).append(key)
             self.flights.drop(key)
-        return Changes(self._review() if due else set(), expired, reviewed=due)
+        if due:
+            changes.revised = self._review()
+        return changes
 
     def _review(self) -> set[str]:
         flights, now_minutes = self.flights, to_minutes(self.now)
@@ -150,7 +176,10 @@ class Hub:
             flights.scored.values(), last_landing_minutes=self._last_landing_minutes, now_minutes=now_minutes
         )
         revised = flights.review(self.now, reporting)
-        if (coverage := self.coverage()) is not None:
+        if (coverage := self._scan_coverage()) is not None:
+            since = coverage.gaps[0].end_minutes
+            verdict = sees_too_few(flights, self.scans, since_minutes=since, now_minutes=now_minutes)
+            self.partial_scans = self.partial_scans if verdict is None else verdict
             watched = (key for key in flights.scored if self.watched(key, coverage))
             revised.update(key for key in watched if not flights.over_by(key, now_minutes))
         return revised

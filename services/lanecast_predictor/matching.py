@@ -1,4 +1,4 @@
-"""Which listed passenger a scan was. A scan has no name, so it goes to the likeliest of those who fit."""
+"""Whose a scan was. A scan has no name, so it goes to the likeliest of those who fit."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from typing import Final
 
 import numpy as np
 
+from lanecast.connection.distributions import Distribution
+from lanecast.flow.evidence import STRAGGLER_MINUTES, STRAGGLER_SHARE
 from lanecast.flow.landing import Landing
 from lanecast_predictor.board import Party
 from lanecast_predictor.scans import SeenScan
@@ -14,10 +16,12 @@ from lanecast_predictor.scored import ScoredFlight
 _ERROR_SCORES: Final = np.array([-1.5, -0.5, 0.5, 1.5])
 _AROUND_MINUTES: Final = np.array([[-0.5], [0.5]])
 _NEVER_SHOWS: Final = 0.02
-_LEAST_RATE: Final = 1e-9
+_LEAST_RATE: Final = 1e-6
 # People in one party reach the desk together, so a companion's scan a moment ago outweighs the rest.
 _TOGETHER_MINUTES: Final = 1.5
 _TOGETHER_RATE: Final = 0.5
+# Passengers who pass no checkpoint may not be scanned either, so they have the weaker claim.
+_UNSCREENED_WEIGHT: Final = 0.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,43 +33,67 @@ class Candidate:
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """`party` and `passenger_id` are None for someone whom no PTM lists yet."""
+
     flight: ScoredFlight
-    party: Party
-    passenger_id: str
+    party: Party | None = None
+    passenger_id: str | None = None
 
 
-def match_scan(scan: SeenScan, operating_flight: str, candidates: Iterable[Candidate]) -> Match | None:
-    """`operating_flight` is the scan's onward flight, with any codeshare number resolved."""
-    named = scan.inbound_flight is not None
-    numbers = (operating_flight, scan.outbound_flight)
-    fitting = [fit for candidate in candidates for fit in _waiting_parties(candidate, numbers)]
-    same_cabin = [fit for fit in fitting if scan.cabin in (None, fit[2].party.cabin)]
-    # An upgrade changes the cabin, but that is only believed of a scan that names its inbound flight.
-    choices = same_cabin or (fitting if named else [])
-    if named and len(choices) == 1:
-        return choices[0][2]
-    best, best_rate = None, -1.0 if named else _LEAST_RATE
-    for candidate, place, match in choices:
-        if (rate := _arrival_rate(candidate, place, scan.minutes)) > best_rate:
-            best, best_rate = match, rate
+def match_named(scan: SeenScan, operating_flight: str, candidate: Candidate) -> Match:
+    """For a scan that names its arrival. `operating_flight` is its onward flight, not a codeshare."""
+    fitting = list(_waiting_parties(scan, operating_flight, candidate))
+    # An upgrade changes the cabin.
+    choices = [fit for fit in fitting if fit[1].party and scan.cabin in (None, fit[1].party.cabin)] or fitting
+    if len(choices) < 2:
+        return choices[0][1] if choices else Match(candidate.flight)
+    return max(choices, key=lambda fit: _party_rate(candidate, fit[0], scan.minutes))[1]
+
+
+def match_unnamed(
+    scan: SeenScan, operating_flight: str, candidates: Iterable[Candidate], *, onward_share: float
+) -> Match | None:
+    """`onward_share` is the chance that an unlisted passenger is on the scan's onward flight."""
+    best, best_rate = None, _LEAST_RATE
+    for candidate in candidates:
+        flight = candidate.flight
+        claims = [
+            (_party_rate(candidate, place, scan.minutes), match)
+            for place, match in _waiting_parties(scan, operating_flight, candidate)
+            if match.party and scan.cabin in (None, match.party.cabin)
+        ]
+        if (unlisted := flight.unlisted) is not None:
+            now, _ = _chances(unlisted.connection, candidate.landing, scan.minutes)
+            claims.append((now * unlisted.mean * onward_share, Match(flight)))
+        for rate, match in claims:
+            if (weighed := rate if flight.screened else rate * _UNSCREENED_WEIGHT) > best_rate:
+                best, best_rate = match, weighed
     return best
 
 
 def _waiting_parties(
-    candidate: Candidate, numbers: tuple[str, str]
-) -> Iterator[tuple[Candidate, int, Match]]:
+    scan: SeenScan, operating_flight: str, candidate: Candidate
+) -> Iterator[tuple[int, Match]]:
     for place, party in enumerate(candidate.flight.arrival.parties):
-        if party.outbound_flight in numbers:
+        if party.outbound_flight in (operating_flight, scan.outbound_flight):
             waiting = next((one for one in party.passenger_ids if one not in candidate.scanned), None)
             if waiting is not None:
-                yield candidate, place, Match(candidate.flight, party, waiting)
+                yield place, Match(candidate.flight, party, waiting)
 
 
-def _arrival_rate(candidate: Candidate, place: int, minutes: float) -> float:
+def _party_rate(candidate: Candidate, place: int, minutes: float) -> float:
     """The chance per minute that one of a party's unscanned members comes at this time."""
     members = candidate.flight.arrival.parties[place].passenger_ids
     seen = [candidate.scanned[one] for one in members if one in candidate.scanned]
-    walked = minutes - candidate.landing.best_minutes - candidate.landing.errors(_ERROR_SCORES)
-    before, after = candidate.flight.party_distributions[place].cdf(walked + _AROUND_MINUTES).mean(axis=1)
-    rate = float((after - before) / (1 - before + _NEVER_SHOWS)) * (len(members) - len(seen))
+    now, later = _chances(candidate.flight.party_distributions[place], candidate.landing, minutes)
+    rate = now / (later + _NEVER_SHOWS) * (len(members) - len(seen))
     return rate + _TOGETHER_RATE * any(abs(minutes - time) <= _TOGETHER_MINUTES for time in seen)
+
+
+def _chances(law: Distribution, landing: Landing, minutes: float) -> tuple[float, float]:
+    """Of one passenger's coming in this minute, and of their not having come before it."""
+    walked = minutes - landing.best_minutes - landing.errors(_ERROR_SCORES)
+    before, after = law.cdf(walked + _AROUND_MINUTES).mean(axis=1)
+    behind = float(walked.mean()) - law.mean_minutes
+    straggling = STRAGGLER_SHARE * np.exp(-behind / STRAGGLER_MINUTES) if behind > 0 else 0
+    return float(after - before + straggling / STRAGGLER_MINUTES), float(1 - before + straggling)

@@ -9,7 +9,6 @@ from lanecast.flight_numbers import parse_flight_number
 from lanecast.flow.landing import ChocksErrors, Landing
 from lanecast_predictor.scored import ScoredFlight
 
-_LANDED: Final = ("actual_chocks", "actual_runway")
 _REPORT_DELAY_MINUTES: Final = 2
 _FEED_MEMORY_MINUTES: Final = 24 * 60
 # So many flights overdue since the last report of a landing are a broken feed, rather than a holding stack.
@@ -38,11 +37,11 @@ def reporting_of(
     """`last_landing_minutes` is when the feed last reported a landing."""
     if last_landing_minutes is None or now_minutes - last_landing_minutes > _FEED_MEMORY_MINUTES:
         return Reporting()
-    unreported = [one.best_minutes for one in flights if one.arrival.chocks_source not in _LANDED]
+    unreported = [one.best_minutes for one in flights if not one.arrival.landed]
     overdue = sum(last_landing_minutes < best < now_minutes - _OVERDUE_MINUTES for best in unreported)
     if overdue >= _OUTAGE_FLIGHTS:
         return Reporting()
-    landed = [one for one in flights if one.arrival.chocks_source in _LANDED]
+    landed = [one for one in flights if one.arrival.landed]
     lost = sum(best < now_minutes - _LONG_OVERDUE_MINUTES for best in unreported)
     if lost <= max(_MOST_UNREPORTED_SHARE * len(landed), 1):
         return Reporting(everyone=True)
@@ -60,7 +59,7 @@ def landing_of(
     not_before = now_minutes - _REPORT_DELAY_MINUTES
     still_flying = (
         quantiles is not None
-        and source not in _LANDED
+        and not flight.arrival.landed
         and not scanned
         and quantiles[1] < not_before - best < _GIVE_UP_MINUTES
         and reporting.covers(flight)

@@ -1,14 +1,16 @@
 """What has been published of each passenger, so that only changes go out and nobody is left as a ghost."""
 
-from collections.abc import Mapping
-from datetime import datetime
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from datetime import datetime, timedelta
+from typing import Final, NamedTuple
 
 from pydantic import BaseModel
 
 from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import PassengerForecast
 from lanecast_predictor.figures import CERTAIN, Figures
+
+_KEPT_AFTER_LAPSING: Final = timedelta(hours=24)
 
 
 class Revision(NamedTuple):
@@ -30,6 +32,8 @@ class Revision(NamedTuple):
 class PassengerState(BaseModel):
     arrivals: dict[str, list[tuple[list[str], Figures]]]
     """Runs of passengers with the same figures."""
+    lapsed: dict[str, datetime] = {}
+    """When each arrival that is kept only in case it comes back left the board."""
 
 
 class PassengerBook:
@@ -38,19 +42,27 @@ class PassengerBook:
             key: {passenger_id: figures for ids, figures in runs for passenger_id in ids}
             for key, runs in (state.arrivals if state else {}).items()
         }
+        self._lapsed = dict(state.lapsed) if state else {}
 
     def state(self) -> PassengerState:
         arrivals = {key: _runs(self._arrivals[key]) for key in sorted(self._arrivals)}
-        return PassengerState.model_construct(arrivals=arrivals)
+        return PassengerState.model_construct(arrivals=arrivals, lapsed=dict(sorted(self._lapsed.items())))
 
     def arrival_keys(self) -> list[str]:
-        return list(self._arrivals)
+        return [key for key in self._arrivals if key not in self._lapsed]
+
+    def lapse(self, keys: Iterable[str], now: datetime) -> None:
+        self._lapsed.update((key, now) for key in keys if key in self._arrivals)
+
+    def long_lapsed(self, now: datetime) -> list[str]:
+        return [key for key, since in self._lapsed.items() if now - since > _KEPT_AFTER_LAPSING]
 
     def revise(self, arrivals: Mapping[str, dict[str, Figures]]) -> list[Revision]:
         """Replace these arrivals' passengers together, as a merge moves people from one to another."""
         before = {one: figures for key in arrivals for one, figures in self._arrivals.pop(key, {}).items()}
         revisions = []
         for key, passengers in arrivals.items():
+            self._lapsed.pop(key, None)
             for passenger_id, new in passengers.items():
                 old = before.pop(passenger_id, None)
                 if old is not None and old.status == new.status == "scanned" and old.model != new.model:
@@ -69,6 +81,7 @@ class PassengerBook:
 
     def retire(self, key: str) -> list[Figures]:
         """Forget an arrival whose passengers are long gone. Their last records stand."""
+        self._lapsed.pop(key, None)
         return list(self._arrivals.pop(key, {}).values())
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Final
 
 import numpy as np
@@ -15,6 +16,8 @@ from lanecast.records.base import Cabin
 # Longer than an arrival stays on the board, so that none of its passengers becomes unscanned again.
 KEPT_MINUTES: Final = 7 * 60
 _DELAY_SCANS: Final = 30
+_RECENT_SCANS: Final = 100
+_SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
 @dataclass(slots=True)
@@ -81,6 +84,19 @@ class ScanLog:
 
     def count_of(self, arrival: str) -> int:
         return len(self._by_arrival.get(arrival, ()))
+
+    def show_landed(self, arrival: str) -> bool:
+        """A scan that names no arrival may be given to the wrong one, so it takes several of those."""
+        scans = self._by_arrival.get(arrival, {}).values()
+        return len(scans) >= _SCANS_THAT_PROVE_A_LANDING or any(scan.inbound_flight for scan in scans)
+
+    def count_since(self, minutes: float) -> int:
+        return len(self._minutes) - bisect_left(self._minutes, minutes)
+
+    def share_onto(self, outbound_flight: str) -> float:
+        """The share of the latest scans that were for this onward flight."""
+        latest = [scan.outbound_flight for scan in islice(reversed(self._scans), _RECENT_SCANS)]
+        return latest.count(outbound_flight) / max(len(latest), 1)
 
     def of(self, arrival: str | None) -> list[SeenScan]:
         """An arrival's scans, in the order received. None gives those of no known arrival."""

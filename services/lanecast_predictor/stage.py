@@ -142,7 +142,10 @@ class PredictorStage:
         return Changes()
 
     def _revise(self, changes: Changes) -> list[Revision]:
-        for key in changes.expired:
+        self._passengers.lapse(changes.lapsed, self._hub.now)
+        for key in changes.expired + (
+            self._passengers.long_lapsed(self._hub.now) if changes.reviewed else []
+        ):
             self._connections.retire(self._passengers.retire(key))
         keys, scan = changes.revised, changes.scan
         if self._scored_under != self._scoring_under:

@@ -73,10 +73,15 @@ class FlowForecaster:
 
         def of_kind(domestic_only: bool) -> FlowAhead:
             imputed = self._simulation.unlisted_totals.counts(domestic_only=domestic_only)[:steps, 0]
+            to_come = self._simulation.everyone.counts(domestic_only=domestic_only)[:steps]
+            observed = np.array(hub.scans.observed(first_step, steps, domestic_only=domestic_only), np.int32)
+            if hub.partial_scans:
+                # The simulation then counts everyone, scanned or not.
+                to_come = np.maximum(to_come - observed[:, None], 0)
             return FlowAhead(
                 start,
-                self._simulation.everyone.counts(domestic_only=domestic_only)[:steps],
-                np.array(hub.scans.observed(first_step, steps, domestic_only=domestic_only), dtype=np.int32),
+                to_come,
+                observed,
                 imputed / airport.forecast.draws,
                 np.arange(1.0, windows + 1) * airport.window_minutes - elapsed_minutes,
             )
@@ -94,7 +99,6 @@ class FlowForecaster:
         return WindowFigures(mean, quantiles, extremes, observed, imputed / mean.clip(1e-9))
 
     def records(self, hub: Hub, *, seq: int, passengers_at_risk: int) -> list[FlowForecast]:
-        coverage = hub.coverage()
         parts = {
             kind: {
                 "windows": self._windows(self.figures(hub, kind, flow), flow.start),
@@ -110,11 +114,7 @@ class FlowForecaster:
             "seq": seq,
             "model": hub.model.id,
             "window_minutes": self._airport.window_minutes,
-            "scan_feed": "live"
-            if coverage and coverage.live
-            else "silent"
-            if hub.last_heard["scans"]
-            else "none",
+            "scan_feed": hub.scan_feed,
             "feeds_last_heard": hub.last_heard,
             "passengers_at_risk": passengers_at_risk,
             "unplaced_passengers": sum(hub.flights.unplaced.values()),

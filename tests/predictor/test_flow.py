@@ -192,3 +192,55 @@ def test_a_learnt_stretch_widens_the_band_and_keeps_the_mean():
     assert wide["mean"] == plain["mean"]
     spreads = [one["quantiles"]["0.75"] - one["quantiles"]["0.25"] for one in (plain, wide)]
     assert spreads[1] == pytest.approx(1.5 * spreads[0], abs=1.5)
+
+
+def test_a_reported_touchdown_ends_the_wait_though_the_estimate_stands():
+    news = inbound("ZZ101", "14 08:00", "14 07:54", estimated_chocks="14 08:00", actual_runway="14 07:53")
+    assert Predicting(arrival(), ptm("ZZ101", 14, "14 06:30", 100), news, tick("14 09:00")).to_come() < 2
+
+
+def test_scans_that_name_no_arrival_are_not_counted_again_among_imputed_passengers():
+    down = inbound("ZZ101", "14 08:00", "14 08:00", actual_chocks="14 08:00", pax_transfer=100)
+    seen = scans_at(np.linspace(3, 14.9, 85), inbound_flight=None)
+    assert Predicting(arrival(), ONWARD, down, *seen, tick("14 08:15")).to_come() < 20
+
+
+def test_scans_that_name_no_arrival_take_nobody_from_a_flight_in_the_air():
+    arrives, onward, _, down = landed(30)
+    flying = [arrival("ZZ103", "14 08:10"), ptm("ZZ103", 14, "14 06:30", 20)]
+    seen = scans_at(np.linspace(10, 40, 30), inbound_flight=None)
+    late_list = ptm("ZZ101", 14, "14 08:45", 30)
+    events = in_order(arrives, onward, *flying, down, *seen, *ticks("14 08:00", "14 08:45"), late_list)
+    assert [one["inbound_flight"] for one in Predicting(*events).passengers("scanned")] == ["ZZ101"] * 30
+
+
+def test_scans_under_a_codeshare_number_are_matched_when_the_ptm_comes():
+    onward = outbound("ZZ202", "14 09:30", "14 06:00", codeshares=("YY9",))
+    down = inbound("ZZ101", "14 08:00", "14 08:00", actual_chocks="14 08:00", pax_transfer=0)
+    seen = scans_at([12, 14], inbound_flight=None, outbound_flight="YY9")
+    assert (
+        len(Predicting(arrival(), onward, down, *seen, ptm("ZZ101", 14, "14 08:15", 5)).passengers("scanned"))
+        == 2
+    )
+
+
+def test_scans_of_a_domestic_arrival_stay_out_of_the_flow_though_they_do_not_name_it():
+    down = inbound("ZZ101", "14 08:00", "14 08:00", actual_chocks="14 08:00")
+    listed = arrival(other_airport="EDI"), ONWARD, ptm("ZZ101", 14, "14 06:30", 10, origin="EDI"), down
+    predictor = Predicting(*listed, *scans_at([10, 11, 12], inbound_flight=None), tick("14 08:13"))
+    assert (predictor.total(), len(predictor.passengers("scanned"))) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "state"), [([15], "silent"), (SEGMENT.ppf(np.linspace(0.02, 0.9, 20)), "partial")]
+)
+def test_a_feed_that_sees_few_people_builds_no_phantom_crowd(minutes, state):
+    events = in_order(*landed(100), *scans_at(minutes), *ticks("14 08:00", "14 08:30", every_minutes=5))
+    predictor = Predicting(*events)
+    assert predictor.flow()["scan_feed"] == state
+    assert predictor.to_come() == pytest.approx(100 * SEGMENT.sf(30), abs=7)
+
+
+def test_scans_that_are_switched_off_are_not_called_silent():
+    events = *landed(10), *scans_at([9]), tick("14 08:10")
+    assert Predicting(*events, airport=heathrow(use_scans=False)).flow()["scan_feed"] == "off"

@@ -136,3 +136,16 @@ def test_old_flights_leave_memory_and_their_last_records_stand():
     predictor.feed(*ticks("14 09:00", "16 09:00", every_minutes=60))
     assert b"ZZ" not in predictor.stage.snapshot()
     assert len(predictor.passengers()) == predictor.connection()["passengers"] == 20
+
+
+@pytest.mark.parametrize(
+    ("news", "people"), [({"estimated_chocks": "14 16:00"}, 20), ({"status": "cancelled"}, 0)]
+)
+def test_news_of_an_arrival_that_has_left_the_board_neither_doubles_its_people_nor_leaves_them(news, people):
+    onward = outbound("ZZ202", "14 20:00", "14 06:00")
+    predictor = Predicting(ARRIVAL, onward, LIST, *ticks("14 07:30", "14 14:30", every_minutes=60))
+    predictor.restart()
+    predictor.feed(inbound("ZZ101", "14 08:00", "14 14:31", **news))
+    assert len(predictor.passengers()) == predictor.connection()["passengers"] == people
+    predictor.feed(*ticks("14 15:00", "17 15:00", every_minutes=240))
+    assert b"ZZ" not in predictor.stage.snapshot()

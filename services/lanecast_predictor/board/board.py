@@ -86,7 +86,14 @@ class Board:
             return None
         flight, parties = self._arrivals.flights[key], self._shown[key].parties()
         return Arrival(
-            key, flight.facts, flight.status, flight.chocks, flight.chocks_source, flight.ptm, parties
+            key,
+            flight.facts,
+            flight.status,
+            flight.chocks,
+            flight.chocks_source,
+            flight.landed,
+            flight.ptm,
+            parties,
         )
 
     def arrival_keys(self) -> list[str]:
@@ -169,7 +176,9 @@ class Board:
         for key in coming.keys() - self._shown.keys():
             self._shown[key] = Manifest(coming[key], self._real_departures, self._zone)
             self._feeding.add(self._shown[key].outbound_numbers, key)
-        return going | coming.keys()
+        # An arrival that has left the board with no news may yet turn out never to have come.
+        lost = {flight.key for flight in revision.added if flight.is_real and flight.status != "scheduled"}
+        return going | coming.keys() | lost
 
     def _rebook(self, revision: Revision) -> set[str]:
         """The same for a change to departures. Most are estimates, which no arrival's view holds."""

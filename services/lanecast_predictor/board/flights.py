@@ -32,6 +32,7 @@ class Flight:
     status: FlightStatus
     chocks: datetime | None
     chocks_source: ChocksSource | None
+    landed: bool
     first_scheduled: datetime | None
     due: float
     """Hours since the epoch: the schedule as first known or, with none, a guess."""
@@ -94,6 +95,7 @@ def flight_of(key: str, id_mark: str, match: Match, taxi: timedelta) -> Flight:
         status=known.get("status", "scheduled"),
         chocks=chocks,
         chocks_source=source,
+        landed="actual_chocks" in known or "actual_runway" in known,
         first_scheduled=match.scheduled,
         due=match.due,
         legs=legs,

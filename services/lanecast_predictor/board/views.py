@@ -42,5 +42,7 @@ class Arrival:
     status: FlightStatus
     chocks: datetime | None
     chocks_source: ChocksSource | None
+    landed: bool
+    """Also when only the touchdown is reported, and `chocks` is still an estimate."""
     ptm: PtmState
     parties: tuple[Party, ...]

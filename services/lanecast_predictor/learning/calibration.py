@@ -22,6 +22,7 @@ from lanecast_predictor.learning.playback import Playback, with_switches
 from lanecast_predictor.windows import Passengers
 
 _LEAST_LISTED: Final = 200
+_LEAST_TURNOUT: Final = 0.75
 _LEAD_EDGES_MINUTES: Final = (0, 7.5, 15, 30, 60, 120, 1500)
 _STRETCHES: Final = np.arange(0.6, 3.01, 0.02)
 # A band of whole people over-covers a nearly empty window, which would narrow the busy ones.
@@ -50,9 +51,14 @@ def learn_live(
     for event in events():
         hindsight.apply(event)
     outcomes = hindsight.outcomes()
-    live = _fit_flights(hindsight, outcomes)
-    if not len(outcomes.minutes):
+    errors = tuple(fit_chocks_error(*band, flights) for band, flights in hindsight.chocks_errors().items())
+    live = LiveCalibration(chocks_errors=errors)
+    listed, came = hindsight.turnout(outcomes)
+    # Scans that miss many people would teach the model that those people never come.
+    if not len(outcomes.minutes) or came < _LEAST_TURNOUT * listed:
         return live
+    if listed >= _LEAST_LISTED:
+        live = live.model_copy(update={"no_show_share": round(max(1 - came / listed, 0), 4)})
     issued = _issue(events(), with_switches(airport, calibrate=False), model.with_live(live))
     widths = (
         width
@@ -74,14 +80,6 @@ def _issue(events: Iterable[HubEvent], airport: AirportSettings, model: Model) -
                 bands = figures.quantiles[:, [0, -1]]
                 ticks[kind].append(Issued(starts, flow.lead_minutes, figures.mean, bands, figures.extremes))
     return {kind: Issued(*map(np.concatenate, zip(*each, strict=True))) for kind, each in ticks.items()}
-
-
-def _fit_flights(hindsight: Hindsight, outcomes: Outcomes) -> LiveCalibration:
-    """How wrong the times of flights are, and how many listed people never come."""
-    errors = tuple(fit_chocks_error(*band, flights) for band, flights in hindsight.chocks_errors().items())
-    listed, came = hindsight.turnout(outcomes)
-    no_show_share = round(min(max(1 - came / listed, 0), 0.5), 4) if listed >= _LEAST_LISTED else None
-    return LiveCalibration(chocks_errors=errors, no_show_share=no_show_share)
 
 
 def fit_band_widths(

@@ -5,6 +5,7 @@ their rank in their distribution rises with it. For Gumbel and Clayton this is t
 Marshall and Olkin, in logarithms. So one simulation, and one way to learn from scans, serves them all.
 """
 
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import Any, Literal, Protocol, Self
 
@@ -41,7 +42,7 @@ class Copula(BaseModel):
         return self
 
 
-class FactorForm(Protocol):
+class FactorForm(Hashable, Protocol):
     def factor(self, flight_scores: Floats) -> Floats:
         """The flight's factor at these standard normal scores."""
 

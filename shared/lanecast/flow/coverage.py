@@ -21,7 +21,7 @@ class Gap:
     start_minutes: float
     end_minutes: float
     abrupt: bool
-    """It began while the desk was busy, so it is very likely an outage."""
+    """It began while the desk was busy, or lies before the first scan, so the feed was very likely down."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ def coverage_of(
     pauses = np.diff(scan_minutes, append=now_minutes)
     suspect = pauses > pace.clip(_SHORTEST_SILENCE_MINUTES, longest_silence_minutes)
     first, last = float(scan_minutes[0]), float(scan_minutes[-1])
-    gaps = [Gap(first - _LONG_AGO_MINUTES, first, abrupt=False)] + [
+    gaps = [Gap(first - _LONG_AGO_MINUTES, first, abrupt=True)] + [
         Gap(float(scan_minutes[i]), float(scan_minutes[i + 1]), bool(pace[i] <= _BUSY_SPAN_MINUTES))
         for i in np.flatnonzero(suspect[:-1])
     ]

@@ -25,8 +25,8 @@ _SCAN_HALF_WIDTH_MINUTES: Final = 0.5
 _STRAY_SCAN_CHANCE: Final = 5e-4
 # Some people stop on the way, however fast their flight is. Under the copula alone, whoever is far behind
 # their fellow passengers would be written off as a no-show.
-_STRAGGLER_SHARE: Final = 0.05
-_STRAGGLER_MINUTES: Final = 15
+STRAGGLER_SHARE: Final = 0.05
+STRAGGLER_MINUTES: Final = 15
 # People walk in parties and ride in buses, so a full flight counts as only a few independent witnesses.
 _PARTY_SIZE: Final = 2
 _MOST_WITNESSES: Final = 7
@@ -55,11 +55,11 @@ class Scenarios:
     def straggling(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The chance of being a straggler who comes after `minutes`, in the shape of `later_than`."""
         behind = minutes[..., None] - self.errors - self.tables.mean_minutes[rows[..., None]]
-        return np.asarray(_STRAGGLER_SHARE * np.exp(-np.maximum(behind, 0) / _STRAGGLER_MINUTES))
+        return np.asarray(STRAGGLER_SHARE * np.exp(-np.maximum(behind, 0) / STRAGGLER_MINUTES))
 
     def coming_after(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """As `later_than`, with stragglers allowed for."""
-        return (1 - _STRAGGLER_SHARE) * self.later_than(rows, minutes) + self.straggling(rows, minutes)
+        return (1 - STRAGGLER_SHARE) * self.later_than(rows, minutes) + self.straggling(rows, minutes)
 
     def pick(self, numbers: NDArray[np.intp], weights: Floats) -> "Scenarios":
         errors = self.errors if len(self.errors) == 1 else self.errors[numbers]
@@ -174,9 +174,9 @@ class FlightEvidence:
         straggling = self.scenarios.straggling(self._rows, np.array(self.seen_until))
         straggling = by_draw(straggling) if len(errors) > 1 else straggling[rows].astype(np.float32)
         stragglers = np.flatnonzero(level < straggling)
-        waits = _STRAGGLER_MINUTES * np.log(_STRAGGLER_SHARE / level.take(stragglers))
+        waits = STRAGGLER_MINUTES * np.log(STRAGGLER_SHARE / level.take(stragglers))
         level -= straggling
-        level *= 1 / (1 - _STRAGGLER_SHARE)
+        level *= 1 / (1 - STRAGGLER_SHARE)
         latent = noise_exceeded_with(form, level)
         latent += self.scenarios.factors.astype(np.float32)[scenario]
         minutes = minutes_at(form.score(latent), self._travellers.distributions, rows)

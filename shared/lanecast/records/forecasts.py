@@ -10,6 +10,7 @@ from lanecast.records.paths import Paths
 HOLD_MINUTES: Final = (0, 5, 10, 20, 30)
 
 Feed = Literal["flights", "ptm", "scans", "checkpoints"]
+ScanFeed = Literal["none", "live", "silent", "partial", "off"]
 
 
 class PassengerForecast(Record):
@@ -81,8 +82,9 @@ class FlowForecast(Record):
     recent: tuple[ObservedWindow, ...] = Field(description="The last hour's windows, oldest first.")
     paths: Paths = Field(description="Whole simulated paths, from the start of the first window.")
     report: QueueReport | None = Field(description="Null if the checkpoint has never reported.")
-    scan_feed: Literal["none", "live", "silent"] = Field(
-        description="`none` if no scan was ever heard, and `silent` while the feed is not believed."
+    scan_feed: ScanFeed = Field(
+        description="Only while `live` is the forecast conditioned on scans up to now. `none`: never heard. "
+        "`silent`: paused. `partial`: it sees under half of the passengers. `off`: `use_scans` is false."
     )
     feeds_last_heard: dict[Feed, Time | None] = Field(
         description="When each feed was last heard, or null if never."
