@@ -87,7 +87,7 @@ def window_with(**changes):
 
 
 def test_a_new_optional_field_is_compatible(monkeypatch):
-    assert breaking_changes(frozen_schema("flow"), flow_with(monkeypatch, window_with(extra=(int, 0)))) == []
+    assert breaking_changes(schema_of("flow"), flow_with(monkeypatch, window_with(extra=(int, 0)))) == []
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_new_optional_field_is_compatible(monkeypatch):
     ids=["removed", "retyped", "nullable", "made optional", "new and required", "values retyped", "narrowed"],
 )
 def test_any_other_change_deep_in_a_record_is_caught(monkeypatch, change):
-    found = breaking_changes(frozen_schema("flow"), flow_with(monkeypatch, window_with(**change)))
+    found = breaking_changes(schema_of("flow"), flow_with(monkeypatch, window_with(**change)))
     assert found
     assert all("/windows/items/" in one for one in found)
 
@@ -113,5 +113,5 @@ def test_a_new_choice_or_a_new_kind_of_event_is_caught():
     passengers, events = schema_of("passengers"), schema_of("events")
     passengers["definitions"]["PassengerForecast"]["properties"]["cabin"]["enum"].append("first")
     events["oneOf"].append({"type": "object"})
-    assert "cabin/enum" in breaking_changes(frozen_schema("passengers"), passengers)[0]
-    assert breaking_changes(frozen_schema("events"), events)[0].startswith("/oneOf was")
+    assert "cabin/enum" in breaking_changes(schema_of("passengers"), passengers)[0]
+    assert breaking_changes(schema_of("events"), events)[0].startswith("/oneOf was")
