@@ -34,7 +34,7 @@ class Situation:
 
     @cached_property
     def service_per_minute(self) -> NDArray[np.float64]:
-        return self.service_factor * np.array([self.checkpoint.service_per_minute(t) for t in self.starts])
+        return np.array([self.service_factor * self.checkpoint.service_per_minute(t) for t in self.starts])
 
     @cached_property
     def minutes_left(self) -> NDArray[np.float64]:
@@ -49,7 +49,8 @@ class Situation:
         unscanned = max(people[0] - flow.windows[0].observed, 0)
         evenly = people[0] * self.minutes_left[0] / flow.window_minutes
         people[0] = unscanned if flow.scan_feed == "live" else min(unscanned, evenly)
-        return self.passenger_factor * people
+        people *= self.passenger_factor
+        return people
 
     @cached_property
     def simulation(self) -> QueueSimulation:
