@@ -10,6 +10,8 @@ from tools.asyncapi import asyncapi_document
 from tools.dashboards import DASHBOARDS
 from tools.reference import field_tables, metric_tables, topic_table
 from tools.schemas import TOPICS, schema_file, schema_of
+from tools.settings_page import settings_tables
+from tools.surface import python_table
 
 ROOT: Final = Path(__file__).resolve().parents[1]
 
@@ -23,6 +25,8 @@ def generated_files() -> dict[str, str]:
         + yaml.safe_dump(asyncapi_document(), sort_keys=False, width=110),
         "docs/topics.md": _filled("docs/topics.md", topics=topic_table(), fields=field_tables()),
         "docs/monitoring.md": _filled("docs/monitoring.md", metrics=metric_tables()),
+        "docs/settings.md": _filled("docs/settings.md", settings=settings_tables()),
+        "docs/compatibility.md": _filled("docs/compatibility.md", python=python_table()),
     }
 
 
