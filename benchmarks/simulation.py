@@ -10,7 +10,7 @@ from lanecast.connection.distributions import Distribution
 from lanecast.connection.published import published_model
 from lanecast.flow.batch import sum_windows
 from lanecast.flow.copulas import Copula
-from lanecast.flow.draws import seeds_for
+from lanecast.flow.draws import seeds_for, shuffled_ranks
 from lanecast.flow.flight import Travellers, simulate_flight
 from lanecast.flow.rolling import RollingFlow
 from lanecast_cli.printing import print_table
@@ -41,6 +41,7 @@ class Day:
         return np.bincount(cells.ravel(), minlength=WINDOWS * DRAWS).reshape(WINDOWS, DRAWS)
 
     def rebuild(self) -> RollingFlow:
+        shuffled_ranks.cache_clear()  # As after a restart.
         rolling = RollingFlow(first_step=0, steps=3 * WINDOWS, draws=DRAWS)
         for flight in range(FLIGHTS):
             self.update(rolling, flight)

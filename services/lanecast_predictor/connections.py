@@ -68,6 +68,8 @@ class ConnectionBook:
 
     def revise(self, revisions: Iterable[Revision]) -> None:
         for _, old, new in revisions:
+            if old is not None and new is not None and _counts_alike(old, new):
+                continue
             if old is not None:
                 self._count(old, -1)
             if new is not None:
@@ -152,6 +154,17 @@ class ConnectionBook:
             sum(tally.passengers for tally in tallies),
             tuple(round(total * 1000 / CERTAIN) for total in late),
         )
+
+
+def _counts_alike(old: Figures, new: Figures) -> bool:
+    """Most revisions move a passenger who is in no danger, which leaves their flight's figures alone."""
+    return (
+        old.late == new.late == _NOBODY
+        and old.departure == new.departure
+        and old.outbound_status == new.outbound_status == "scheduled"
+        and old.outbound_scheduled == new.outbound_scheduled
+        and old.outbound_flight == new.outbound_flight
+    )
 
 
 def _record(figures: Published, *, airport: str, as_of: datetime, seq: int, model: str) -> ConnectionForecast:

@@ -1,6 +1,7 @@
 """Each passenger's forecast: when they reach the desk, and whether that is too late."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Final, Literal, NamedTuple
 
 import numpy as np
@@ -44,13 +45,19 @@ class Figures(NamedTuple):
         return None if self.late is None else self.late[0]
 
     def scanned_at(self, minutes: float, *, late_minutes: float) -> "Figures":
-        late = None
-        if self.outbound_scheduled is not None:
-            overrun = minutes - (to_minutes(self.outbound_scheduled) - late_minutes)
-            late = tuple(CERTAIN * (overrun > hold) for hold in HOLD_MINUTES)
-        return self._replace(
-            status="scanned", quantiles=(from_minutes(minutes),) * len(QUANTILE_LEVELS), late=late
-        )
+        quantiles, late = _observed(minutes, self.outbound_scheduled, late_minutes)
+        return self._replace(status="scanned", quantiles=quantiles, late=late)
+
+
+@lru_cache(maxsize=4096)
+def _observed(
+    minutes: float, departure: datetime | None, late_minutes: float
+) -> tuple[tuple[datetime, ...], tuple[int, ...] | None]:
+    quantiles = (from_minutes(minutes),) * len(QUANTILE_LEVELS)
+    if departure is None:
+        return quantiles, None
+    overrun = minutes - (to_minutes(departure) - late_minutes)
+    return quantiles, tuple(CERTAIN * (overrun > hold) for hold in HOLD_MINUTES)
 
 
 def figures_of(hub: Hub, key: str) -> dict[str, Figures]:

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from lanecast.clock import EPOCH, floor_time, to_minutes
 from lanecast.connection.model import Model
 from lanecast.flow.coverage import Coverage
-from lanecast.flow.evidence import FlightEvidence, prior_scenarios
+from lanecast.flow.evidence import FlightEvidence
 from lanecast.records.events import CheckpointReport, FlightUpdate, Scan, Tick, TransferList
 from lanecast.records.forecasts import Feed, QueueReport, ScanFeed
 from lanecast.settings import AirportSettings
@@ -150,7 +150,7 @@ class Hub:
         learnt = self.model.live.no_show_share
         return FlightEvidence(
             flight.travellers,
-            prior_scenarios(flight.tables, self.model.copula, self.flights.landings[key]),
+            flight.scenarios(self.flights.landings[key]),
             np.array([scanned.get(one, np.nan) for one in flight.passenger_ids]),
             coverage,
             best_minutes=flight.best_minutes,

@@ -39,6 +39,8 @@ class SeenScan:
 
 class ScanLog:
     def __init__(self, scans: Iterable[SeenScan] = ()) -> None:
+        self.revision = 0
+        """It rises whenever a scan comes, goes or changes hands."""
         self._scans: deque[SeenScan] = deque()
         self._ids: set[str] = set()
         self._minutes: list[float] = []
@@ -133,11 +135,13 @@ class ScanLog:
         return latest[len(latest) // 2] if latest else 0.0
 
     def _index(self, scan: SeenScan) -> None:
+        self.revision += 1
         self._by_arrival[scan.arrival][scan.seq] = scan
         if scan.screened:
             self._steps[_cell(scan)] += 1
 
     def _unindex(self, scan: SeenScan) -> None:
+        self.revision += 1
         del self._by_arrival[scan.arrival][scan.seq]
         if not self._by_arrival[scan.arrival]:
             del self._by_arrival[scan.arrival]

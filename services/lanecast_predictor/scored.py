@@ -1,6 +1,6 @@
 """An arrival with a connection-time distribution for each of its passengers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Final
@@ -12,8 +12,10 @@ from lanecast.clock import to_minutes
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.model import Model
 from lanecast.flow.draws import seed_of
+from lanecast.flow.evidence import Scenarios, prior_scenarios
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
+from lanecast.flow.landing import Landing
 from lanecast.flow.tables import ScoreTables
 from lanecast.journeys import FlightFacts, Journey
 from lanecast.settings import AirportSettings
@@ -32,6 +34,7 @@ class ScoredFlight:
     chocks: datetime
     model: Model
     airport: AirportSettings
+    _scenarios: dict[Landing, Scenarios] = field(default_factory=dict, init=False)
 
     @cached_property
     def best_minutes(self) -> float:
@@ -80,6 +83,13 @@ class ScoredFlight:
     @cached_property
     def tables(self) -> ScoreTables:
         return ScoreTables(self.travellers.distributions)
+
+    def scenarios(self, landing: Landing) -> Scenarios:
+        """Before any scan. They are kept, as the scans weigh them afresh at every tick."""
+        if landing not in self._scenarios:
+            self._scenarios.clear()
+            self._scenarios[landing] = prior_scenarios(self.tables, self.model.copula, landing)
+        return self._scenarios[landing]
 
     @cached_property
     def unlisted(self) -> Unlisted | None:

@@ -21,7 +21,7 @@ class _Basis(NamedTuple):
     flight: ScoredFlight
     landing: Landing
     coverage: Coverage | None = None
-    scans: tuple[tuple[int, str | None], ...] = ()
+    scans_revision: int = 0
     first_step: int = 0
 
 
@@ -57,8 +57,7 @@ class Simulation:
             if coverage is None or not hub.watched(key, coverage):
                 bases[key] = _Basis(flight, landing)
             elif not flights.over_by(key, start):
-                scans = tuple((scan.seq, scan.passenger_id) for scan in hub.scans.of(key))
-                bases[key] = _Basis(flight, landing, coverage, scans, first_step)
+                bases[key] = _Basis(flight, landing, coverage, hub.scans.revision, first_step)
         return bases
 
     def _listed(self, hub: Hub, basis: _Basis) -> FlightFlow | None:
@@ -80,18 +79,18 @@ class Simulation:
         return evidence.simulate(key, draws=self._draws, counted_from_minutes=basis.first_step * STEP_MINUTES)
 
     def _unlisted(self, hub: Hub, basis: _Basis) -> FlightFlow | None:
-        flight = basis.flight
+        flight, key = basis.flight, basis.flight.arrival.key
         if flight.unlisted is None:
             return None
         return simulate_unlisted(
-            flight.arrival.key,
+            key,
             flight.unlisted,
             hub.model.copula,
             chocks_minutes=flight.best_minutes,
             draws=self._draws,
             chocks_errors=self._chocks_errors(basis),
             no_show_share=hub.no_show_share,
-            scanned=sum(passenger_id is None for _, passenger_id in basis.scans),
+            scanned=sum(scan.passenger_id is None for scan in hub.scans.of(key)) if basis.coverage else 0,
             seen_until_minutes=basis.coverage.seen_until_minutes if basis.coverage else None,
         )
 

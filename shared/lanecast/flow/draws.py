@@ -18,6 +18,7 @@ MAX_DRAWS: Final = 100_000
 _POOL_STARTS: Final = 1 << 19
 
 
+@lru_cache(maxsize=16_384)
 def seed_of(name: str) -> int:
     return int.from_bytes(blake2b(name.encode(), digest_size=8).digest())
 
@@ -39,15 +40,10 @@ def uniforms(seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
     return _stretches("uniform", count)[seeds % _POOL_STARTS]
 
 
+@lru_cache(maxsize=1024)
 def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
     """Each path's rank in something that a whole flight shares. Using every rank once lowers the noise."""
     return np.random.default_rng(seed_of(name)).permutation(count).astype(np.int32)
-
-
-@lru_cache(maxsize=256)
-def kept_ranks(name: str, count: int) -> NDArray[np.int32]:
-    """The same, for a flight that is drawn again at every tick."""
-    return shuffled_ranks(name, count)
 
 
 @lru_cache(maxsize=16)
@@ -74,7 +70,7 @@ def _stretches(law: _Law, count: int) -> NDArray[np.float32]:
 
 @cache
 def _pool(law: _Law) -> NDArray[np.float32]:
-    ranks = shuffled_ranks(law, _POOL_STARTS + MAX_DRAWS)
+    ranks = shuffled_ranks.__wrapped__(law, _POOL_STARTS + MAX_DRAWS)
     pool = (ranks + 0.5) / len(ranks)
     if law == "normal":
         pool = special.ndtri(pool)

@@ -160,7 +160,7 @@ class FlightEvidence:
             return None
 
         rows = self._travellers.rows[people]
-        scenario = self._scenario_at(seeded.levels(draws))[seeded.kept_ranks(flight, draws)]
+        scenario = self._scenario_at(seeded.levels(draws))[seeded.shuffled_ranks(flight, draws)]
 
         def by_draw(table: Floats) -> NDArray[np.float32]:
             return table.astype(np.float32).take(scenario, axis=1)[rows]
