@@ -164,11 +164,11 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 604800000
+          retention.ms: 34560000000
           max.message.bytes: 16777216
   dead-letters:
     address: lanecast.dead-letters.v1
-    description: By ingest or the predictor, for each refusal.
+    description: By any service, for each refusal.
     messages:
       record:
         name: dead-letters

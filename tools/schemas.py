@@ -31,7 +31,7 @@ TOPICS: Final = {
     topics.FLOW: Topic((FlowForecast,), "By the predictor, at each tick for each checkpoint"),
     topics.LANES: Topic((LanesForecast,), "By sizing, for each flow record"),
     topics.OUTLOOK: Topic((OutlookDay,), "By `lanecast outlook --publish`, for each day and checkpoint"),
-    topics.DEAD_LETTERS: Topic((DeadLetter,), "By ingest or the predictor, for each refusal"),
+    topics.DEAD_LETTERS: Topic((DeadLetter,), "By any service, for each refusal"),
 }
 RAW_WRITTEN: Final = "By the airport's feeds, one message a record"
 # They have defaults in the code, and no record is published without them.

@@ -130,7 +130,7 @@ class PredictorStage:
             f"The predictor for {self._airport.code} has applied event {self._seq} ({iso(self._as_of)}), "
             f"and the next is {event.seq} ({iso(event.as_of)}). Events were lost, or ingest has begun again "
             "without its state. To go on without the earlier flights, run `lanecast rewind predictor --fresh "
-            f"--to {iso(max(event.as_of, self._as_of + timedelta(seconds=1)))}`."
+            f"--airport {self._airport.code} --to {iso(max(event.as_of, self._as_of + timedelta(seconds=1)))}`."
         )
 
     def _switch(self, event: ModelChange) -> Changes:

@@ -140,3 +140,12 @@ def test_a_fresh_start_warns_of_what_is_forgotten(morning, lanecast):
     assert "will not know the flights" in printed
     to_apply = sum(int(row.split()[3]) for row in printed.splitlines()[2:4])
     assert to_apply == len(lines_of(morning.run / "events.jsonl", first))
+
+
+def test_a_rewind_of_one_hub_leaves_other_partitions_alone(morning, lanecast):
+    before = morning.committed("sizing")
+    printed = lanecast(
+        "rewind", "sizing", "--fresh", "--airport", HUBS[0].code, "--yes", *morning.options
+    ).stdout
+    assert f"{HUBS[0].code},{HUBS[2].code}" in printed
+    assert morning.committed("sizing") == {0: 0, 1: before[1]}

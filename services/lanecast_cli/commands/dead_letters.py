@@ -123,9 +123,7 @@ def redrive_letters(
     if len(due) < len(raw):
         print(f"Left out {len(raw) - len(due):,} redriven before. --again sends them too.")
     if len(raw) < len(letters):
-        print(
-            f"Left out {len(letters) - len(raw):,} that a later service refused. Resend those at source."
-        )
+        print(f"Left out {len(letters) - len(raw):,} that a later service refused. Resend those at source.")
 
 
 def _chosen(

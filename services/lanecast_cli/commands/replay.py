@@ -1,7 +1,7 @@
 """lanecast replay"""
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import datetime
 from pathlib import Path
 from statistics import fmean
@@ -94,7 +94,16 @@ async def _published(replay: Replay) -> Digest:
 
 def _report(before: Digest, after: Digest, path: Path) -> None:
     changes = (one for one in pairs(before, after) if one.published != one.replayed)
-    header = ["figure", "airport", "subject", "as_of", "window_start", "published", "replayed"]
+    header = [
+        "figure",
+        "airport",
+        "subject",
+        "as_of",
+        "window_start",
+        "window_minutes",
+        "published",
+        "replayed",
+    ]
     write_csv(path, header, ((one.figure, *one.subject, one.published, one.replayed) for one in changes))
     sides = [(topic, before.ids[topic], after.ids[topic]) for topic in FORECASTS]
     counts = [(topic, len(old), len(new), len(old & new)) for topic, old, new in sides]
@@ -105,14 +114,20 @@ def _report(before: Digest, after: Digest, path: Path) -> None:
     if not any(old for _, old, _ in sides):
         print("The output topics hold nothing of this span to compare with.")
         return
-    shifts = defaultdict(list)
+    shifts: defaultdict[str, list[float]] = defaultdict(list)
+    alone: Counter[str] = Counter()
     for one in pairs(before, after):
-        shifts[one.figure].append(one.replayed - one.published)
+        if one.published is None or one.replayed is None:
+            alone[one.figure] += 1
+        else:
+            shifts[one.figure].append(one.replayed - one.published)
     rows = [
         (figure, len(each), sum(map(bool, each)), fmean(each), float(max(each, key=abs)))
         for figure, each in shifts.items()
     ]
     print_table(["figure", "compared", "changed", "mean change", "largest change"], rows, title=" ")
+    if alone:
+        print(f"On one side only: {', '.join(f'{figure} {count:,}' for figure, count in alone.items())}.")
     for side, digest in (("Published", before), ("Replayed", after)):
         print(f"{side} with: {', '.join(sorted(digest.models)) or 'no flow record'}")
-    print(f"Each change is in {path}.")
+    print(f"Each change to these figures is in {path}.")

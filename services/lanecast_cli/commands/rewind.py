@@ -37,6 +37,9 @@ def command(
     fresh: Annotated[
         bool, typer.Option("--fresh", help="Begin with no state, at --to or else at the oldest input.")
     ] = False,
+    airport: Annotated[
+        str | None, typer.Option(help="Only this hub's partition, with any hubs that share it.")
+    ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do it. Without this, it is a dry run.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what would be done.")] = False,
     model: options.ModelFile = None,
@@ -48,7 +51,10 @@ def command(
     settings = load_settings(config)
     cluster = connect(bootstrap, settings.kafka)
     stage = wiring.service(service, settings, model)
-    moves = run_on(cluster, lambda: plan_rewind(cluster, stage, settings.airports, to=to, fresh=fresh))
+    only = None if airport is None else settings.airport(airport).code
+    moves = run_on(
+        cluster, lambda: plan_rewind(cluster, stage, settings.airports, to=to, fresh=fresh, only=only)
+    )
     _show(service, moves)
     if yes:
         run_on(cluster, lambda: rewind(cluster, service, moves))
@@ -67,10 +73,11 @@ def _show(service: str, moves: Sequence[Move]) -> None:
             move.target.offset,
             move.held.stop - move.target.offset,
             iso(move.target.stream_time) if move.target.stream_time else "none",
+            ",".join(move.airports) or None,
         )
         for move in moves
     ]
-    print_table(["partition", "offset now", "offset after", "records to apply", "state as of"], rows)
+    print_table(["partition", "offset now", "offset after", "records to apply", "state as of", "hubs"], rows)
     for move in moves:
         for cause in move.passed_over:
             print(f"Partition {move.partition} passes over the checkpoint of {cause}.")

@@ -27,13 +27,14 @@ class Subject(NamedTuple):
     name: str
     as_of: datetime | None = None
     start: datetime | None = None
+    window_minutes: int | None = None
 
 
 class Change(NamedTuple):
     figure: str
     subject: Subject
-    published: float
-    replayed: float
+    published: float | None
+    replayed: float | None
 
 
 @dataclass(slots=True)
@@ -55,10 +56,10 @@ class Digest:
 
 
 def pairs(published: Digest, replayed: Digest) -> Iterator[Change]:
-    """Every figure that both sides have, changed or not."""
-    for figure, before in published.figures.items():
-        after = replayed.figures[figure]
-        yield from (Change(figure, one, number, after[one]) for one, number in before.items() if one in after)
+    """Every figure, changed or not. It is None on a side that lacks it."""
+    for figure in dict.fromkeys([*published.figures, *replayed.figures]):
+        before, after = published.figures[figure], replayed.figures[figure]
+        yield from (Change(figure, one, before.get(one), after.get(one)) for one in before | after)
 
 
 def _figures(record: Forecast) -> Iterator[tuple[str, Subject, float]]:
@@ -73,11 +74,15 @@ def _figures(record: Forecast) -> Iterator[tuple[str, Subject, float]]:
         yield "expected_late", subject, record.expected_late["0"]
     elif isinstance(record, FlowForecast):
         for window in record.windows:
-            subject = Subject(record.airport, record.checkpoint, record.as_of, window.start)
+            subject = Subject(
+                record.airport, record.checkpoint, record.as_of, window.start, record.window_minutes
+            )
             yield "flow_mean", subject, window.mean
             yield "flow_q0.95", subject, window.quantiles["0.95"]
     else:
         for sized in record.windows:
-            subject = Subject(record.airport, record.checkpoint, record.as_of, sized.start)
+            subject = Subject(
+                record.airport, record.checkpoint, record.as_of, sized.start, record.window_minutes
+            )
             yield "lanes", subject, sized.lanes
             yield "planned_lanes", subject, sized.planned_lanes

@@ -29,6 +29,12 @@ class KafkaSettings(Section):
     outputs_retention_days: float = Field(
         default=7, ge=1, le=1e5, description="How long forecasts and lanes are kept."
     )
+    outlook_retention_days: float = Field(
+        default=400,
+        ge=1,
+        le=1e5,
+        description="How long outlooks are kept. They must outlast the days they cover.",
+    )
     snapshot_seconds: float = Field(
         default=30, gt=0, le=3600, description="Longest that a worker leaves changed state unsaved."
     )

@@ -13,7 +13,7 @@ from lanecast.runtime.kafka.checkpoints import Checkpoint
 from lanecast.runtime.kafka.cluster import Cluster
 from lanecast.runtime.kafka.groups import commit_offsets, committed_offsets, count_workers
 from lanecast.runtime.kafka.partition import Partition
-from lanecast.runtime.kafka.publishing import publishing
+from lanecast.runtime.kafka.publishing import partition_of, publishing
 from lanecast.runtime.kafka.reading import extents
 from lanecast.runtime.kafka.seeking import read_from, stamp_of
 from lanecast.runtime.kafka.state_store import StateStore
@@ -25,6 +25,7 @@ class Move:
     """What a rewind does to one partition."""
 
     partition: int
+    airports: tuple[str, ...]
     saved_offset: int | None
     target: Checkpoint
     held: range
@@ -38,12 +39,21 @@ class Move:
 
 
 async def plan_rewind(
-    cluster: Cluster, service: Service, airports: Collection[str], *, to: datetime | None, fresh: bool
+    cluster: Cluster,
+    service: Service,
+    airports: Collection[str],
+    *,
+    to: datetime | None,
+    fresh: bool,
+    only: str | None = None,
 ) -> list[Move]:
-    """A move for each partition. Nothing is written."""
+    """A move for each partition, or for that of the airport `only`. Nothing is written."""
     held, saved = await extents(cluster, service.input_topic), await committed_offsets(cluster, service.name)
     moves = []
     for number, span in sorted(held.items()):
+        hubs = tuple(code for code in airports if partition_of(code, len(held)) == number)
+        if only is not None and only not in hubs:
+            continue
         passed_over: list[str] = []
         if fresh:
             offset = await _first_offset(cluster, service.input_topic, number, to, span)
@@ -51,7 +61,7 @@ async def plan_rewind(
         else:
             found, passed_over = await _latest_usable(cluster, service, airports, number, to, span)
             target = found or Checkpoint(span.start, len(held))
-        moves.append(Move(number, saved.get(number), target, span, tuple(passed_over)))
+        moves.append(Move(number, hubs, saved.get(number), target, span, tuple(passed_over)))
     return moves
 
 

@@ -58,13 +58,15 @@ def plan_topics(settings: KafkaSettings) -> dict[str, TopicPlan]:
     names = _expiring(settings.names_retention_hours, segment_hours=1)
     events = _expiring(settings.events_retention_days * 24, segment_hours=24)
     outputs = _expiring(settings.outputs_retention_days * 24, segment_hours=24)
+    outlooks = _expiring(settings.outlook_retention_days * 24, segment_hours=24)
     raw = {**names, "message.timestamp.type": "LogAppendTime", "max.message.bytes": MAX_RAW_BYTES}
     plans = {
         topics.RAW: TopicPlan(1, raw),
         topics.EVENTS: TopicPlan(settings.partitions, events),
         topics.DEAD_LETTERS: TopicPlan(settings.partitions, names),
+        topics.OUTLOOK: TopicPlan(settings.partitions, outlooks),
     }
-    for topic in (topics.PASSENGERS, topics.CONNECTIONS, topics.FLOW, topics.LANES, topics.OUTLOOK):
+    for topic in (topics.PASSENGERS, topics.CONNECTIONS, topics.FLOW, topics.LANES):
         plans[topic] = TopicPlan(settings.partitions, outputs)
     for service, source in INPUT_OF.items():
         plans[state_topic(service)] = TopicPlan(plans[source].partitions, _COMPACTED)
