@@ -92,6 +92,23 @@ _OPERATIONS: Final = (
         {"Planned": _max("lanes_planned", _NOW), "Open": _max("checkpoint_open_lanes", _CHECKPOINT)},
     ),
     graph(
+        "Service with the plan, $ahead min ahead",
+        "The plan lets single windows fall a little below the target.",
+        {
+            "Within target": _max("plan_within_target_ratio", _AHEAD),
+            "Chance of a miss": _max("plan_miss_probability", _AHEAD),
+        },
+        unit="percentunit",
+    ),
+    graph(
+        "Long waits with the plan",
+        "1 where the plan misses the target by far, for many passengers.",
+        {
+            "Now": _max("plan_long_waits", _NOW),
+            "Within the hour": _max("plan_long_waits", f'{_CHECKPOINT}, minutes_ahead=~"0|15|30|45|60"'),
+        },
+    ),
+    graph(
         "Expected late passengers",
         "On the flights at risk, if each were held.",
         {"Held {{hold_minutes}} min": _max("expected_late_passengers", _AIRPORT, "hold_minutes")},

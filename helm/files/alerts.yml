@@ -172,3 +172,12 @@ groups:
         annotations:
           summary: "{{ $labels.airport }} {{ $labels.checkpoint }} will need more lanes than it may open."
           runbook_url: docs/runbooks.md#lanecasttargetoutofreach
+
+      # The monitor holds the threshold, as it knows each checkpoint's target. Inside the notice minutes count.
+      - alert: LanecastLongWaitsAhead
+        expr: max by (airport, checkpoint) (lanecast_plan_long_waits{minutes_ahead=~"0|15|30|45|60"}) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Many will wait too long at {{ $labels.airport }} {{ $labels.checkpoint }} with the planned lanes."
+          runbook_url: docs/runbooks.md#lanecastlongwaitsahead

@@ -3,7 +3,7 @@
 Label values come from the settings or from a short fixed list, never from a message.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import inf
@@ -17,6 +17,7 @@ from lanecast.records.forecasts import HOLD_MINUTES, FlowForecast, FlowWindow
 from lanecast.records.lanes import LanesForecast, LanesWindow
 from lanecast_monitor import freshness
 from lanecast_monitor.freshness import Now
+from lanecast_monitor.long_waits import long_waits
 from lanecast_monitor.watch import AirportWatch, CheckpointWatch
 
 MINUTES_AHEAD: Final = (0, 15, 30, 45, 60, 90, 120, 180, 240)
@@ -52,6 +53,9 @@ METRICS: Final = {
     "lanecast_lanes_planned": _ahead("The `planned_lanes` of the window."),
     "lanecast_lanes_feasible": _ahead("0 if even the most lanes allowed miss the target."),
     "lanecast_lanes_shortfall": _ahead("Lanes that the plan wants and the limits deny it."),
+    "lanecast_plan_within_target_ratio": _ahead("Share expected within the target wait, with the plan."),
+    "lanecast_plan_miss_probability": _ahead("Chance that the window misses the target, with the plan."),
+    "lanecast_plan_long_waits": _ahead("1 if the plan misses the target by far, for many passengers."),
     "lanecast_checkpoint_open_lanes": _gauge("Open lanes, if reported in the last 20 minutes.", "checkpoint"),
     "lanecast_checkpoint_queue_passengers": _gauge("The queue, if reported that recently.", "checkpoint"),
     "lanecast_passengers_at_risk": _gauge("Still expected, and at least as likely to miss as not."),
@@ -132,7 +136,7 @@ def _checkpoint_samples(airport: AirportWatch, checkpoint: CheckpointWatch, now:
     if flow is not None and not flow_stale:
         yield from _flow_samples(flow)
     if lanes is not None and not stale:
-        yield from _lanes_samples(lanes)
+        yield from _lanes_samples(lanes, long_waits(checkpoint))
 
 
 def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
@@ -149,12 +153,16 @@ def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
     yield "lanecast_checkpoint_queue_passengers", (), queue_length
 
 
-def _lanes_samples(lanes: LanesForecast) -> Iterator[_Sample]:
+def _lanes_samples(lanes: LanesForecast, troubled: Container[datetime]) -> Iterator[_Sample]:
     for ahead, window in _windows_ahead(lanes.windows, lanes.as_of, lanes.window_minutes):
         yield "lanecast_lanes_needed", (ahead,), window.lanes
         yield "lanecast_lanes_planned", (ahead,), window.planned_lanes
         yield "lanecast_lanes_feasible", (ahead,), window.feasible
         yield "lanecast_lanes_shortfall", (ahead,), window.shortfall_lanes
+        if window.with_plan is not None:
+            yield "lanecast_plan_within_target_ratio", (ahead,), window.with_plan.share_within_target
+            yield "lanecast_plan_miss_probability", (ahead,), window.with_plan.miss_probability
+            yield "lanecast_plan_long_waits", (ahead,), window.start in troubled
 
 
 def _scores(checkpoint: CheckpointWatch) -> Iterator[_Sample]:

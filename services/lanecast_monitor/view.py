@@ -1,7 +1,9 @@
 """One airport as the operations page and the demo show it. Every time is written in the airport's zone."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Final
 
 from lanecast.clock import to_minutes
 from lanecast.flow.scorecard import LEADS
@@ -10,7 +12,10 @@ from lanecast.records.forecasts import Feed, FlowForecast, FlowWindow
 from lanecast.settings.airport import AirportSettings
 from lanecast_monitor import freshness
 from lanecast_monitor.freshness import FeedState, Notice, Now
+from lanecast_monitor.long_waits import long_waits
 from lanecast_monitor.watch import PAST_SHOWN, AirportWatch, CheckpointWatch
+
+_WARN_AHEAD: Final = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +32,7 @@ class WindowView:
     planned_lanes: int | None = None
     fixed: bool = False
     short: bool = False
-    """The target cannot be met within the limits on lanes or staff."""
+    """The target cannot be met within the limits on lanes or staff, or the plan expects long waits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +100,7 @@ def airport_view(watch: AirportWatch, now: Now) -> AirportView:
         model=flow.model if flow else None,
         ptm_coverage=flow.ptm_coverage if flow else None,
         passengers_at_risk=flow.passengers_at_risk if flow else None,
-        notices=freshness.notices(watch, now),
+        notices=[*freshness.notices(watch, now), *_long_wait_notices(watch, now)],
         feeds=[_feed(flow, feed) for feed in freshness.FEEDS],
         checkpoints=[_checkpoint(airport, name, one, now) for name, one in watch.checkpoints.items()],
         connections=[
@@ -109,6 +114,27 @@ def airport_view(watch: AirportWatch, now: Now) -> AirportView:
             for one in watch.connections_at_risk()
         ],
     )
+
+
+def _long_wait_notices(watch: AirportWatch, now: Now) -> Iterator[Notice]:
+    airport = watch.settings
+    for name, one in watch.checkpoints.items():
+        if (
+            one.flow is None
+            or freshness.flow_is_stale(airport, one, now)
+            or freshness.lanes_are_stale(airport, one)
+        ):
+            continue
+        soon = {
+            start: share for start, share in long_waits(one).items() if start <= one.flow.as_of + _WARN_AHEAD
+        }
+        if soon:
+            wait = one.settings.target_wait_minutes
+            yield Notice(
+                "warning",
+                f"{name}: long waits from {_clock(airport, min(soon))} with the planned lanes. "
+                f"At worst {min(soon.values()):.0%} are served within {wait:g} min.",
+            )
 
 
 def _clock(airport: AirportSettings, time: datetime) -> str:
@@ -160,7 +186,7 @@ def _past(airport: AirportSettings, watch: CheckpointWatch, flow: FlowForecast) 
 
 def _ahead(airport: AirportSettings, watch: CheckpointWatch, flow: FlowForecast) -> list[WindowView]:
     sized = {window.start: window for window in watch.lanes.windows} if watch.lanes else {}
-    views = []
+    troubled, views = long_waits(watch), []
     for window in flow.windows:
         lanes = sized.get(window.start)
         views.append(
@@ -173,7 +199,8 @@ def _ahead(airport: AirportSettings, watch: CheckpointWatch, flow: FlowForecast)
                 observed=window.observed or None,
                 planned_lanes=lanes.planned_lanes if lanes else None,
                 fixed=lanes is not None and lanes.fixed,
-                short=lanes is not None and (lanes.shortfall_lanes > 0 or not lanes.feasible),
+                short=lanes is not None
+                and (lanes.shortfall_lanes > 0 or not lanes.feasible or window.start in troubled),
             )
         )
     return views

@@ -134,6 +134,14 @@ CASES = {
             series("lanes_feasible", "0x25", SECURITY, minutes_ahead="240"),
         ],
     ),
+    "LongWaitsAhead": Case(
+        12,
+        SECURITY,
+        [
+            series("plan_long_waits", "0x4 1 0x3 1x9", SECURITY, minutes_ahead="0"),
+            series("plan_long_waits", "1x20", SECURITY, minutes_ahead="90"),
+        ],
+    ),
 }
 
 
@@ -167,6 +175,13 @@ def test_each_alert_links_to_a_runbook_entry_whose_commands_exist():
         assert "**Remedy.**" in entries[alert]
     commands = {name for panel in COMMANDS.values() for name in panel}
     assert set(re.findall(r"`lanecast ([a-z-]+)", text)) <= commands
+
+
+def test_the_runbooks_read_any_pods_log_and_forget_one_airports_state():
+    text = (ROOT / "docs" / "runbooks.md").read_text()
+    assert "--previous" not in re.search(r"\| Read a log .*", text)[0]
+    (rewind,) = re.findall(r"`lanecast rewind [^`]*--fresh[^`]*`", text)
+    assert "--airport CODE" in rewind
 
 
 def test_alerts_dashboards_and_docs_name_only_declared_metrics():

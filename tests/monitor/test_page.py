@@ -8,6 +8,7 @@ import pytest
 from aiohttp import web
 from playwright.sync_api import expect, sync_playwright
 
+from tests.monitor.plans import plan
 from tests.support.monitored import Monitored, at, connection, flow, lanes
 from tests.support.programs import program
 
@@ -87,6 +88,13 @@ def test_text_from_messages_stays_text(wall):
     expect(wall.page.locator("#model")).to_contain_text(markup)
     expect(wall.page.locator("img, b")).to_have_count(0)
     expect(wall.page.locator("svg .lane.short text")).to_have_text("7!")
+
+
+def test_long_waits_are_flagged_though_no_limit_binds(wall):
+    wall.monitor.publish(flow(0), plan(0.06, 177))
+    wall.page.goto(wall.url)
+    expect(wall.page.locator("svg .lane text")).to_have_text(["7", "7!", "7"])
+    expect(wall.page.locator("#notices .warning")).to_contain_text("At worst 6% are served within 5 min")
 
 
 def test_no_data_stale_data_and_a_dead_monitor_are_each_flagged_without_a_reload(wall):

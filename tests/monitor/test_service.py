@@ -6,6 +6,7 @@ import pytest
 from lanecast.errors import InputError
 from lanecast.records.forecasts import QueueReport
 from lanecast_monitor.metrics import METRICS
+from tests.monitor.plans import plan
 from tests.support.monitored import Monitored, at, connection, flow, lanes
 
 
@@ -157,9 +158,36 @@ def test_an_unreadable_record_is_refused_and_the_last_good_one_stays(monitor, va
     assert monitor.service.view("DEL").time == "17:30"
 
 
+@pytest.mark.parametrize(
+    ("to_come", "share", "queue", "flagged"),
+    [
+        (400, 0.06, 30, True),
+        (0, 0, 560, True),
+        (400, 0.8, 90, False),
+        (20, 0.1, 10, False),
+        (0, 0.35, 0, False),
+    ],
+)
+def test_long_waits_are_a_bad_miss_for_many_passengers(monitor, to_come, share, queue, flagged):
+    monitor.publish(flow(0, (to_come,) * 16), plan(share, queue))
+    assert monitor.security("plan_within_target_ratio", minutes_ahead="15") == share
+    assert monitor.security("plan_miss_probability", minutes_ahead="15") == 0.9
+    assert [monitor.security("plan_long_waits", minutes_ahead=n) for n in ("0", "15")] == [0, flagged]
+    red = [one.time for one in monitor.service.view("DEL").checkpoints[0].windows if one.short]
+    assert red == ["17:45"] * flagged
+    assert ("long waits from 17:45" in monitor.notices) == flagged
+
+
+@pytest.mark.parametrize(("window", "minute"), [(5, 0), (1, 4)])
+def test_long_waits_that_are_far_off_or_stale_give_no_notice(monitor, window, minute):
+    monitor.publish(flow(0), plan(0, 500, window=window))
+    monitor.now = at(minute)
+    assert "long waits" not in monitor.notices
+
+
 def test_every_declared_metric_is_exported_with_its_labels(monitor):
     report = QueueReport(open_lanes=3, open_lanes_time=at(0), queue_length=8, queue_length_time=at(0))
-    monitor.publish(flow(0, report=report), lanes(0))
+    monitor.publish(flow(0, report=report), plan(0.97))
     exported = {
         one.name: tuple(one.labels) for family in monitor.registry.collect() for one in family.samples
     }

@@ -5,8 +5,10 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
+from lanecast.clock import to_minutes
 from lanecast.queueing.planning.arrivals import Arrivals
 from lanecast.queueing.planning.ledger import Ledger
+from lanecast.queueing.planning.planner import Planner
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from lanecast.records.forecasts import ObservedWindow
@@ -98,6 +100,36 @@ def test_limits_by_local_hour_hold_and_give_the_shortfall():
     assert [window.planned_lanes for window in record.windows[4:]] == [6] * 4
     assert [window.shortfall_lanes > 0 for window in record.windows] == [False] * 4 + [True] * 4
     assert record.windows[-1].with_plan.miss_probability > 0.9
+
+
+SURGE = [0] * 12 + [50] * 9
+
+
+def test_the_shortfall_does_not_count_a_backlog_again_in_each_fixed_window():
+    capped, free = (
+        sized(airport(max_lanes=most), *(flow(m, SURGE) for m in range(0, 61, 5)))[-1] for most in (3, 40)
+    )
+    asked = [window.planned_lanes + window.shortfall_lanes for window in capped.windows]
+    assert asked[:3] == pytest.approx(planned(free)[:3], abs=1)
+    assert share_in_time([1] * 4 + asked, [np.array(SURGE)] * 20) > 0.9
+    # The lanes that may open must still clear the real backlog: 450 people at 54 a window.
+    assert planned(capped) == [3] * 8
+
+
+def test_clearing_what_a_shortfall_left_does_not_count_against_the_forecast():
+    planner = Planner(airport(max_lanes=3))
+    for minute in range(0, 76, 5):
+        schedule = planner.plan(flow(minute, SURGE)).state.schedule
+    clearing = [time for time, slot in schedule.slots.items() if time > at(90) and not slot.shortfall]
+    assert schedule.is_held_back_at(to_minutes(clearing[0]))
+    calm = Planner(airport(min_lanes=3, max_lanes=3)).plan(flow(0, [2] * 24)).state.schedule
+    assert not calm.is_held_back_at(to_minutes(at(0)))
+
+
+def test_a_window_with_nobody_to_come_gives_the_share_of_a_latecomer():
+    (record,) = sized(airport(min_lanes=1, max_lanes=1), flow(0, [0], report=report(0, queue=30)))
+    shares = [window.with_plan.share_within_target for window in record.windows]
+    assert shares[0] < shares[1] < shares[-1] == 1
 
 
 def test_checkpoints_never_plan_more_people_than_they_share():

@@ -42,12 +42,18 @@ class Pricing:
         return float(self.base_price * 2 ** (rung / _RUNGS_TO_DOUBLE))
 
 
-def make_plan(search: LaneSearch, pricing: Pricing, limits: Limits, guess: Lanes) -> Plan:
-    """The price is set without the upper limits, so that a peak beyond them does not inflate other hours."""
+def make_plan(
+    search: LaneSearch, granted: LaneSearch, pricing: Pricing, limits: Limits, guess: Lanes
+) -> Plan:
+    """The price is set without the upper limits, so that a peak beyond them does not inflate other hours.
+
+    `granted` is the search as if the fixed windows had their shortfalls too, or `search` itself if they have
+    none. The shortfall comes from it, so that no window asks again for lanes that an earlier one asked for.
+    """
     unlimited = np.full_like(limits.most, np.iinfo(np.int32).max)
-    wanted, rung = _at_allowance(search, pricing, Limits(limits.fewest, unlimited), guess)
+    wanted, rung = _at_allowance(granted, pricing, Limits(limits.fewest, unlimited), guess)
     shortfall = np.maximum(wanted.lanes - limits.most, 0)
-    if not shortfall.any():
+    if granted is search and not shortfall.any():
         return Plan(wanted.lanes, shortfall, rung)
     within = Limits(np.minimum(limits.fewest, limits.most), limits.most)
     allowed = search.cheapest(pricing.price(rung), wanted.lanes, fewest=within.fewest, most=within.most)

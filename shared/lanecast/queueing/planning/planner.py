@@ -96,7 +96,7 @@ class Planner:
 def _followed(state: CheckpointState | None, flow: FlowForecast, checkpoint: Checkpoint) -> CheckpointState:
     if state is not None and state.reaches(flow):
         # Lateness that the limits caused says nothing of the forecast.
-        judge = not state.schedule.slot_at(to_minutes(state.tracker.last.as_of)).shortfall
+        judge = not state.schedule.is_held_back_at(to_minutes(state.tracker.last.as_of))
         state.tracker.follow(flow, checkpoint, state.schedule.lanes_at, judge=judge)
         state.seq = flow.seq
         return state

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Final
 
 import numpy as np
@@ -43,6 +44,13 @@ class Schedule(BaseModel):
     def lanes_at(self, minute: float) -> int:
         return self.slot_at(minute).lanes
 
+    def is_held_back_at(self, minute: float) -> bool:
+        """Whether the limits deny this window lanes, or keep it from clearing what shortfalls left."""
+        slot = self.slot_at(minute)
+        return (
+            slot.lanes >= slot.limits[1] and any(other.shortfall for other in self.slots.values())
+        ) or slot.shortfall > 0
+
     def revise(self, situation: Situation, *, late_share: float, tick: timedelta) -> None:
         """Bring the plan up to this tick. `late_share` is the share of passengers who may be late."""
         flow, settings = situation.flow, situation.checkpoint.settings
@@ -70,14 +78,17 @@ class Schedule(BaseModel):
 
         planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots[first:]])
         earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
-        search = LaneSearch(
+        search_after = partial(
+            LaneSearch,
             situation.simulation,
             situation.start,
             rules,
-            fixed=fixed,
             earlier=np.array(earlier, dtype=np.int64),
             published=np.where(np.logical_or(deciding, news), NOT_PLANNED, planned),
         )
+        denied = np.array([self.slots[time].shortfall for time in starts[:first]], dtype=np.int64)
+        search = search_after(fixed=fixed)
+        granted = search_after(fixed=fixed + denied) if denied.any() else search
         serving_minutes = 1 / float(situation.service_per_minute[first])
         reprice = any(deciding) or all(news)
         pricing = Pricing(
@@ -85,7 +96,8 @@ class Schedule(BaseModel):
         )
         wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots[first:]])
         fewest, most = np.array(limits[first:]).T
-        plan = make_plan(search, pricing, Limits(fewest, most), np.where(news, search.generous(), wanted))
+        guess = np.where(news, granted.generous(), wanted)
+        plan = make_plan(search, granted, pricing, Limits(fewest, most), guess)
         self.rung = plan.rung
         for place, time in enumerate(starts[first:]):
             self.slots[time] = Slot(
