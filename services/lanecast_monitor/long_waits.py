@@ -6,7 +6,7 @@ from typing import Final
 from lanecast_monitor.watch import CheckpointWatch
 
 # The plan lets single windows fall below the target on purpose, and a share of a few people means little.
-_PART_OF_TARGET: Final = 0.75
+_PART_OF_TARGET: Final = 0.5
 _MANY_PASSENGERS: Final = 50
 
 

@@ -163,7 +163,7 @@ def test_an_unreadable_record_is_refused_and_the_last_good_one_stays(monitor, va
     [
         (400, 0.06, 30, True),
         (0, 0, 560, True),
-        (400, 0.8, 90, False),
+        (400, 0.65, 90, False),
         (20, 0.1, 10, False),
         (0, 0.35, 0, False),
     ],
