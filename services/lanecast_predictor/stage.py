@@ -126,11 +126,12 @@ class PredictorStage:
         if event.seq <= self._seq and event.as_of <= self._as_of:
             self._counts["skipped", "repeated_event"] += 1
             return False
+        resume = max(event.as_of, self._as_of + timedelta(seconds=1))
         raise StateError(
             f"The predictor for {self._airport.code} has applied event {self._seq} ({iso(self._as_of)}), "
             f"and the next is {event.seq} ({iso(event.as_of)}). Events were lost, or ingest has begun again "
             "without its state. To go on without the earlier flights, run `lanecast rewind predictor --fresh "
-            f"--airport {self._airport.code} --to {iso(max(event.as_of, self._as_of + timedelta(seconds=1)))}`."
+            f"--airport {self._airport.code} --to {iso(resume)}`."
         )
 
     def _switch(self, event: ModelChange) -> Changes:
