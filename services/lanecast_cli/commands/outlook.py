@@ -102,6 +102,7 @@ def command(
                 count_column=count_column,
                 hour_column=hour_column,
                 where=flags.parse_where(where or []),
+                airport=hub.code if hub else None,
                 repeats=repeats,
                 absent=absent,
             )

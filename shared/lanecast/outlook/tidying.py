@@ -1,7 +1,7 @@
 """From rows of local times and counts to one count an hour, with an account of what that took."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 from typing import Final, Literal
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,7 @@ import polars as pl
 
 from lanecast.errors import InputError
 from lanecast.outlook.counts import Counts
+from lanecast.outlook.parts import Part, add_up, name_of, without_totals
 
 Repeats = Literal["sum", "mean", "last"]
 Absent = Literal["unknown", "zero"]
@@ -18,6 +19,7 @@ _STEPS_MINUTES: Final = (30, 20, 15, 10, 5, 1)
 _ON_STEP: Final = 0.95
 _RARE_CONFLICTS: Final = 0.02
 _LONG_GAP_DAYS: Final = 7
+_WITH_TOTAL: Final = 0.9
 _TIME: Final = pl.col("time")
 _COUNT: Final = pl.col("count")
 _HOUR: Final = _TIME.dt.truncate("1h")
@@ -67,10 +69,18 @@ class Tidier:
     def _one_per_time(self, rows: pl.DataFrame, repeats: Repeats | None) -> pl.DataFrame:
         rules = {"sum": _WHOLE_SUM, "mean": _COUNT.mean(), "last": _COUNT.drop_nulls().last()}
         times = rows.group_by("part", "time").agg(
-            count=rules[repeats or "mean"], rows=pl.len(), differ=_COUNT.min() != _COUNT.max()
+            count=rules[repeats or "mean"],
+            rows=pl.len(),
+            differ=_COUNT.min() != _COUNT.max(),
+            with_total=pl.when(_COUNT.sum() > 0).then((pl.len() > 2) & (2 * _COUNT.max() == _COUNT.sum())),
         )
         several, twice = pl.col("rows") > 1, self._repeated()
         self._note(times.filter(twice), "times that the clocks repeat, each taken as one hour's worth")
+        if repeats == "sum" and times.select(pl.col("with_total").mean() >= _WITH_TOTAL).item():
+            raise InputError(
+                "One row of each time equals the sum of the others, so it looks like their total. "
+                "Choose rows with --where COLUMN=VALUE."
+            )
         if repeats is not None:
             self._note(times.filter(several), f"times with several rows, of which the {repeats} was taken")
             halved = twice & several & pl.lit(repeats == "sum")
@@ -105,22 +115,37 @@ class Tidier:
             on_step = past % step == 0
             self.notes.append(f"added counts of {step} minutes into hours")
         whole = pl.col("on_step").all() & ((pl.len() == 60 // step) | pl.lit(absent == "zero"))
-        hours = times.with_columns(on_step=on_step).group_by("part", _HOUR).agg(count=_WHOLE_SUM, whole=whole)
+        by_hour = times.with_columns(on_step=on_step).group_by("part", _HOUR)
+        hours = by_hour.agg(count=_WHOLE_SUM, whole=whole, blank=_COUNT.is_null().all())
         self._note(
             hours.filter(~pl.col("whole")), "hours taken as unknown, as rows are missing or off the step"
         )
         return hours.with_columns(pl.when("whole").then(_COUNT))
 
     def _add_parts(self, hours: pl.DataFrame, absent: Absent) -> pl.DataFrame:
-        parts = sorted(hours["part"].unique())
-        if len(parts) == 1:
+        if hours["part"].n_unique() == 1:
             return hours
-        self.notes.append(f"added up {', '.join(parts):.300}; --where COLUMN=VALUE takes one")
-        hours = hours.with_columns(due=pl.col("part").n_unique().over(_TIME.dt.date()))
-        whole = (pl.len() == pl.col("due").first()) | pl.lit(absent == "zero")
-        added = hours.group_by("time").agg(count=_WHOLE_SUM, whole=whole)
-        self._note(added.filter(~pl.col("whole")), "hours taken as unknown, as one of those has no row")
-        return added.with_columns(pl.when("whole").then(_COUNT))
+        first = datetime.combine(hours.select(_TIME.min().dt.date()).item(), time())
+        hours = hours.with_columns(place=(_TIME - first).dt.total_hours())
+        shape = (hours["place"].to_numpy().max() // 24 + 1, 24)
+        parts = {}
+        for (key,), rows in hours.sort("part").group_by("part", maintain_order=True):
+            values, empty, places = np.full(shape, np.nan), np.ones(shape, bool), rows["place"].to_numpy()
+            if absent == "zero":
+                days = places[~rows["blank"].to_numpy()] // 24
+                values[days], empty[days] = 0, False
+            values.flat[places], empty.flat[places] = rows["count"].to_numpy(), rows["blank"].to_numpy()
+            parts[str(key)] = Part(values, empty)
+        parts = without_totals(parts, self.notes)
+        self.notes.append(f"added up {', '.join(map(name_of, parts)):.300}; --where COLUMN=VALUE takes one")
+        total = add_up(parts, first.date(), self.notes)
+        # Hours with no row stay out, to be counted as such, unless a missing part must keep them from zero.
+        wanted = np.isin(np.arange(total.size), hours["place"].to_numpy())
+        if absent == "zero":
+            wanted |= np.isnan(total).ravel() & wanted.reshape(shape).any(axis=1).repeat(24)
+        places = np.flatnonzero(wanted)
+        times = np.datetime64(first, "us") + places.astype("timedelta64[h]")
+        return pl.DataFrame({"time": times, "count": total.flat[places]}, nan_to_null=True)
 
     def _on_grid(self, hours: pl.DataFrame, absent: Absent) -> Counts:
         first: date = hours.select(_TIME.min().dt.date()).item()
