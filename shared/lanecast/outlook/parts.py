@@ -73,7 +73,7 @@ def add_up(parts: Mapping[str, Part], first: date, notes: list[str]) -> Floats:
             notes.append(f"{name} has no count at all, and was left out")
             continue
         away = part.empty.all(axis=1) & counted.any(axis=1)
-        shut, long_gap = _gaps(~part.empty.all(axis=1))
+        shut, long_gap = _gaps(np.count_nonzero(~part.empty, axis=1) > 0)
         shut |= _all_but_shut(by_day - np.nansum(part.values, axis=1)) & ~long_gap
         regular = _regularly_closed(lacking, counted & ~(long_gap | shut)[:, None])
         closed = lacking & (shut[:, None] | regular)
