@@ -17,6 +17,7 @@ _ERROR_SCORES: Final = np.array([-1.5, -0.5, 0.5, 1.5])
 _AROUND_MINUTES: Final = np.array([[-0.5], [0.5]])
 _NEVER_SHOWS: Final = 0.02
 _LEAST_RATE: Final = 1e-6
+_LEAST_LEFT: Final = 0.5
 # People in one party reach the desk together, so a companion's scan a moment ago outweighs the rest.
 _TOGETHER_MINUTES: Final = 1.5
 _TOGETHER_RATE: Final = 0.5
@@ -29,6 +30,7 @@ class Candidate:
     flight: ScoredFlight
     landing: Landing
     scanned: Mapping[str, float]
+    unlisted_scans: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,8 +65,12 @@ def match_unnamed(
             if match.party and scan.cabin in (None, match.party.cabin)
         ]
         if (unlisted := flight.unlisted) is not None:
-            now, _ = _chances(unlisted.connection, candidate.landing, scan.minutes)
-            claims.append((now * unlisted.mean * onward_share, Match(flight)))
+            now, later = _chances(unlisted.connection, candidate.landing, scan.minutes)
+            # A guess that has had its fill must not go on taking other flights' passengers.
+            left = min(unlisted.mean - candidate.unlisted_scans, unlisted.mean * later)
+            claims.append(
+                (now / (later + _NEVER_SHOWS) * max(left, _LEAST_LEFT) * onward_share, Match(flight))
+            )
         for rate, match in claims:
             if (weighed := rate if flight.screened else rate * _UNSCREENED_WEIGHT) > best_rate:
                 best, best_rate = match, weighed

@@ -15,7 +15,7 @@ from lanecast.settings import Settings
 from lanecast_cli import wiring
 from lanecast_cli.recorded_events import recorded_events
 from lanecast_predictor.learning.calibration import Issued, fit_band_widths, learn_live
-from lanecast_predictor.learning.hindsight import Outcomes
+from lanecast_predictor.learning.hindsight import Hindsight, Outcomes
 from lanecast_predictor.learning.playback import Playback
 from lanecast_simulator import Hub, recording, settings_toml
 
@@ -130,3 +130,17 @@ def test_the_learnt_stretch_is_the_true_spread_over_the_forecast_one(true_sd):
     issued = Issued(starts, np.full(count, 45.0), np.full(count, 100.0), bands, extremes)
     (width,) = fit_band_widths("all", issued, outcomes, window_minutes=15)
     assert width.stretch == pytest.approx(true_sd / 10, abs=0.07)
+
+
+def test_scans_that_name_no_arrival_teach_the_same_share_of_no_shows(settings, tmp_path):
+    def learnt(share_named):
+        messages = recording(
+            Hub(design="satellite", scale=0.25, scan_inbound_share=share_named), date(2025, 6, 2)
+        )
+        hindsight = Hindsight(settings.airport(), published_model())
+        for event in events_of(messages, settings, tmp_path):
+            hindsight.apply(event)
+        expected, came = hindsight.turnout(hindsight.outcomes())
+        return 1 - came / expected
+
+    assert learnt(0) == pytest.approx(learnt(1), abs=0.025)

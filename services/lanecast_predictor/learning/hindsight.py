@@ -111,17 +111,21 @@ class Hindsight:
         )
         return Outcomes(minutes, domestic, outages)
 
-    def turnout(self, outcomes: Outcomes) -> tuple[int, int]:
-        """Of the flights that the feed watched throughout: how many were listed, and how many came."""
+    def turnout(self, outcomes: Outcomes) -> tuple[float, int]:
+        """Of the flights that the feed watched throughout: how many were expected, and how many came.
+
+        A flight with no whole list counts too if scans were given to it by guess, as those may be others'.
+        """
         came = Counter(scan.arrival for scan in self._scans)
+        guessed = {scan.arrival for scan in self._scans if scan.inbound_flight is None}
         watched = [
-            (len(flight.passenger_ids), came[key])
+            (len(flight.passenger_ids) + (flight.unlisted.mean if flight.unlisted else 0), came[key])
             for key, flight in self._flights.items()
             if flight.screened
-            and flight.arrival.ptm == "complete"
+            and (flight.arrival.ptm == "complete" or key in guessed)
             and outcomes.known(flight.best_minutes, _WALK_MINUTES)
         ]
-        return sum(listed for listed, _ in watched), sum(seen for _, seen in watched)
+        return sum(expected for expected, _ in watched), sum(seen for _, seen in watched)
 
     def _missing_between(self, spans: NDArray[np.float64]) -> NDArray[np.float64]:
         """Of the listed people who were never scanned, how many were due in each span."""
