@@ -21,18 +21,18 @@ class Container:
         """`addresses` gives the address here of each one that the container is told."""
         port = free_port()
         image = dict(pair.split("=") for pair in dockerfile("ENV").split())
-        programs = Path(sys.executable).parent
-        environment = {**image, **self.environment, "PATH": str(programs)}
+        environment = {name: value for name, value in (image | self.environment).items() if name != "PATH"}
         addresses = {"0.0.0.0": LOOPBACK, dockerfile("EXPOSE"): str(port), **addresses}
 
         def here(text):
             for inside, outside in self.mounts.items():
                 if text == inside or text.startswith(f"{inside}/"):
                     return f"{outside}{text.removeprefix(inside)}"
-            assert text == str(programs) or not text.startswith("/"), f"nothing is mounted at {text}"
+            assert not text.startswith("/"), f"nothing is mounted at {text}"
             return addresses.get(text, text)
 
         variables = [f"{name}={here(value)}" for name, value in environment.items()]
+        variables.append(f"PATH={Path(sys.executable).parent}")
         command = [*json.loads(dockerfile("ENTRYPOINT")), *map(here, self.arguments)]
         assert here(environment["LANECAST_HTTP_HOST"]) == LOOPBACK
         return site.start(

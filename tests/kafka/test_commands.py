@@ -44,7 +44,7 @@ def test_topics_are_created_once_with_their_retention_and_drift_is_reported(bare
     bare_site.configure(names_retention_hours=1)
     again = lanecast("topics", "create", *bare_site.options)
     assert "created" not in again.stdout
-    assert again.stderr.count("warning") == again.stderr.count("retention.ms is 259200000, not 3600000") == 2
+    assert again.stderr.count("warning") == again.stderr.count("retention.ms is 259200000, not 3600000") == 3
 
 
 def test_sent_recording_comes_back_from_tail_with_its_recorded_times(site, lanecast, tmp_path):
