@@ -3,6 +3,7 @@
 import asyncio
 import signal
 import sys
+import time
 
 import pytest
 from aiokafka.admin import RecordsToDelete
@@ -193,3 +194,13 @@ def test_input_lost_to_retention_is_reported(site):
     assert totals(site, 1) == [4]
     assert worker.metric("lanecast_input_expired_total") == 2
     assert worker.logged("input_expired")[0]["oldest_offset"] == 2
+
+
+def test_worker_with_no_partitions_stays_in_its_group_and_takes_over(site):
+    site.configure(**QUICK, stall_seconds=1)  # The client gives up on an idle consumer after ten times this.
+    workers = [serve(site), serve(site)]
+    wait_for(lambda: all(one.logged("assigned") for one in workers), "both workers to join")
+    time.sleep(12)
+    next(one for one in workers if one.logged("assigned")[-1]["partitions"]).end(signal.SIGKILL)
+    feed(site, 1, 2)
+    assert totals(site, 2) == [1, 3]

@@ -65,13 +65,21 @@ class FaustWorker:
         async def failure() -> None:
             await self._failure
 
-        await first_to_end(failure(), self._run_app())
+        await first_to_end(failure(), self._run_app(), self._stand_by())
 
     async def leave(self) -> None:
         """Leave the group, so that the others need not wait for the session to time out."""
         thread = self._app.consumer._thread
         if thread._consumer is not None:
             await thread.call_thread(thread._consumer._coordinator.close)
+
+    async def _stand_by(self) -> None:
+        """With no partitions Faust fetches nothing. aiokafka would call that stuck, and leave for good."""
+        while True:
+            await asyncio.sleep(1)
+            thread = self._app.consumer._thread
+            if thread._consumer is not None and not self.runner.offsets():
+                await thread.call_thread(_count_as_fetching, thread._consumer)
 
     def _make_app(self) -> faust.App:
         cluster, session_seconds = self._job.cluster, self._job.settings.kafka.session_timeout_seconds
@@ -84,7 +92,9 @@ class FaustWorker:
             broker_session_timeout=session_seconds,
             broker_heartbeat_interval=session_seconds / 6,
             broker_request_timeout=3 * REQUEST_SECONDS,
-            broker_max_poll_interval=max(300, 2 * self._job.settings.kafka.stall_seconds),
+            broker_max_poll_interval=10 * self._job.settings.kafka.stall_seconds,
+            # A broker that has just started may not list the topic yet, and then nobody is assigned to it.
+            consumer_metadata_max_age_ms=5000,
             consumer_auto_offset_reset="earliest",
             key_serializer="raw",
             value_serializer="raw",
@@ -147,6 +157,11 @@ class FaustWorker:
             EPOCH + timedelta(milliseconds=round(message.timestamp * 1000)),
             dict(message.headers or ()),
         )
+
+
+async def _count_as_fetching(consumer: Any) -> None:
+    with consumer._subscription.fetch_context():
+        pass
 
 
 async def _try_commit(consumer: Any, offsets: Mapping[TopicPartition, int]) -> str | None:
