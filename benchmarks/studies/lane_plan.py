@@ -7,8 +7,6 @@ through a queue that shares no code with the planner.
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,6 +17,7 @@ import numpy as np
 import polars as pl
 
 import lanecast_simulator as simulator
+from benchmarks._commands import lanecast
 from lanecast.clock import from_minutes
 from lanecast.files.atomic import writing_text
 from lanecast.records import topics
@@ -35,11 +34,6 @@ from tests.sizing.queues import waits_one_by_one
 HUBS = ("terminals:1:1", "terminals:0.3:2", "satellite:1:1")
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)
 SERVICE_SEEDS = range(5)
-
-
-def lanecast(*arguments: object) -> None:
-    command = [sys.executable, "-m", "lanecast_cli", *map(str, arguments)]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
 def settings_of(hub: simulator.Hub, tick_seconds: int) -> Settings:

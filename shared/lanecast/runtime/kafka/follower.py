@@ -83,7 +83,7 @@ class Follower:
             counts["skipped", "unreadable"] = 1
             log.warning(
                 "unreadable_record",
-                airport=(entry.key or b"").decode(errors="replace"),
+                airport=entry.airport,
                 topic=self.cluster.topic(entry.topic),
                 partition=entry.partition,
                 offset=entry.offset,

@@ -40,7 +40,7 @@ class Partition:
         return self._stages[airport]
 
     def airport_of(self, entry: Entry) -> str:
-        return (entry.key or b"").decode(errors="replace") if self._service.per_airport else ""
+        return entry.airport if self._service.per_airport else ""
 
     def apply(self, entry: Entry) -> list[Output]:
         """The outputs of the next record. After an exception the partition must not be used or saved."""

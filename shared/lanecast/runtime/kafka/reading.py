@@ -26,6 +26,11 @@ class Entry:
     written_at: datetime
     headers: Mapping[str, bytes | None]
 
+    @property
+    def airport(self) -> str:
+        """The key as text, and empty if there is none."""
+        return (self.key or b"").decode(errors="replace")
+
     @classmethod
     def of(cls, topic: str, record: ConsumerRecord) -> Self:
         written_at = EPOCH + timedelta(milliseconds=record.timestamp)

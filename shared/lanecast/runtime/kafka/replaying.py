@@ -85,7 +85,7 @@ class Replay:
         seqs: dict[str, int] = {}
         async with aclosing(read(self.cluster, topics.EVENTS, {number: offsets})) as entries:
             async for entry in entries:
-                airport, value = (entry.key or b"").decode(errors="replace"), entry.value or b""
+                airport, value = entry.airport, entry.value or b""
                 if airport not in self.span.airports:
                     continue
                 try:

@@ -63,6 +63,6 @@ async def latest_entries(cluster: Cluster, topic: str, airports: Collection[str]
     for count in _LOOK_BACK_RECORDS:
         lacking = {partition_of(code, len(held)) for code in airports if code not in latest}
         async for entry in read(cluster, topic, {number: held[number][-count:] for number in lacking}):
-            if (code := (entry.key or b"").decode(errors="replace")) in airports:
-                latest[code] = entry
+            if entry.airport in airports:
+                latest[entry.airport] = entry
     return latest
