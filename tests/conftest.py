@@ -16,6 +16,11 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"
     os.environ.setdefault(variable, "1")
 
 
+def pytest_make_parametrize_id(val, argname):
+    # Parallel workers must collect the same names, and gzip writes the time into its bytes.
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def reference():
     """The folder of third-party data and samples, which the project may not redistribute."""
