@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+_TERMINAL = ("FORCE_COLOR", "GITHUB_ACTIONS", "PY_COLORS", "TERMINAL_WIDTH", "TTY_COMPATIBLE")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -14,6 +16,12 @@ settings.load_profile("seeded")
 # Tests run side by side, so numerical libraries must not each claim every core.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
     os.environ.setdefault(variable, "1")
+
+# The caller's settings and terminal must not reach the commands under test.
+for variable in list(os.environ):
+    if variable.startswith("LANECAST_") or variable in _TERMINAL:
+        del os.environ[variable]
+os.environ["COLUMNS"] = "80"
 
 
 def pytest_make_parametrize_id(val, argname):

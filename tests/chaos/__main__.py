@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 from lanecast.files.recordings import read_recordings
-from lanecast.runtime.children import free_port
 from lanecast.runtime.kafka.broker import Broker
 from lanecast_cli.options import parse_time
 from lanecast_cli.printing import print_table
@@ -21,6 +20,7 @@ from tests.chaos.feed import hubs_over, simulated_messages, with_flood
 from tests.chaos.judge import TOPICS
 from tests.chaos.trial import KAFKA_SETTINGS, full_plan, run_trial
 from tests.support.kafka import QUICK_BROKER, Site
+from tests.support.ports import spare_port
 
 say = partial(print, flush=True)
 
@@ -56,7 +56,7 @@ def main():
     folder, began = Path(tempfile.mkdtemp(prefix="lanecast-chaos-")), time.monotonic()
     say(f"Seed {options.seed}, {len(messages):,} messages. The logs stay in {folder} if the run fails.")
     with (
-        Broker(free_port(), folder / "broker", properties=QUICK_BROKER) as broker,
+        Broker(spare_port(), folder / "broker", properties=QUICK_BROKER) as broker,
         closing(Site(broker.bootstrap, folder)) as site,
     ):
         site.configure(airports, **KAFKA_SETTINGS)

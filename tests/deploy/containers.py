@@ -6,8 +6,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from lanecast.runtime.children import LOOPBACK, free_port
+from lanecast.runtime.children import LOOPBACK
 from tests.deploy.files import ROOT, dockerfile
+from tests.support.ports import spare_port
 
 
 @dataclass
@@ -19,7 +20,7 @@ class Container:
 
     def start(self, site, addresses):
         """`addresses` gives the address here of each one that the container is told."""
-        port = free_port()
+        port = spare_port()
         image = dict(pair.split("=") for pair in dockerfile("ENV").split())
         environment = {name: value for name, value in (image | self.environment).items() if name != "PATH"}
         addresses = {"0.0.0.0": LOOPBACK, dockerfile("EXPOSE"): str(port), **addresses}

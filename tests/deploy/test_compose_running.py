@@ -1,5 +1,6 @@
 """One installation as Compose starts it, on the real broker, seen by Prometheus, kcat and a subscriber."""
 
+import asyncio
 import json
 import math
 import re
@@ -8,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 from urllib.parse import urlencode
 
@@ -15,23 +17,28 @@ import jsonschema
 import pytest
 import yaml
 
-from lanecast.runtime.children import LOOPBACK, free_port
-from lanecast.runtime.kafka.topics import plan_topics
+from lanecast.runtime.children import LOOPBACK
+from lanecast.runtime.kafka.raw import recorded_time, send_messages
+from lanecast.runtime.kafka.topics import INPUT_OF, plan_topics
+from lanecast_simulator import Hub, recording
 from tests.deploy import files
 from tests.deploy.containers import from_compose
 from tests.deploy.files import ROOT, SERVICES
-from tests.support.kafka import Site, wait_for
+from tests.support.kafka import Site, wait_for, wait_until_done
+from tests.support.ports import spare_port
 from tests.support.programs import program
 from tools.schemas import TOPICS, schema_file
 
 pytestmark = pytest.mark.kafka
 
+SCALE = 0.1
+MORNING = datetime(2025, 6, 2, 5, tzinfo=UTC)
 CHOSEN = {"$airport": "XXH", "$checkpoint": "security", "$ahead": "30", "$__rate_interval": "1m"}
 
 
 def start_prometheus(site, service, running):
     """With Compose's options, configuration and rules. It scrapes more often, to keep the test short."""
-    folder, port = site.folder / "prometheus", free_port()
+    folder, port = site.folder / "prometheus", spare_port()
     folder.mkdir()
     for source, target, *_ in (volume.split(":") for volume in service["volumes"]):
         if source.startswith("./"):
@@ -50,39 +57,50 @@ def start_prometheus(site, service, running):
 
 @pytest.fixture(scope="module")
 def installation(broker, tmp_path_factory):
-    """A small hub, played until the dashboards have all that they need. Then the services idle."""
+    """A small hub, played for one morning. Then the services idle."""
     site = Site(broker.bootstrap, tmp_path_factory.mktemp("compose"))
     settings = (ROOT / "deploy" / "compose" / "settings.toml").read_text()
     # Long ticks for speed, and slow lanes so that even this hub's plan moves.
     settings = settings.replace("timezone", "tick_seconds = 600\nhorizon_minutes = 90\ntimezone")
     site.configure(settings.replace("minute = 1.2", "minute = 0.3"), partitions=1, snapshot_seconds=2)
     services = files.compose(
-        LANECAST_COMPOSE_SETTINGS=site.config, LANECAST_COMPOSE_SPEED=1200, LANECAST_COMPOSE_SCALE=0.1
+        LANECAST_COMPOSE_SETTINGS=site.config, LANECAST_COMPOSE_SPEED=1200, LANECAST_COMPOSE_SCALE=SCALE
     )
     inside = re.search("INSIDE://([^,]+)", services["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"])[1]
     addresses = {inside: broker.bootstrap}
     try:
         from_compose(services["topics"], site.folder).run(site, addresses)
-        *workers, feed = (
-            from_compose(services[name], site.folder).start(site, addresses) for name in (*SERVICES, "feed")
-        )
-        running = dict(zip(SERVICES, workers, strict=True))
+        running = {
+            name: from_compose(services[name], site.folder).start(site, addresses) for name in SERVICES
+        }
         found = SimpleNamespace(site=site, services=services, running=running, began=time.time())
         found.prometheus = start_prometheus(site, services["prometheus"], running)
-        for process in workers:
+        for process in running.values():
             process.wait_until_ready()
         wait_for(lambda: found.prometheus.get("/-/ready")[0] == 200, "Prometheus")
-        wait_for(lambda: site.ends("ingest")[0], "the feed")
+        wait_for(lambda: has_data(found, "sum(lanecast_ready) == 4"), "a scrape of each service")
+
+        # The feed goes on from what the topic holds. Left alone it would play today, which differs each day.
+        night = [one for one in recording(Hub(scale=SCALE), MORNING.date()) if one.received_at <= MORNING]
+        asyncio.run(send_messages(site.cluster, night))
         site.publish("raw", [b"not a message"], partition=0)
-        found.empty_queries, deadline = files.dashboard_queries(), time.monotonic() + 120
-        while found.empty_queries and time.monotonic() < deadline:
-            assert feed.child.poll() is None, feed.log()
-            time.sleep(1)
-            found.empty_queries = [query for query in found.empty_queries if not has_data(found, query)]
+        feed = from_compose(services["feed"], site.folder).start(site, addresses)
+        wait_for(lambda: has_played(site, feed, MORNING + timedelta(hours=3)), "the morning")
         found.feed_status = feed.end()
+        wait_until_done(site, INPUT_OF)
+
+        found.empty_queries, deadline = files.dashboard_queries(), time.monotonic() + 60
+        while found.empty_queries and time.monotonic() < deadline:
+            time.sleep(0.5)
+            found.empty_queries = [query for query in found.empty_queries if not has_data(found, query)]
         yield found
     finally:
         site.close()
+
+
+def has_played(site, feed, until):
+    assert feed.child.poll() is None, feed.log()
+    return any(recorded_time(entry) >= until for entry in site.entries("raw")[-1:] if entry.headers)
 
 
 def ask(installation, path, **parameters):

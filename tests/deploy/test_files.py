@@ -14,10 +14,10 @@ import pytest
 import yaml
 
 from lanecast.files.settings import load_settings
-from lanecast.runtime.children import free_port
 from lanecast_simulator import Hub, settings
 from tests.deploy import files
 from tests.deploy.files import CHART, ROOT, SERVICES, dockerfile, pod_of, render
+from tests.support.ports import spare_port
 from tests.support.programs import program
 
 VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
@@ -179,6 +179,6 @@ def test_wrong_values_are_refused_by_name(values, named):
 def test_the_simulated_feed_refuses_an_installation_with_a_real_airport(lanecast, tmp_path):
     (tmp_path / "real.toml").write_text("[airports.LHR]\n")
     result = lanecast(
-        "feed", "--config", tmp_path / "real.toml", "--bootstrap", f"127.0.0.1:{free_port()}", status=2
+        "feed", "--config", tmp_path / "real.toml", "--bootstrap", f"127.0.0.1:{spare_port()}", status=2
     )
     assert "whose one airport is XXH" in result.stderr

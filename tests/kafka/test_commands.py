@@ -3,12 +3,14 @@
 import asyncio
 import json
 import socket
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 
 import pytest
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from lanecast.records.raw import CLOCK_BODY
+from lanecast.runtime.kafka.raw import recorded_time
+from lanecast_simulator import Hub, settings, settings_toml
 from tests.support.kafka import LANECAST, wait_for
 
 pytestmark = pytest.mark.kafka
@@ -75,6 +77,23 @@ def test_tail_follows_new_records_only(site):
     tail = site.start(*LANECAST, "tail", "lanes", *site.options)
     wait_for(lambda: site.publish("lanes", [b'{"new":1}'], key="LHR") or tail.log(), "a printed record")
     assert set(tail.log().split()) == {'{"new":1}'}
+
+
+def test_a_first_feed_skips_through_the_night_to_the_morning_of_today(site):
+    hub = Hub(scale=0.02)
+    site.configure(settings_toml(hub))
+    zone, began = settings(hub).airport().zone, datetime.now(UTC)
+    feed = site.start(*LANECAST, "feed", "--scale", hub.scale, "--speed", 600, *site.options)
+
+    def played():
+        assert feed.child.poll() is None, feed.log()
+        return [recorded_time(entry).astimezone(zone) for entry in site.entries("raw")]
+
+    morning = datetime.combine(began.astimezone(zone).date(), time(5), zone)
+    wait_for(lambda: any(one > morning for one in played()), "the morning")
+    # It starts with the day before, and midnight may have passed since `began`.
+    assert abs(played()[0] - morning) < timedelta(days=2)
+    assert feed.end() == 0
 
 
 def test_missing_topic_names_the_remedy(bare_site, lanecast):

@@ -9,17 +9,13 @@ from itertools import pairwise
 import psutil
 import pytest
 
-from lanecast.runtime.children import free_port, port_is_free
 from tests.support.kafka import LANECAST, wait_for
-
-
-def four_free_ports():
-    return next(port for port in iter(free_port, None) if all(map(port_is_free, range(port, port + 4))))
+from tests.support.ports import spare_port
 
 
 @pytest.mark.kafka
 def test_up_ticks_by_the_wall_clock_serves_the_page_and_stops_cleanly(bare_site, tmp_path):
-    site, port = bare_site, four_free_ports()
+    site, port = bare_site, spare_port(run=4)
     site.configure("[airports.LHR]\ntick_seconds = 1\n", partitions=1)
     options = (*site.options, "--data-dir", tmp_path / "data", "--http-port", port)
     up = site.start(*LANECAST, "up", *options, http_port=port)
@@ -62,5 +58,5 @@ def test_up_sends_no_simulated_feed_to_a_broker_that_it_did_not_start(lanecast, 
 
 def test_broker_without_java_says_what_to_install(lanecast, tmp_path):
     bare = {"PATH": str(tmp_path), "PYTHONPATH": ":".join(sys.path)}
-    result = lanecast("broker", "--port", free_port(), "--data-dir", tmp_path, env=bare, status=1)
+    result = lanecast("broker", "--port", spare_port(), "--data-dir", tmp_path, env=bare, status=1)
     assert "Install Java 17" in result.stderr

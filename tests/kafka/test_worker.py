@@ -21,7 +21,8 @@ from tests.support.kafka import wait_for
 
 pytestmark = pytest.mark.kafka
 
-QUICK = {"partitions": 1, "session_timeout_seconds": 3}
+# No checkpoint falls due by the wall clock, so which records repeat does not depend on the machine's speed.
+QUICK = {"partitions": 1, "session_timeout_seconds": 3, "snapshot_seconds": 3600}
 
 
 @pytest.fixture
@@ -126,7 +127,7 @@ def test_output_that_the_broker_refuses_holds_back_state_and_offsets(site):
             )
 
     asyncio.run(shrink())
-    site.configure(**QUICK, snapshot_seconds=0.01)
+    site.configure(**QUICK | {"snapshot_seconds": 0.01})
     feed(site, 1, "overflow-if BIG")
     assert serve(site, BIG="1").child.wait(120) == 1
     assert (stored(site).offset, site.committed("sizing")) == (1, {0: 1})

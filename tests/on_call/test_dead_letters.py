@@ -1,7 +1,7 @@
 """Listing, showing and redriving refused messages."""
 
 import json
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 
@@ -9,9 +9,11 @@ from tests.support.kafka import wait_for
 
 pytestmark = pytest.mark.kafka
 
+TODAY = datetime.now(UTC)
+
 
 def ptm(count):
-    day = f"{datetime.now().astimezone():%d%b}".upper()
+    day = f"{TODAY:%d%b}".upper()
     return f"PTM\nZZ101/{day} MADLHR PART1\nZZ202 JFK {count} 1B EXAMPLE/ANNA\x1b[2J\nENDPTM".encode()
 
 

@@ -2,8 +2,8 @@
 
 import subprocess
 
-from lanecast.runtime.children import free_port
 from lanecast.runtime.kafka.broker import Broker
+from tests.support.ports import spare_port
 
 USERNAME = "forecaster"
 PASSWORD = "not-a-real-secret-4711"
@@ -46,9 +46,9 @@ def secured_broker(folder, properties):
                 f"{modules}.scram.ScramLoginModule required;"
             )
     return Broker(
-        free_port(),
+        spare_port(),
         folder,
-        listeners={protocol: free_port() for protocol in ("SSL", "SASL_SSL", "SASL_PLAINTEXT")},
+        listeners={protocol: spare_port() for protocol in ("SSL", "SASL_SSL", "SASL_PLAINTEXT")},
         properties=properties,
         format_arguments=[
             f"--add-scram=SCRAM-SHA-{bits}=[name={USERNAME},password={PASSWORD}]" for bits in (256, 512)

@@ -22,6 +22,7 @@ from lanecast.runtime.kafka.reading import extents, read
 from lanecast.runtime.kafka.topics import INPUT_OF, create_topics
 from lanecast.settings.kafka import KafkaSettings
 from tests.support.certificates import secured_broker
+from tests.support.ports import spare_port
 
 LANECAST = (sys.executable, "-m", "lanecast_cli")
 QUICK_BROKER = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "2000"}
@@ -156,7 +157,7 @@ class Site:
         return process
 
     def serve(self, service, *arguments, program=(*LANECAST, "serve"), environment=None):
-        port = children.free_port()
+        port = spare_port()
         command = (*program, service, *self.options, "--http-port", port, *arguments)
         return self.start(*command, environment=environment, http_port=port)
 
