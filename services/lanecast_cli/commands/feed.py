@@ -1,7 +1,10 @@
 """lanecast feed"""
 
+import asyncio
+import signal
 import sys
-from typing import Annotated
+from collections.abc import Coroutine
+from typing import Annotated, Any
 
 import typer
 
@@ -36,4 +39,17 @@ def command(
         f"Playing simulated hub {hub.code} into {cluster.topic(topics.RAW)} at {speed:g} times real time.",
         file=sys.stderr,
     )
-    run_on(cluster, lambda: play(cluster, hub, speed))
+    run_on(cluster, lambda: _until_signalled(play(cluster, hub, speed)))
+
+
+async def _until_signalled(work: Coroutine[Any, Any, None]) -> None:
+    """A handler that raises would not do: Python drops what is raised while it frees a finished task."""
+    task, signalled = asyncio.create_task(work), asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, signalled.set)
+    while not task.done():
+        if signalled.is_set():
+            task.cancel()
+        await asyncio.wait([task], timeout=0.5)
+    if not task.cancelled():
+        task.result()
