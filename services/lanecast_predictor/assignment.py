@@ -15,8 +15,8 @@ def assign(scan: SeenScan, scans: ScanLog, flights: Flights) -> None:
     operating = scan.outbound_flight if onward is None else onward.facts.flight
 
     def candidate(key: str) -> Candidate:
-        seen = scans.passengers_of(key)
-        return Candidate(flights.scored[key], flights.landings[key], seen, scans.count_of(key) - len(seen))
+        seen = scans.sightings(key)
+        return Candidate(flights.scored[key], flights.landings[key], seen.listed, seen.unlisted)
 
     match: Match | None = None
     if scan.inbound_flight is None:

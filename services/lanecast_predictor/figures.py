@@ -1,6 +1,6 @@
 """Each passenger's forecast: when they reach the desk, and whether that is too late."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Final, Literal, NamedTuple
 
@@ -15,6 +15,8 @@ from lanecast_predictor.hub import Hub
 
 # Chances are kept as whole parts of this, so that sums over passengers can be undone exactly.
 CERTAIN: Final = 10_000
+_NEAR_TIME: Final = timedelta(minutes=1)
+_NEAR_CHANCE: Final = CERTAIN // 200
 _HOLDS: Final = np.array(HOLD_MINUTES, dtype=np.float64)
 _NO_DEADLINE_MINUTES: Final = 1e4
 
@@ -44,6 +46,17 @@ class Figures(NamedTuple):
             return CERTAIN
         return None if self.late is None else self.late[0]
 
+    def is_near(self, other: "Figures") -> bool:
+        """Whether the two differ only by less than anyone would act on."""
+        for time, other_time in zip(self.quantiles, other.quantiles, strict=True):
+            if abs(time - other_time) >= _NEAR_TIME:
+                return False
+        chances = zip(self.late or (), other.late or (), strict=False)
+        return (
+            all(abs(chance - other_chance) < _NEAR_CHANCE for chance, other_chance in chances)
+            and self._replace(quantiles=other.quantiles, late=other.late) == other
+        )
+
     def scanned_at(self, minutes: float, *, late_minutes: float) -> "Figures":
         quantiles, late = _observed(minutes, self.outbound_scheduled, late_minutes)
         return self._replace(status="scanned", quantiles=quantiles, late=late)
@@ -65,7 +78,7 @@ def figures_of(hub: Hub, key: str) -> dict[str, Figures]:
     flight = hub.flights.scored.get(key)
     if flight is None or not flight.passenger_ids:
         return {}
-    scanned, late_minutes = hub.scans.passengers_of(key), hub.airport.forecast.late_minutes
+    scanned, late_minutes = hub.scans.sightings(key).listed, hub.airport.forecast.late_minutes
     parties, inbound = flight.arrival.parties, flight.arrival.facts
     waiting = [
         place for place, party in enumerate(parties) if any(one not in scanned for one in party.passenger_ids)

@@ -51,9 +51,9 @@ class Flights:
         return [key for key in self._unlisted if self.may_be_walking(key, minutes)]
 
     def update(self, key: str) -> bool:
-        """Bring one arrival up to date with the board, and say whether it had changed."""
-        arrival = self.board.arrival(key)
-        if (old := self.scored.get(key)) is not None and old.arrival == arrival:
+        """Bring one arrival up to date with the board, and say whether its forecast may have changed."""
+        arrival, old = self.board.arrival(key), self.scored.get(key)
+        if old is not None and arrival is not None and old.absorb(arrival):
             return False
         self.drop(key)
         if arrival is None or arrival.status != "scheduled":

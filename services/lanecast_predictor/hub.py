@@ -144,7 +144,7 @@ class Hub:
 
     def evidence(self, key: str, coverage: Coverage) -> FlightEvidence | None:
         """What the scans say of a watched flight, or None if all its listed passengers have come."""
-        flight, scanned = self.flights.scored[key], self.scans.passengers_of(key)
+        flight, scanned = self.flights.scored[key], self.scans.sightings(key).listed
         if len(scanned) == len(flight.passenger_ids):
             return None
         learnt = self.model.live.no_show_share

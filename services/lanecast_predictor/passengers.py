@@ -57,8 +57,11 @@ class PassengerBook:
     def long_lapsed(self, now: datetime) -> list[str]:
         return [key for key, since in self._lapsed.items() if now - since > _KEPT_AFTER_LAPSING]
 
-    def revise(self, arrivals: Mapping[str, dict[str, Figures]]) -> list[Revision]:
-        """Replace these arrivals' passengers together, as a merge moves people from one to another."""
+    def revise(self, arrivals: Mapping[str, dict[str, Figures]], *, by_time_alone: bool) -> list[Revision]:
+        """Replace these arrivals' passengers together, as a merge moves people from one to another.
+
+        A change that comes `by_time_alone` waits until it has grown enough to matter.
+        """
         before = {one: figures for key in arrivals for one, figures in self._arrivals.pop(key, {}).items()}
         revisions = []
         for key, passengers in arrivals.items():
@@ -68,7 +71,11 @@ class PassengerBook:
                 if old is not None and old.status == new.status == "scanned" and old.model != new.model:
                     # A scan is an observation, which no later model revises.
                     passengers[passenger_id] = new = new._replace(model=old.model)
-                if new != old:
+                if new == old:
+                    continue
+                if by_time_alone and old is not None and old.is_near(new):
+                    passengers[passenger_id] = old
+                else:
                     revisions.append(Revision(passenger_id, old, new))
             if passengers:
                 self._arrivals[key] = passengers

@@ -1,11 +1,13 @@
 """The last hours' scans: whose they were, how many fell in each step, and whether the feed is working."""
 
+from array import array
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
-from typing import Final
+from math import inf
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -37,15 +39,26 @@ class SeenScan:
     screened: bool = True
 
 
+class Sightings(NamedTuple):
+    """The scans of one arrival."""
+
+    listed: Mapping[str, float]
+    """When each scanned passenger was seen."""
+    unlisted: int
+    last_minutes: float
+
+
+_NONE_SEEN: Final = Sightings({}, 0, -inf)
+
+
 class ScanLog:
     def __init__(self, scans: Iterable[SeenScan] = ()) -> None:
-        self.revision = 0
-        """It rises whenever a scan comes, goes or changes hands."""
         self._scans: deque[SeenScan] = deque()
         self._ids: set[str] = set()
-        self._minutes: list[float] = []
+        self._minutes = array("d")
         self._steps: Counter[tuple[int, bool]] = Counter()
         self._by_arrival: defaultdict[str | None, dict[int, SeenScan]] = defaultdict(dict)
+        self._sightings: dict[str | None, Sightings] = {}
         self._coverage: tuple[float, Coverage | None] | None = None
         for scan in scans:
             self.add(scan)
@@ -104,10 +117,15 @@ class ScanLog:
         """An arrival's scans, in the order received. None gives those of no known arrival."""
         return [scan for _, scan in sorted(self._by_arrival.get(arrival, {}).items())]
 
-    def passengers_of(self, arrival: str) -> dict[str, float]:
-        """When each of an arrival's scanned passengers was seen."""
-        scans = self._by_arrival.get(arrival, {}).values()
-        return {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
+    def sightings(self, arrival: str) -> Sightings:
+        if arrival not in self._by_arrival:
+            return _NONE_SEEN
+        if arrival not in self._sightings:
+            scans = self._by_arrival[arrival].values()
+            listed = {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
+            last = max(scan.minutes for scan in scans)
+            self._sightings[arrival] = Sightings(listed, len(scans) - len(listed), last)
+        return self._sightings[arrival]
 
     def observed(self, first_step: int, steps: int, *, domestic_only: bool) -> list[int]:
         """Scans in each of these steps."""
@@ -129,19 +147,17 @@ class ScanLog:
 
     def _delay_minutes(self) -> float:
         """How long a scan usually takes to reach us."""
-        latest = sorted(
-            self._scans[-i].delay_minutes for i in range(1, min(_DELAY_SCANS, len(self._scans)) + 1)
-        )
+        latest = sorted(scan.delay_minutes for scan in islice(reversed(self._scans), _DELAY_SCANS))
         return latest[len(latest) // 2] if latest else 0.0
 
     def _index(self, scan: SeenScan) -> None:
-        self.revision += 1
         self._by_arrival[scan.arrival][scan.seq] = scan
+        self._sightings.pop(scan.arrival, None)
         if scan.screened:
             self._steps[_cell(scan)] += 1
 
     def _unindex(self, scan: SeenScan) -> None:
-        self.revision += 1
+        self._sightings.pop(scan.arrival, None)
         del self._by_arrival[scan.arrival][scan.seq]
         if not self._by_arrival[scan.arrival]:
             del self._by_arrival[scan.arrival]

@@ -1,5 +1,6 @@
 """An arrival with a connection-time distribution for each of its passengers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -26,7 +27,7 @@ _LEAST_SHARE_TO_FOLLOW: Final = 0.2
 _TAIL_SDS: Final = 8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ScoredFlight:
     """An arrival that is coming, at a known time. Each part is worked out when it is first needed."""
 
@@ -50,17 +51,32 @@ class ScoredFlight:
     def passenger_ids(self) -> tuple[str, ...]:
         return tuple(one for party in self.arrival.parties for one in party.passenger_ids)
 
-    def party_journeys(self) -> list[Journey]:
+    def journeys(self, parties: Iterable[Party]) -> list[Journey]:
         inbound = self.arrival.facts
         if self.arrival.ptm == "complete":
             inbound = replace(inbound, pax_transfer=len(self.passenger_ids))
-        return [Journey(inbound, self.chocks, _onward(party), party.cabin) for party in self.arrival.parties]
+        return [Journey(inbound, self.chocks, _onward(party), party.cabin) for party in parties]
+
+    def absorb(self, arrival: Arrival) -> bool:
+        """Take up news that moves no forecast, as of an onward flight's load. False for any other news."""
+        old, new = self.arrival.parties, arrival.parties
+        if len(old) != len(new) or replace(arrival, parties=old) != self.arrival:
+            return False
+        places = [place for place, party in enumerate(new) if party is not old[place] and party != old[place]]
+        if any(_shown(new[place]) != _shown(old[place]) for place in places):
+            return False
+        if places:
+            times = self.model.connection_times(self.journeys(new[place] for place in places), self.airport)
+            if times != [self.party_distributions[place] for place in places]:
+                return False
+        self.arrival = arrival
+        return True
 
     @cached_property
     def party_distributions(self) -> list[Distribution]:
         if not self.arrival.parties:
             return []
-        return self.model.connection_times(self.party_journeys(), self.airport)
+        return self.model.connection_times(self.journeys(self.arrival.parties), self.airport)
 
     @cached_property
     def travellers(self) -> Travellers:
@@ -115,6 +131,14 @@ class ScoredFlight:
 def flies_home(party: Party, airport: AirportSettings) -> bool:
     """Whether a party's journey goes on to an airport in the hub's country."""
     return airport.is_domestic(party.destination or _onward(party).other_airport)
+
+
+def _shown(party: Party) -> tuple[object, ...]:
+    """All that a forecast takes from a party, besides its connection time."""
+    own = party.passenger_ids, party.name_hashes, party.cabin, party.outbound_flight, party.destination
+    if (onward := party.onward) is None:
+        return own
+    return *own, onward.key, onward.status, onward.facts.scheduled, onward.facts.other_airport
 
 
 def _onward(party: Party) -> FlightFacts:

@@ -114,9 +114,9 @@ class PredictorStage:
     def scored_journey(self, passenger_id: str) -> tuple[Journey, Model] | None:
         """The facts and the model behind a listed passenger's forecast, for `lanecast explain`."""
         for flight in self._hub.flights.scored.values():
-            for place, party in enumerate(flight.arrival.parties):
+            for party in flight.arrival.parties:
                 if passenger_id in party.passenger_ids:
-                    return flight.party_journeys()[place], flight.model
+                    return flight.journeys([party])[0], flight.model
         return None
 
     def _follows(self, event: Event) -> bool:
@@ -148,11 +148,12 @@ class PredictorStage:
             self._passengers.long_lapsed(self._hub.now) if changes.reviewed else []
         ):
             self._connections.retire(self._passengers.retire(key))
-        keys, scan = changes.revised, changes.scan
+        keys, scan, by_time_alone = changes.revised, changes.scan, changes.reviewed
         if self._scored_under != self._scoring_under:
             keys = keys | {*self._hub.flights.scored, *self._passengers.arrival_keys()}
-            self._scored_under = self._scoring_under
-        revisions = self._passengers.revise({key: figures_of(self._hub, key) for key in sorted(keys)})
+            self._scored_under, by_time_alone = self._scoring_under, False
+        figures = {key: figures_of(self._hub, key) for key in sorted(keys)}
+        revisions = self._passengers.revise(figures, by_time_alone=by_time_alone)
         if scan and scan.arrival and scan.passenger_id and scan.arrival not in keys:
             late_minutes = self._airport.forecast.late_minutes
             revisions.append(

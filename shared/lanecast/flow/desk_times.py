@@ -88,7 +88,7 @@ def not_yet_scanned(
         chance = after(evidence.seen_until)
         for start, end in gaps:
             chance += (after(start) - after(end)) * scenarios.blind
-        return np.asarray((chance * weights[rows, None]).sum(axis=-1))
+        return np.asarray(np.einsum("rms,rs->rm", chance, weights[rows]))
 
     earliest = max(gaps[0][0] if gaps else evidence.seen_until, float(scenarios.errors.min()))
     at_all = unseen_after(np.arange(len(distributions)), np.full((1, 1), earliest))
@@ -115,4 +115,8 @@ def _read_off(
     grids = earliest + (latest_start - earliest + reach) * _GRID
     cdfs = 1 - later_than(used, grids)
     quantiles = np.array([np.interp(QUANTILE_LEVELS, *pair) for pair in zip(cdfs, grids, strict=True)])
-    return DeskTimes(quantiles[positions], later_than(rows, deadlines).clip(0, 1))
+    # Most deadlines are hours away, past anyone's reach.
+    late, near = np.zeros(deadlines.shape), deadlines.min(axis=1) < grids[positions, -1]
+    if near.any():
+        late[near] = later_than(rows[near], deadlines[near]).clip(0, 1)
+    return DeskTimes(quantiles[positions], late)

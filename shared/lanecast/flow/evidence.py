@@ -5,7 +5,7 @@ anyone. Given a scenario the passengers are independent, so scans, and their abs
 scenarios. Times in this module are minutes after the flight's best known on-chock time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Final
 
 import numpy as np
@@ -20,7 +20,7 @@ from lanecast.flow.tables import ScoreTables, minutes_at, noise_exceeded_with
 
 _FINE_SCORES: Final = np.linspace(-4, 4, 41)
 _COARSE_SCORES: Final = np.linspace(-3.2, 3.2, 17)
-_SCAN_HALF_WIDTH_MINUTES: Final = 0.5
+_AROUND_A_SCAN_MINUTES: Final = np.array([[-0.5], [0.5]])
 # A scan matched to the wrong flight must not decide the flight's factor alone.
 _STRAY_SCAN_CHANCE: Final = 5e-4
 # Some people stop on the way, however fast their flight is. Under the copula alone, whoever is far behind
@@ -33,6 +33,7 @@ _MOST_WITNESSES: Final = 7
 _OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
 # Someone with less than this chance of still coming is not drawn.
 _NEGLIGIBLE: Final = 0.015
+_UNLIKELY_SCENARIO: Final = 1e-5
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +47,7 @@ class Scenarios:
     """May have a single entry, shared by all."""
     blind: NDArray[np.bool_]
     weights: Floats
+    _of_scans: dict[tuple[int, float], Floats] = field(default_factory=dict, init=False)
 
     def later_than(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The chance of reaching the desk after `minutes`, with a last axis added for the scenarios."""
@@ -60,6 +62,15 @@ class Scenarios:
     def coming_after(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """As `later_than`, with stragglers allowed for."""
         return (1 - STRAGGLER_SHARE) * self.later_than(rows, minutes) + self.straggling(rows, minutes)
+
+    def log_likelihood(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        """Of scans at these times. Each scan's term is kept, as it is asked for again at every tick."""
+        scans, known = list(zip(rows.tolist(), minutes.tolist(), strict=True)), self._of_scans
+        if new := [place for place, scan in enumerate(scans) if scan not in known]:
+            before, after = self.coming_after(rows[new], minutes[new] + _AROUND_A_SCAN_MINUTES)
+            terms = np.log(before - after + _STRAY_SCAN_CHANCE)
+            known.update(zip((scans[place] for place in new), terms, strict=True))
+        return np.asarray(np.add.reduce([np.zeros(len(self.weights)), *(known[scan] for scan in scans)]))
 
     def pick(self, numbers: NDArray[np.intp], weights: Floats) -> "Scenarios":
         errors = self.errors if len(self.errors) == 1 else self.errors[numbers]
@@ -107,8 +118,11 @@ class FlightEvidence:
         earliest = best_minutes + float(prior.errors.min())
         gaps = [gap for gap in coverage.gaps if gap.end_minutes > earliest]
         self.gaps = [(gap.start_minutes - best_minutes, gap.end_minutes - best_minutes) for gap in gaps]
+        scanned = ~self._waiting
+        of_scans = prior.log_likelihood(travellers.rows[scanned], scan_minutes[scanned] - best_minutes)
         if gaps:
             prior = _with_outages(prior, _OUTAGE_CHANCE[any(gap.abrupt for gap in gaps)])
+            of_scans = np.tile(of_scans, 2)
 
         self._ahead = prior.coming_after(self._rows, np.array(self.seen_until))
         # Scaled by the share who show up, so that it compares with a chance of being later.
@@ -116,19 +130,10 @@ class FlightEvidence:
         for start, end in self.gaps:
             self._unseen += self._hidden(prior, start, end)
         waiting = np.bincount(travellers.rows[self._waiting], minlength=len(self._rows))
-        log_likelihood = (waiting[:, None] * np.log(self._unseen)).sum(axis=0)
-        log_likelihood += self._scan_log_likelihood(prior, scan_minutes)
+        log_likelihood = (waiting[:, None] * np.log(self._unseen)).sum(axis=0) + of_scans
         trust = 1 / (_PARTY_SIZE + len(travellers) / _MOST_WITNESSES)
         weights = prior.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
-        self.scenarios = prior.pick(np.arange(len(weights)), weights / weights.sum())
-
-    def _scan_log_likelihood(self, prior: Scenarios, scan_minutes: Floats) -> Floats:
-        scanned = ~self._waiting
-        half_width = np.array([[-_SCAN_HALF_WIDTH_MINUTES], [_SCAN_HALF_WIDTH_MINUTES]])
-        before, after = prior.coming_after(
-            self._travellers.rows[scanned], scan_minutes[scanned] - self._best_minutes + half_width
-        )
-        return np.asarray(np.log(before - after + _STRAY_SCAN_CHANCE).sum(axis=0))
+        self.scenarios = replace(prior, weights=weights / weights.sum())
 
     def _hidden(self, scenarios: Scenarios, start: float, end: float) -> Floats:
         """The chance of having passed unscanned between two times of a gap."""
@@ -138,13 +143,16 @@ class FlightEvidence:
     def likely_scenarios(self, most: int) -> tuple[Scenarios, Floats]:
         """A few scenarios that stand for all, and each distribution's weight on each, for the unscanned."""
         weights = self.scenarios.weights
-        if len(weights) <= most:
-            return self.scenarios, weights / self._unseen
-        numbers, times = np.unique(self._scenario_at(seeded.levels(most)), return_counts=True)
+        if len(numbers := np.flatnonzero(weights > _UNLIKELY_SCENARIO)) <= most:
+            return self.scenarios.pick(numbers, weights[numbers]), weights[numbers] / self._unseen[:, numbers]
+        numbers, times = np.unique(self._spread_over(most), return_counts=True)
         return self.scenarios.pick(numbers, times / most), times / most / self._unseen[:, numbers]
 
-    def _scenario_at(self, levels: Floats) -> NDArray[np.intp]:
-        return np.searchsorted(self.scenarios.weights.cumsum()[:-1], levels)
+    def _spread_over(self, draws: int) -> NDArray[np.intp]:
+        """A scenario for each draw, in order, and each as often as its weight says."""
+        ends = np.rint(self.scenarios.weights.cumsum() * draws).astype(np.intp)
+        ends[1:] -= ends[:-1].copy()
+        return np.arange(len(ends)).repeat(ends)
 
     def simulate(self, flight: str, *, draws: int, counted_from_minutes: float) -> FlightFlow | None:
         """The flow of the unscanned: those to come, and those a gap hid after `counted_from_minutes`."""
@@ -160,7 +168,7 @@ class FlightEvidence:
             return None
 
         rows = self._travellers.rows[people]
-        scenario = self._scenario_at(seeded.levels(draws))[seeded.shuffled_ranks(flight, draws)]
+        scenario = self._spread_over(draws).take(seeded.shuffled_ranks(flight, draws))
 
         def by_draw(table: Floats) -> NDArray[np.float32]:
             return table.astype(np.float32).take(scenario, axis=1)[rows]
@@ -183,7 +191,7 @@ class FlightEvidence:
         minutes.put(stragglers, self.scenarios.tables.mean_minutes[rows[stragglers // draws]] + waits)
         if len(errors) > 1:
             minutes += errors.astype(np.float32)[scenario]
-        np.maximum(minutes, self.seen_until + 1e-3, out=minutes)
+        minutes.clip(self.seen_until + 1e-3, np.inf, out=minutes)
         if counted is not self._ahead:
             minutes[~coming] = hidden_at
         return count_steps(

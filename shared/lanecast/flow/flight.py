@@ -45,6 +45,10 @@ class FlightFlow:
     """Steps are numbered from the Unix epoch."""
     counts: NDArray[np.unsignedinteger[Any]]
 
+    def mean_in(self, step: int) -> float:
+        place, (_, steps, draws) = step - self.first_step, self.counts.shape
+        return float(self.counts[:, place].sum() / draws) if 0 <= place < steps else 0.0
+
 
 def draw_minutes(flight: str, travellers: Travellers, copula: Copula, draws: int) -> Floats:
     """Minutes from on-chocks to the desk, people by draws. `flight` seeds the factor that they share."""
@@ -70,14 +74,16 @@ def count_steps(
     first_step = int((origin_minutes + float(minutes.min())) // STEP_MINUTES)
     minutes += origin_minutes - first_step * STEP_MINUTES
     minutes *= 1 / STEP_MINUTES
-    steps = min(int(minutes.max()) + 1, _MOST_STEPS)
-    cells = np.minimum(minutes, steps - 1, out=minutes).astype(np.intp)
+    if (steps := int(minutes.max()) + 1) > _MOST_STEPS:
+        steps = _MOST_STEPS
+        minutes.clip(0, steps - 1, out=minutes)
+    cells = minutes.astype(np.int32)
     channels = 2 if domestic.any() else 1
     if channels == 2:
-        cells += domestic * steps
+        cells += domestic * np.int32(steps)
     cells *= draws
     # Cell 0 takes the absent, which is far quicker than leaving them out.
-    cells += np.arange(1, draws + 1)
+    cells += np.arange(1, draws + 1, dtype=np.int32)
     if present is not None:
         cells *= present
     counts = np.bincount(cells.ravel(), minlength=1 + channels * steps * draws)[1:]

@@ -50,15 +50,18 @@ def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDAr
 
     Person `i` follows `distributions[rows[i]]`.
     """
-    table = np.concatenate([_multiples_of_mean(*_shape(one)) for one in distributions])
-    means = np.array([one.mean_minutes for one in distributions], dtype=np.float32)
     scores += _SCORE_LIMIT
     scores *= _CELLS / (2 * _SCORE_LIMIT)
-    cells = scores.clip(0, _CELLS - 1, out=scores).astype(np.intp)
-    cells += rows[:, None] * _CELLS
-    minutes = table.take(cells)
-    minutes *= means[rows, None]
-    return minutes
+    cells = scores.clip(0, _CELLS - 1, out=scores).astype(np.int32)
+    cells += (rows[:, None] * _CELLS).astype(np.int32)
+    # No cell wraps, but that mode is the quickest.
+    return _minutes_by_score(tuple(distributions)).take(cells, mode="wrap")
+
+
+@lru_cache(maxsize=64)
+def _minutes_by_score(distributions: tuple[Distribution, ...]) -> NDArray[np.float32]:
+    tables = [_multiples_of_mean(*_shape(one)) * np.float32(one.mean_minutes) for one in distributions]
+    return np.concatenate(tables)
 
 
 @lru_cache(maxsize=8)

@@ -45,6 +45,8 @@ def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
 
     The id holds a hash of the content, so no change of model or settings can give one id two meanings.
     """
-    body = record.__pydantic_serializer__.to_json(record, exclude={"id"}, exclude_none=drop_unknown)
+    whole = record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown)
+    # Cutting the id off is quicker than having pydantic exclude it.
+    body = b"{" + whole[whole.index(b'"version":') :]
     record_id = f"{record.airport}-{record.seq}-{blake2b(body, digest_size=8).hexdigest()}"
     return record_id, b'{"id":"%b",%b' % (record_id.encode(), body[1:])
