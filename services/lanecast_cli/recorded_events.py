@@ -8,7 +8,7 @@ from pathlib import Path
 from lanecast.files.recordings import read_recordings
 from lanecast.records import topics
 from lanecast.records.events import EVENT, ModelChange
-from lanecast.runtime.local import LocalPipeline
+from lanecast.runtime.local import LocalPipeline, messages_until
 from lanecast.settings import AirportSettings, Settings
 from lanecast_cli import wiring
 from lanecast_predictor.hub import HubEvent
@@ -26,7 +26,7 @@ def recorded_events(
     pipeline = LocalPipeline([wiring.ingest(settings)])
     day: date | None = None
     refused = 0
-    for message in read_recordings(recordings, timezone=timezone):
+    for message in messages_until(read_recordings(recordings, timezone=timezone), None):
         for output in pipeline.feed(message):
             if output.topic == topics.DEAD_LETTERS:
                 refused += 1

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from lanecast.clock import EPOCH
 from lanecast.errors import InputError, describe_invalid
 from lanecast.files.text import open_text
 from lanecast.records import topics
 from lanecast.records.events import EVENT, Event
 from lanecast.runtime.kafka.cluster import Cluster
 from lanecast.runtime.kafka.reading import extents, read
+from lanecast_cli.history_options import files_in
 from lanecast_cli.kafka_options import run_on
 from lanecast_cli.table_options import print_notes
 
@@ -46,6 +48,12 @@ class _Reader:
             print_notes([f"{self._source}: {self._unreadable:,} unreadable events ({self._first_fault})"])
 
 
+def recorded_files(events: Sequence[Path] | None, recordings: Sequence[Path] | None) -> list[Path]:
+    """The files that --events or --recording name. The folder of a run holds the other topics too."""
+    paths = [own if (own := path / "events.jsonl").is_file() else path for path in events or ()]
+    return files_in(paths or recordings or [], (".jsonl", ".jsonl.gz"))
+
+
 def events_in_files(paths: Sequence[Path], airport: str) -> Iterator[Event]:
     """The files may come in any order, and may overlap."""
     return heapq.merge(*(_events_in_file(path, airport) for path in paths), key=attrgetter("as_of"))
@@ -71,14 +79,18 @@ def _events_in_file(path: Path, airport: str) -> Iterator[Event]:
 def read_events_topic(
     cluster: Cluster, airport: str, take: Callable[[Event], None], *, since: datetime | None
 ) -> None:
-    """Hand over what the topic holds now, or what was written from the real time `since` on."""
+    """Hand over, once each, the events that the topic holds or those written from the real time `since`."""
     reader = _Reader(cluster.topic(topics.EVENTS), airport)
 
     async def play() -> None:
+        latest = (EPOCH, 0)
         async for entry in read(cluster, topics.EVENTS, await extents(cluster, topics.EVENTS, since=since)):
             if entry.key == airport.encode():
                 place = f"partition {entry.partition}, offset {entry.offset}"
-                if (event := reader.parse(entry.value or b"", place)) is not None:
+                event = reader.parse(entry.value or b"", place)
+                # Ingest repeats minutes after a restart, and may repeat days after a rewind.
+                if event is not None and (event.as_of, event.seq) > latest:
+                    latest = (event.as_of, event.seq)
                     take(event)
 
     run_on(cluster, play)

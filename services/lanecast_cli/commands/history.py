@@ -21,13 +21,12 @@ from lanecast_cli.kafka_options import DEFAULT_BOOTSTRAP, Bootstrap, connect
 from lanecast_cli.options import Airport, Config, Json, ModelFile
 from lanecast_cli.printing import percent, print_json, print_table
 from lanecast_cli.recorded_events import recorded_events
-from lanecast_cli.stored_events import events_in_files, read_events_topic
+from lanecast_cli.stored_events import events_in_files, read_events_topic, recorded_files
 from lanecast_cli.table_options import DayFirst, Decimal, Encoding, RepeatedHour, Timezone, print_notes
 from lanecast_cli.wiring import serving_model
 
 _EXPORTS: Final = "From the airport's exports (each repeatable, and may be a folder)"
 _EVENTS: Final = "From what Lanecast recorded"
-_LINES: Final = (".jsonl", ".jsonl.gz")
 _REMEDIES: Final = {
     AMBIGUOUS: "--guess-inbound matches scans that name no arrival to the PTMs, by their times.",
     NOT_ACTUAL: "--allow-estimates takes the last estimate of a flight that has no actual time.",
@@ -91,9 +90,7 @@ def command(
         raise UsageError("--days goes with --from-topic, and --model with --guess-inbound.")
     settings = load_settings(config)
     hub, codes = settings.airport(airport), settings.ingest.airline_codes
-    # The folder of a run holds the other topics too.
-    events = [own if (own := path / "events.jsonl").is_file() else path for path in events or ()]
-    lines = files_in(events or recording or [], _LINES)
+    lines = recorded_files(events, recording)
     check_history_name(out)
     check_output(out, [config, *lines, *(path for paths in tables for path in paths)])
 

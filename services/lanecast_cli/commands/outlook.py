@@ -13,7 +13,7 @@ from lanecast.outlook.counts import days_from
 from lanecast.outlook.forecast import cautions, forecast
 from lanecast.outlook.tidying import Tidier
 from lanecast.records import topics
-from lanecast_cli.history_options import files_in, report
+from lanecast_cli.history_options import report
 from lanecast_cli.kafka_options import DEFAULT_BOOTSTRAP, Bootstrap, connect
 from lanecast_cli.options import Airport, Json, OptionalConfig
 from lanecast_cli.outlook import options as flags
@@ -22,7 +22,7 @@ from lanecast_cli.outlook.publishing import publish_days
 from lanecast_cli.outlook.results import Results
 from lanecast_cli.outlook.scans import ScanCounter
 from lanecast_cli.recorded_events import recorded_events
-from lanecast_cli.stored_events import events_in_files, read_events_topic
+from lanecast_cli.stored_events import events_in_files, read_events_topic, recorded_files
 from lanecast_cli.table_options import DayFirst, Decimal, Encoding, Timezone, print_notes
 
 
@@ -75,7 +75,7 @@ def command(
         raise UsageError("Columns, --where, --repeats and --absent are for a table, not for recorded scans.")
     if counts is not None and count_column is None and (repeats or absent):
         raise UsageError("--repeats and --absent go with --count-column.")
-    lines = files_in(events or recording or [], (".jsonl", ".jsonl.gz"))
+    lines = recorded_files(events, recording)
     inputs = [*lines, *filter(None, (counts, config))]
     flags.check_outputs(out, {"--chart": chart, "--components": components}, inputs)
 

@@ -67,7 +67,7 @@ Where = Annotated[list[str] | None, _table("Keep only such rows. Repeatable.", m
 RepeatsRule = Annotated[Repeats | None, _table("What to make of several rows for one time.")]
 AbsentRule = Annotated[Absent | None, _table("What an hour with no row means, on a day that has some.")]
 
-Events = Annotated[list[Path] | None, _recorded("An events.jsonl, or a folder of them. Repeatable.")]
+Events = Annotated[list[Path] | None, _recorded("An events.jsonl, or the folder of a run. Repeatable.")]
 Recording = Annotated[list[Path] | None, _recorded("A recording, or a folder of them. Repeatable.")]
 FromTopic = Annotated[bool, _recorded("Read the events topic.", "--from-topic")]
 

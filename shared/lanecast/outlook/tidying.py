@@ -10,6 +10,7 @@ import polars as pl
 
 from lanecast.errors import InputError
 from lanecast.outlook.counts import Counts
+from lanecast.outlook.outages import outage_hours
 from lanecast.outlook.parts import Part, add_up, name_of, without_totals
 
 Repeats = Literal["sum", "mean", "last"]
@@ -49,7 +50,18 @@ class Tidier:
         inside = _TIME.is_between(_TIME.min(), _TIME.max(), closed="none")
         hours = hours.with_columns(pl.when(inside).then(_COUNT), part=pl.lit(""))
         self.notes.append(f"counted {len(times):,} passengers by the hour")
-        return self.hourly(hours, repeats=None, absent="zero")
+        return self._without_outages(self.hourly(hours, repeats=None, absent="zero"))
+
+    def _without_outages(self, counts: Counts) -> Counts:
+        if not len(counts):
+            return counts
+        first = date.fromordinal(counts.days[0])
+        values = counts.on(np.arange(counts.days[0], counts.days[-1] + 1))
+        lost = np.flatnonzero(outage_hours(values.ravel()) & ~np.isnan(values.ravel()))
+        times = pl.DataFrame({"time": np.datetime64(first, "us") + lost.astype("timedelta64[h]")})
+        self._note(times, "hours taken as unknown after all, as the scan feed seems to have stopped")
+        values.flat[lost] = np.nan
+        return Counts.from_day(first, values)
 
     def _in_zone(self, which: Literal["earliest", "latest"]) -> pl.Expr:
         return _TIME.dt.replace_time_zone(self.zone.key, ambiguous=which, non_existent="null")
