@@ -132,6 +132,23 @@ def test_an_ambiguous_date_names_its_option(read_column):
         read_column("date", "13/07/2016", "07/14/2016")
 
 
+def test_dates_that_start_with_a_short_year_are_not_read_as_a_run_of_years(read_column):
+    days = [f"24-10-{day:02}" for day in range(1, 15)]
+    with pytest.raises(InputError, match="24-10-01 seems to start with its year"):
+        read_column("date", *days)
+    assert read_column("date", *days, day_first=True)[0] == date(2001, 10, 24)
+    assert read_column("date", *(f"{day}-10-24" for day in range(1, 15)))[0] == date(2024, 10, 1)
+
+
+@pytest.mark.parametrize("span", ["{:02}:00-{:02}:00", "{:02}00-{:02}00", "{:02}-{:02}"])
+def test_the_end_of_a_span_of_hours_is_not_taken_for_an_offset(read_column, span):
+    spans = [f"2024-10-01 {span.format(hour, (hour + 1) % 24)}" for hour in range(24)]
+    starts = [datetime(2024, 10, 1, hour, tzinfo=UTC) for hour in range(24)]
+    assert read_column("time", *spans, timezone="UTC") == starts
+    offsets = [f"2024-10-01 09:00-{hours:02}:00" for hours in (5, 8, 10)]
+    assert read_column("time", *offsets) == [starts[14], starts[17], starts[19]]
+
+
 def test_local_times_need_a_zone_and_a_rule_for_the_repeated_hour(read_column):
     twice, london = "2026-10-25 01:30", {"timezone": "Europe/London"}
     with pytest.raises(InputError, match="--timezone"):

@@ -29,6 +29,7 @@ _DATES: Final = (
 )
 _ISO_UTC: Final = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9](?:\.[0-9]+)?Z$"
 _SPREADSHEET_DAYS_AT_EPOCH: Final = 25_569
+_FEW_YEARS: Final = 3
 _SLICE_ROWS: Final = 200_000
 _WALL: Final = pl.Datetime("us")
 _NO_OFFSET: Final = pl.lit(None, pl.Int32)
@@ -39,7 +40,13 @@ def find_day_first(columns: Sequence[pl.Series]) -> bool:
     text = pl.concat([pl.Series(dtype=pl.String), *(column.rename("") for column in columns)])
     dates = text.str.extract(r"^(?:[A-Za-z]+\.?,? )?([0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4})").drop_nulls()
     dates = dates.unique(maintain_order=True)
-    first, second = (dates.str.extract(_NUMERIC, group).cast(pl.Int32) for group in (1, 2))
+    first, second, last = (dates.str.extract(_NUMERIC, group).cast(pl.Int32) for group in (1, 2, 3))
+    # Days that run through the last figure would be read as one date in each of many years.
+    if last.n_unique() > max(first.n_unique(), second.n_unique(), _FEW_YEARS) and (last <= 31).all():
+        raise InputError(
+            f"the date {dates[0]} seems to start with its year. Write years with four digits, or if the "
+            "year is last, give --day-first or --month-first."
+        )
     day_first = dates.filter((first > 12) & (second <= 12))
     month_first = dates.filter((second > 12) & (first <= 12))
     if len(day_first) and len(month_first):
@@ -58,7 +65,17 @@ def find_day_first(columns: Sequence[pl.Series]) -> bool:
 def parse_times(text: pl.Series, *, day_first: bool) -> pl.DataFrame:
     """`wall`, the clock as written, and `offset` in minutes where one is written. Null if unreadable."""
     slices = range(0, max(len(text), 1), _SLICE_ROWS)
-    return pl.concat(_parse_slice(text.slice(start, _SLICE_ROWS), day_first) for start in slices)
+    times = pl.concat(_parse_slice(text.slice(start, _SLICE_ROWS), day_first) for start in slices)
+    return times.with_columns(offset=_NO_OFFSET) if _are_spans(times.drop_nulls()) else times
+
+
+def _are_spans(times: pl.DataFrame) -> bool:
+    """09:00-10:00 is a time in Hawaii, unless the offsets keep step with the clock: then they end spans."""
+    if times["offset"].n_unique() < 3:
+        return False
+    clock = (pl.col("wall") - pl.col("wall").dt.truncate("1d")).dt.total_minutes()
+    lengths = times.select((-pl.col("offset") - clock) % (24 * 60)).to_series()
+    return bool(lengths.unique_counts().to_numpy().max() >= 0.9 * len(lengths))
 
 
 def _parse_slice(text: pl.Series, day_first: bool) -> pl.DataFrame:
