@@ -104,6 +104,15 @@ groups:
           summary: "The {{ $labels.feed }} feed of {{ $labels.airport }} has stopped while passengers are due."
           runbook_url: docs/runbooks.md#lanecastfeedsilent
 
+      # Once the known flights have passed nobody is due, and the alert above falls quiet.
+      - alert: LanecastFlightsFeedDead
+        expr: min by (airport) (lanecast_feed_age_seconds{feed="flights"}) > 12 * 3600 < +Inf
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.airport }} has had no flight message for 12 hours, so its forecast may be empty."
+          runbook_url: docs/runbooks.md#lanecastflightsfeeddead
+
       - alert: LanecastPtmCoverageLow
         expr: |
           max by (airport, checkpoint) (
@@ -134,13 +143,13 @@ groups:
           summary: "The flow or lanes of {{ $labels.airport }} {{ $labels.checkpoint }} are out of date."
           runbook_url: docs/runbooks.md#lanecastforecaststale
 
-      # The first few windows of a day prove nothing.
+      # The first few windows of a day prove nothing. They are counted in time, which is the same at any tick.
       - alert: LanecastBandsTooNarrow
         expr: |
           sum by (airport, checkpoint) (increase(lanecast_scored_within_band_total{lead="15-90", band="90"}[6h]))
           / sum by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h]))
           < 0.6
-          and max by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h])) >= 900
+          and max by (airport, checkpoint) (increase(lanecast_scored_window_seconds_total{lead="15-90"}[6h])) >= 3 * 3600
         for: 1h
         labels: {severity: warning}
         annotations:
@@ -154,7 +163,7 @@ groups:
             / sum by (airport, checkpoint) (increase(lanecast_scored_forecast_passengers_total{lead="15-90"}[6h]))
             - 1
           ) > 0.25
-          and max by (airport, checkpoint) (increase(lanecast_scored_forecasts_total{lead="15-90"}[6h])) >= 900
+          and max by (airport, checkpoint) (increase(lanecast_scored_window_seconds_total{lead="15-90"}[6h])) >= 3 * 3600
         for: 1h
         labels: {severity: warning}
         annotations:

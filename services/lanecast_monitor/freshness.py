@@ -12,6 +12,8 @@ FEEDS: Final[tuple[Feed, ...]] = get_args(Feed)
 _QUIET_AFTER_MINUTES: Final = {"flights": 30, "ptm": 120, "checkpoints": 20}
 # At night every feed is quiet. Silence matters once this many people are due within the hour.
 _BUSY_PASSENGERS: Final = 20
+# A dead flights feed empties the forecast in the end, so past any night's length nobody need be due.
+_LONGEST_NIGHT: Final = timedelta(hours=12)
 
 FeedState = Literal["live", "quiet", "never"]
 
@@ -120,12 +122,17 @@ def _doubts(flow: FlowForecast) -> list[str]:
         >= _BUSY_PASSENGERS
     )
     flights, ptm, scans = (feed_state(flow, feed) for feed in ("flights", "ptm", "scans"))
+    silence = feed_age(flow, "flights") or timedelta(0)
     checks = (
         (
             flights == "never",
             "No flight message has been heard. An empty forecast means no data, not no people.",
         ),
         (flights == "quiet" and busy, "Flight messages have stopped. Arrival times may be out of date."),
+        (
+            silence > _LONGEST_NIGHT and not busy,
+            f"No flight message for {in_words(silence)}. An empty forecast may mean no data, not no people.",
+        ),
         (ptm == "never" and flights != "never", "No PTM has been heard. No passenger is known by flight."),
         (ptm == "quiet" and busy, "PTMs have stopped. More of the flow is a guess than usual."),
         (scans == "quiet" and busy, "Scans have stopped. The forecast cannot tell who has already come."),

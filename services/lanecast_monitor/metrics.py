@@ -76,6 +76,7 @@ METRICS: Final = {
     "lanecast_scored_within_band_total": _score("Those whose band held the outcome.", "lead", "band"),
     "lanecast_scored_forecast_passengers_total": _score("The sum of their means.", "lead"),
     "lanecast_scored_observed_passengers_total": _score("The sum of their outcomes.", "lead"),
+    "lanecast_scored_window_seconds_total": _score("The length of their windows, each once.", "lead"),
     "lanecast_unscored_windows_total": _score("Windows not scored, for want of a whole count of scans."),
 }
 
@@ -169,6 +170,7 @@ def _scores(checkpoint: CheckpointWatch) -> Iterator[_Sample]:
     yield "lanecast_unscored_windows_total", (), checkpoint.scorecard.unscored_windows
     for lead, tally in checkpoint.scorecard.totals.items():
         yield "lanecast_scored_forecasts_total", (lead,), tally.forecasts
+        yield "lanecast_scored_window_seconds_total", (lead,), checkpoint.scored_seconds[lead]
         yield "lanecast_scored_pinball_loss_total", (lead,), tally.pinball_sum
         yield "lanecast_scored_absolute_error_total", (lead,), tally.absolute_error_sum
         yield "lanecast_scored_within_band_total", (lead, "50"), tally.within_50

@@ -1,6 +1,6 @@
 """What the monitor remembers of the output topics. Topics may interleave in any order, with repeats."""
 
-from collections import deque
+from collections import Counter, deque
 from datetime import datetime, timedelta
 from typing import Final
 
@@ -22,6 +22,8 @@ class CheckpointWatch:
         self.flow_received_at: datetime | None = None
         self.lanes: LanesForecast | None = None
         self.scorecard = Scorecard()
+        self.scored_seconds: Counter[str] = Counter()
+        """For each lead, the length of the windows that have a scored forecast."""
         self.observed: dict[datetime, ObservedWindow] = {}
         self.at_notice: dict[datetime, FlowWindow] = {}
         """Each window's last forecast that left time to move staff."""
@@ -31,7 +33,10 @@ class CheckpointWatch:
         if self.flow is not None and flow.as_of <= self.flow.as_of:
             return
         self.flow, self.flow_received_at = flow, now
-        self._scored.extend(self.scorecard.observe(flow))
+        for window in self.scorecard.observe(flow):
+            self._scored.append(window)
+            for lead, tally in window.by_lead.items():
+                self.scored_seconds[lead] += 60 * flow.window_minutes if tally.forecasts else 0
         while self._scored and self._scored[0].start < flow.as_of - SCORES_KEPT:
             self._scored.popleft()
 

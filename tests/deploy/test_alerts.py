@@ -36,13 +36,14 @@ def series(metric, values, labels, **more):
 
 
 def scored(total, values, too_few_to_tell, **labels):
-    """With a second airport, whose figures are as bad but rest on few forecasts."""
+    """With a second airport, whose figures are as bad but rest on few windows."""
     return [
         series(f"scored_{total}_total", values, SECURITY, lead="15-90", **labels),
         series(f"scored_{total}_total", too_few_to_tell, SECURITY, lead="15-90", airport="DEL", **labels),
     ]
 
 
+SCORED_TIME = scored("window_seconds", "0+60x700", "0+20x700")
 CASES = {
     "ServiceDown": Case(
         12,
@@ -97,6 +98,14 @@ CASES = {
             series("flow_mean_passengers", "0x59 80x30", SECURITY, minutes_ahead="0"),
         ],
     ),
+    "FlightsFeedDead": Case(
+        726,
+        HUB,
+        [
+            series("feed_age_seconds", "0+60x730", HUB, feed="flights"),
+            series("feed_age_seconds", "50000+60x730", HUB, feed="scans"),
+        ],
+    ),
     "PtmCoverageLow": Case(
         70,
         SECURITY,
@@ -107,13 +116,15 @@ CASES = {
     ),
     "PassengersUnplaced": Case(20, HUB, [series("unplaced_passengers", "10x4 90x20", HUB)], 90),
     "ForecastStale": Case(12, SECURITY, [series("forecast_stale", "0x4 1 0x3 1x9", SECURITY)]),
+    # A tick every five minutes gives one scored forecast a minute.
     # Nine in ten for six hours, then one in ten: the share is under 0.6 after 135 minutes more.
     "BandsTooNarrow": Case(
         556,
         SECURITY,
         [
-            *scored("forecasts", "0+10x700", "0+2x700"),
-            *scored("within_band", "0+9x360 3241.5+1x340", "0+1x700", band="90"),
+            *SCORED_TIME,
+            *scored("forecasts", "0+1x700", "0+2x700"),
+            *scored("within_band", "0+0.9x360 324.15+0.1x340", "0+1x700", band="90"),
         ],
     ),
     # As forecast for six hours, then twice as many: a quarter more after 90 minutes.
@@ -121,7 +132,7 @@ CASES = {
         511,
         SECURITY,
         [
-            *scored("forecasts", "0+10x700", "0+2x700"),
+            *SCORED_TIME,
             *scored("forecast_passengers", "0+100x700", "0+1x700"),
             *scored("observed_passengers", "0+100x360 36190+200x340", "0+5x700"),
         ],

@@ -83,6 +83,20 @@ def test_an_empty_forecast_with_no_feed_is_not_passed_off_as_a_quiet_day(monitor
     assert "means no data" in monitor.notices
 
 
+def test_a_forecast_that_has_emptied_as_its_feed_died_is_not_passed_off_as_a_quiet_day(monitor):
+    monitor.publish(flow(0, (0,) * 16, feeds_last_heard={"flights": at(-720), "ptm": at(-720)}), lanes(0))
+    assert monitor.notices == ""
+    monitor.publish(flow(1, (0,) * 16, feeds_last_heard={"flights": at(-720), "ptm": at(-720)}))
+    assert "No flight message for 12 h" in monitor.notices
+
+
+@pytest.mark.parametrize("tick_minutes", [1, 5])
+def test_the_time_scored_is_the_same_at_any_tick(monitor, tick_minutes):
+    monitor.publish(*(flow(minute) for minute in range(0, 121, tick_minutes)))
+    # The five windows from minute 30 to 105 were forecast over 15 minutes ahead, and have settled.
+    assert monitor.security("scored_window_seconds_total", lead="15-90") == 75 * 60
+
+
 def test_an_old_queue_report_is_not_shown_as_the_queue_now(monitor):
     report = QueueReport(open_lanes=0, open_lanes_time=at(-5), queue_length=80, queue_length_time=at(-21))
     monitor.publish(flow(0, report=report))
