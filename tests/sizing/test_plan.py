@@ -188,11 +188,69 @@ def test_scans_beyond_the_forecast_become_backlog_and_tighten_the_plan():
     assert sum(planned(busy[-1])[4:]) > sum(planned(quiet[-1])[4:])
 
 
-def test_the_ledger_follows_lateness_and_keeps_more_in_hand_for_few_passengers():
-    def late_share(a_day, late):
-        ledger = Ledger(came_a_day=a_day)
-        ledger.judge(passengers=a_day / 4, late=late * a_day / 4, target_share=0.95)
-        return ledger.late_share(0.95)
+def ledger_after(*, late_share, price=2):
+    """After a day of plans that each expected this share to be late at this price."""
+    ledger = Ledger(came_a_day=10_000)
+    ledger.expect(passengers=10_000, late=late_share * 10_000, price=price)
+    return ledger
 
-    assert late_share(10_000, 0.1) < 0.03 < late_share(10_000, 0.04) < 0.05 < late_share(10_000, 0.01)
-    assert Ledger(came_a_day=500).late_share(0.95) < Ledger(came_a_day=50_000).late_share(0.95) < 0.05
+
+def test_the_price_is_the_one_at_which_the_plans_would_have_met_their_aim():
+    aim = ledger_after(late_share=0.03).aim(0.95)
+    assert ledger_after(late_share=aim).price(0.95) == pytest.approx(2, rel=0.02)
+    assert ledger_after(late_share=aim / 2).price(0.95) == pytest.approx(1, rel=0.02)
+    assert ledger_after(late_share=aim).price(0.99) == pytest.approx(10, rel=0.02)
+
+
+def test_more_is_kept_in_hand_where_lateness_is_dear_to_prevent():
+    steady, surging = (ledger_after(late_share=0.04, price=price).aim(0.95) for price in (1, 5))
+    assert 0.02 <= surging < 0.03 < steady < 0.05
+
+
+def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
+    def price(*days):
+        ledger = ledger_after(late_share=0.04)
+        for late_share in days:
+            ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
+        return ledger.price(0.95)
+
+    assert price(0.035) < price() < price(0.05)
+    assert price(*[0] * 7, 0.06) == price(0, 0.06) > price()
+
+
+def prices(records):
+    planner = Planner(airport())
+    return [planner.plan(record).state.tracker.ledger.price(0.95) for record in records]
+
+
+def test_one_price_holds_through_quiet_hours_and_busy_ones():
+    day = np.hstack([waves(48), waves(48, size=4), waves(60)])
+    later = prices(flow(minute, day) for minute in range(0, 600, 15))[12:]
+    assert max(later) < 1.5 * min(later)
+
+
+def test_a_queue_that_no_plan_could_have_prevented_does_not_raise_the_price():
+    calm, crowded = (
+        prices(flow(m, waves(), report=report(m, lanes=1, queue=n)) for m in range(0, 120, 15))[-1]
+        for n in (0, 2000)
+    )
+    assert crowded < 1.5 * calm
+
+
+def test_without_scans_a_cold_start_meets_the_target_on_uncertain_flow():
+    def days(paths, seed):
+        """Each path is up to 20 minutes early or late."""
+        random = np.random.default_rng(seed)
+        steps = np.arange(120) + random.uniform(-4, 4, (paths, 1))
+        return random.poisson(30 * (1.1 + np.sin(steps * np.pi / 10)))
+
+    records = sized(airport(), *(flow(m, days(200, 0)) for m in range(0, 480, 15)))
+    lanes = [record.windows[0].planned_lanes for record in records]
+    assert 0.95 <= share_in_time(lanes, days(60, 1)[:, :96]) <= 0.99
+
+
+def test_widened_paths_keep_their_mean_and_spread_further():
+    arrivals = Arrivals.of(waves(12, size=200, paths=200) + 50, window_minutes=15)
+    usual, wide = (np.diff(each.cumulative, axis=0) for each in (arrivals, arrivals.widened(1.5)))
+    assert wide.mean(axis=1) == pytest.approx(usual.mean(axis=1), abs=1)
+    assert wide.std(axis=1) == pytest.approx(1.5 * usual.std(axis=1), rel=0.02)

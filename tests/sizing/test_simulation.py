@@ -5,6 +5,7 @@ import pytest
 
 from lanecast.queueing.mmc import steady_state
 from lanecast.queueing.planning.arrivals import Arrivals
+from lanecast.queueing.planning.carry import CarriedQueue, advance
 from lanecast.queueing.planning.outcomes import outcomes
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from tests.sizing.queues import arrival_times, waits_one_by_one
@@ -54,6 +55,28 @@ def test_a_steady_flow_settles_at_erlang_c(per_minute, lanes, wait):
     late = simulated([per_minute] * 24, [lanes] * 24, 2, wait=wait)[16:]
     share = np.mean([outcome.share_within_target for outcome in late])
     assert share == pytest.approx(steady_state(per_minute, 2, lanes).share_within(wait), abs=0.02)
+
+
+def test_the_ledgers_count_of_late_passengers_agrees_with_passengers_played_one_by_one():
+    random, lanes = np.random.default_rng(3), [4, 6, 9, 7, 4, 5] * 4 + [5]
+    counts = random.poisson(np.repeat([5, 8, 10, 7, 4, 5] * 4, 15))
+    queue, late = CarriedQueue.empty(200, lanes[0]), 0
+    for minute, came in enumerate(counts):
+        queue, more = advance(
+            queue.start(200),
+            np.full(200, float(came)),
+            from_minute=minute,
+            to_minute=minute + 1,
+            lanes_at=lambda time: lanes[int(time // 15)],
+            service_per_minute=1.2,
+            variation=1,
+            wait_minutes=5,
+        )
+        late += more
+    days = (arrival_times(counts, random, step_minutes=1).tolist() for _ in range(100))
+    waits = np.array([waits_one_by_one(day, random.exponential(1 / 1.2, len(day)), lanes) for day in days])
+    assert late == pytest.approx((waits > 5).sum(axis=1).mean(), rel=0.2)
+    assert late > 50
 
 
 def test_the_judge_by_hand():

@@ -101,6 +101,14 @@ class Arrivals:
             self, cumulative=np.floor(self.cumulative * np.float32(factor) + self.draws.uniform[0])
         )
 
+    def widened(self, factor: float) -> Self:
+        """With every path `factor` times as far from the mean in each step, still in whole people."""
+        arrived = np.diff(self.cumulative, axis=0)
+        mean = arrived.mean(axis=1, keepdims=True)
+        cumulative = np.zeros_like(self.cumulative)
+        np.cumsum(np.maximum(mean + np.float32(factor) * (arrived - mean), 0), axis=0, out=cumulative[1:])
+        return replace(self, cumulative=np.rint(cumulative))
+
     def until(self, minutes: NDArray[np.float64]) -> Floats:
         """Times by paths: the passengers from now until each time, spread evenly within a step."""
         now = int(np.searchsorted(self.edges, self.edges[0], side="right")) - 1

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Self
+from functools import cached_property, lru_cache
+from typing import Final, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +13,16 @@ from scipy.special import gammaincc
 
 from lanecast.clock import to_minutes
 from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES
-from lanecast.queueing.planning.draws import Floats
-from lanecast.queueing.planning.outcomes import ALL_BUSY
+from lanecast.queueing.planning.draws import Floats, draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary
 from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.paths import Paths
 
 LanesAt = Callable[[float], int]
+
+# Parties and shuttles bring people to a checkpoint together, about this many at a time.
+_GROUP_PEOPLE: Final = 10
 
 
 class LastFlow(BaseModel):
@@ -68,12 +71,13 @@ class CarriedQueue(BaseModel):
     def empty(cls, paths: int, lanes: int | None = None) -> Self:
         return cls(backlog=[-float(lanes or 0)] * paths, lanes=lanes)
 
-    @property
+    @cached_property
     def waiting(self) -> float:
-        return math.fsum(people for people in self.backlog if people > 0) / len(self.backlog)
+        return math.fsum([people for people in self.backlog if people > 0]) / len(self.backlog)
 
     def start(self, paths: int) -> Start:
-        return Start(np.resize(np.array(self.backlog, dtype=np.float32), paths), self.lanes)
+        backlog = np.array(self.backlog, dtype=np.float32)
+        return Start(backlog if len(backlog) == paths else np.resize(backlog, paths), self.lanes)
 
 
 def advance(
@@ -85,32 +89,42 @@ def advance(
     lanes_at: LanesAt,
     service_per_minute: float,
     variation: float,
-    wait_minutes: float,
+    wait_minutes: float | None,
 ) -> tuple[CarriedQueue, float]:
-    """The queue after `arrived` came evenly between two epoch minutes, and how many of them will be late."""
-    random = np.random.default_rng(abs(round(60 * to_minute)))
+    """The queue after `arrived` came between two epoch minutes, and how many of them will be late.
+
+    Without `wait_minutes` nobody is counted late.
+    """
     backlog, lanes, paths = start.backlog, start.lanes, len(start.backlog)
     steps = math.ceil((to_minute - from_minute) / STEP_MINUTES)
-    dither, late = random.random(paths), 0.0
+    to_come, late = np.floor(arrived + draws_at(round(60 * to_minute) + 1, paths).uniform), 0.0
     for step in range(steps):
         minutes = (to_minute - from_minute) / steps
         begins = from_minute + step * minutes
+        draws = draws_at(round(60 * begins), paths)
         before, lanes = lanes, lanes_at(begins)
         opening = backlog - np.float32(0 if before is None else max(lanes - before, 0))
-        whole = np.floor(arrived * (step + 1) / steps + dither) - np.floor(arrived * step / steps + dither)
-        came = whole.astype(np.float32)
+        came = _part_of(to_come, 1 / (steps - step), draws.normal)
+        to_come -= came
         capacity = lanes * service_per_minute * minutes
-        served = vary(random.poisson(capacity, paths).astype(np.float32), capacity, variation)
+        served = vary(poisson_strata(capacity, paths)[draws.service_rank], capacity, variation)
         busy = np.minimum(came / max(service_per_minute * minutes, 1), busy_at_floor(lanes))
-        floor = rebound(came, served, random.standard_exponential(paths, np.float32), variation)
-        floor += np.floor(busy + random.random(paths)) - lanes
+        floor = rebound(came, served, draws.exponential, variation) + np.floor(busy + draws.uniform) - lanes
         backlog = np.maximum(opening + came - served, floor)
-        if came.any() and max(opening.max(), backlog.max()) > ALL_BUSY:
-            middle = begins + minutes / 2
-            reach = _reach(middle, wait_minutes, lanes_at, service_per_minute)
-            chances = _late_chance(opening, reach, variation) + _late_chance(backlog, reach, variation)
-            late += float((came * chances).mean()) / 2
+        if wait_minutes is not None and came.any():
+            reach = _reach(begins + minutes / 2, wait_minutes, lanes_at, service_per_minute)
+            # The first to come finds the opening backlog, and the last is part of the closing one.
+            turns = np.rint([opening + 1, backlog]).astype(np.intp)
+            late += float((came * _late_chances(reach, variation).take(turns, mode="clip")).mean())
     return CarriedQueue(backlog=backlog.tolist(), lanes=lanes), late
+
+
+def _part_of(people: NDArray[np.float64], share: float, normal: Floats) -> Floats:
+    """Those who come in a share of the time, if each group picks a moment at random."""
+    if share == 1:
+        return people.astype(np.float32)
+    part = np.rint(share * people + np.sqrt(share * (1 - share) * _GROUP_PEOPLE * people) * normal)
+    return np.asarray(np.clip(part, 0, people), dtype=np.float32)
 
 
 def _reach(minute: float, wait_minutes: float, lanes_at: LanesAt, service_per_minute: float) -> float:
@@ -120,8 +134,9 @@ def _reach(minute: float, wait_minutes: float, lanes_at: LanesAt, service_per_mi
     return sum(lanes) / len(lanes) * service_per_minute * wait_minutes + opened
 
 
-def _late_chance(backlog: Floats, reach: float, variation: float) -> NDArray[np.float64]:
-    """For someone who joins now. Their wait is the time to serve one more than the backlog."""
-    turn, which = np.unique(np.rint(backlog.astype(np.float64)) + 1, return_inverse=True)
+@lru_cache(maxsize=1024)
+def _late_chances(reach: float, variation: float) -> NDArray[np.float64]:
+    """By the services that someone must wait for, from none to so many that they are sure to be late."""
     scale = max(variation**2, 1e-4)
-    return np.where(turn > 0, gammaincc(np.maximum(turn, 1) / scale, reach / scale), 0)[which]
+    turns = np.arange(1, reach + 8 * math.sqrt(scale * reach) + 16 * scale + 2)
+    return np.append(0, gammaincc(turns / scale, reach / scale))

@@ -33,6 +33,12 @@ def draws_for(first_step: int, steps: int, paths: int) -> Draws:
     return Draws(pool.service_rank[rows], pool.normal[rows], pool.exponential[rows], pool.uniform[rows])
 
 
+def draws_at(step: int, paths: int) -> Draws:
+    """The rows of one step."""
+    pool, row = _pool(paths), step % _POOL_STEPS
+    return Draws(pool.service_rank[row], pool.normal[row], pool.exponential[row], pool.uniform[row])
+
+
 @lru_cache(maxsize=2)
 def _pool(paths: int) -> Draws:
     ranks = np.broadcast_to(np.arange(paths, dtype=np.int16), (4, _POOL_STEPS, paths))

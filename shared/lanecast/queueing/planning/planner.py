@@ -74,11 +74,8 @@ class Planner:
         checkpoint, earlier = self.checkpoints[flow.checkpoint], self.states.get(flow.checkpoint)
         state = self.states[flow.checkpoint] = _followed(earlier, flow, checkpoint)
         situation = Situation(flow, checkpoint, state.tracker.real, self._limits(flow, checkpoint))
-        state.schedule.revise(
-            situation,
-            late_share=state.tracker.ledger.late_share(checkpoint.settings.target_share),
-            tick=timedelta(seconds=self._airport.tick_seconds),
-        )
+        tick = timedelta(seconds=self._airport.tick_seconds)
+        state.schedule.revise(situation, state.tracker.ledger, tick=tick)
         return Planned(situation, state, restarted=earlier is not None and state is not earlier)
 
     def _limits(self, flow: FlowForecast, checkpoint: Checkpoint) -> list[tuple[int, int]]:
@@ -102,7 +99,7 @@ def _followed(state: CheckpointState | None, flow: FlowForecast, checkpoint: Che
         return state
     tracker = Tracker.begin(flow, checkpoint)
     if state is not None:
-        tracker.ledger.strictness = state.tracker.ledger.strictness
+        tracker.ledger = state.tracker.ledger
     return CheckpointState(
         seq=flow.seq, tracker=tracker, schedule=Schedule(window_minutes=flow.window_minutes)
     )

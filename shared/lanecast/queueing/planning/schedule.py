@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from lanecast.clock import from_minutes
-from lanecast.queueing.planning.plan import FIRST_RUNG, Limits, Pricing, make_plan
+from lanecast.queueing.planning.ledger import Ledger
+from lanecast.queueing.planning.plan import Limits, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
 from lanecast.queueing.planning.simulation import Lanes
 from lanecast.queueing.planning.situation import Situation
@@ -19,6 +20,8 @@ from lanecast.records.base import Time
 # Between decisions the plan is reopened only for news: a window's work has moved by a lane and by this share.
 _NEWS_SHARE: Final = 0.2
 _HALF_SECOND: Final = 1 / 120
+# The ledger is told of this much of each plan. Later windows will be better known before they are decided.
+_ENTERED_MINUTES: Final = 60
 
 
 class Slot(BaseModel):
@@ -34,7 +37,6 @@ class Slot(BaseModel):
 class Schedule(BaseModel):
     window_minutes: int
     slots: dict[Time, Slot] = Field(default_factory=dict)
-    rung: int = FIRST_RUNG
 
     def slot_at(self, minute: float) -> Slot:
         """The window that holds an epoch minute, or the nearest that has a plan."""
@@ -51,8 +53,8 @@ class Schedule(BaseModel):
             slot.lanes >= slot.limits[1] and any(other.shortfall for other in self.slots.values())
         ) or slot.shortfall > 0
 
-    def revise(self, situation: Situation, *, late_share: float, tick: timedelta) -> None:
-        """Bring the plan up to this tick. `late_share` is the share of passengers who may be late."""
+    def revise(self, situation: Situation, ledger: Ledger, *, tick: timedelta) -> None:
+        """Bring the plan up to this tick at the ledger's price. Each decision is entered in the ledger."""
         flow, settings = situation.flow, situation.checkpoint.settings
         starts, limits = situation.starts, situation.limits
         rules = Rules(
@@ -80,7 +82,7 @@ class Schedule(BaseModel):
         earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
         search_after = partial(
             LaneSearch,
-            situation.simulation,
+            situation.cautious_simulation,
             situation.start,
             rules,
             earlier=np.array(earlier, dtype=np.int64),
@@ -89,16 +91,17 @@ class Schedule(BaseModel):
         denied = np.array([self.slots[time].shortfall for time in starts[:first]], dtype=np.int64)
         search = search_after(fixed=fixed)
         granted = search_after(fixed=fixed + denied) if denied.any() else search
-        serving_minutes = 1 / float(situation.service_per_minute[first])
-        reprice = any(deciding) or all(news)
-        pricing = Pricing(
-            serving_minutes / (1 - settings.target_share), self.rung, late_share if reprice else None
-        )
         wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots[first:]])
         fewest, most = np.array(limits[first:]).T
         guess = np.where(news, granted.generous(), wanted)
-        plan = make_plan(search, granted, pricing, Limits(fewest, most), guess)
-        self.rung = plan.rung
+        price = ledger.price(settings.target_share)
+        lane_minutes = price / float(situation.service_per_minute[first])
+        plan = make_plan(search, granted, lane_minutes, Limits(fewest, most), guess)
+        if any(deciding):
+            # Without the upper limits, so that a peak beyond them does not raise the price of other hours.
+            passengers, late = granted.lateness(plan.wanted, minutes=_ENTERED_MINUTES)
+            part = self.window_minutes / _ENTERED_MINUTES
+            ledger.expect(passengers=part * passengers, late=part * late, price=price)
         for place, time in enumerate(starts[first:]):
             self.slots[time] = Slot(
                 lanes=int(plan.lanes[place]),

@@ -5,19 +5,21 @@ count near the plan in hand it keeps the best way of getting there, with that wa
 The corridor then moves to the result, until the result lies inside it.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.queueing.planning.arrivals import STEP_MINUTES
 from lanecast.queueing.planning.draws import Floats
 from lanecast.queueing.planning.outcomes import ALL_BUSY
 from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
 
 NOT_PLANNED: Final = -1
 
-_OFFSETS: Final[Lanes] = np.arange(-3, 4, dtype=np.int64)
+_OFFSETS: Final[Lanes] = np.arange(-2, 3, dtype=np.int64)
 _MOST_PASSES: Final = 24
 # Someone already late must not be left for ever. This long overdue costs as much as serving them.
 _OVERDUE_MINUTES: Final = 20
@@ -36,8 +38,6 @@ class Rules:
 @dataclass(frozen=True, slots=True)
 class Solution:
     lanes: Lanes
-    late: float
-    """Passengers expected to pass the target wait during these windows."""
     cost: float
 
 
@@ -60,7 +60,7 @@ class LaneSearch:
     ) -> None:
         arrivals = simulation.arrivals
         self._simulation, self._rules, self._published = simulation, rules, published
-        self._first = len(fixed)
+        self._start, self._fixed, self._first = start, fixed, len(fixed)
         self._backlog = simulation.run(fixed, start)[0][-1] if len(fixed) else start.backlog
         self._lanes_before = int(fixed[-1]) if len(fixed) else start.lanes
         self._history = np.concatenate([earlier, fixed])[-rules.min_open_windows :]
@@ -77,7 +77,6 @@ class LaneSearch:
         due = np.diff(np.rint(8 * arrivals.until(middles - rules.wait_minutes)), axis=0) / 8
         self._due = due.reshape(shape)
         self._arrived = simulation.arrived[first_step:].reshape(shape)
-        self.passengers = float(due.sum(dtype=float)) / arrivals.paths
 
     def generous(self) -> Lanes:
         """Lanes that leave little backlog on most paths: a safe place to begin."""
@@ -106,6 +105,19 @@ class LaneSearch:
         assert best is not None
         return best
 
+    def lateness(self, lanes: Lanes, *, minutes: float) -> tuple[float, float]:
+        """The passengers expected in `minutes` of `lanes`, and how many of them will be late.
+
+        The first window is left out, as it may have a queue to clear that no plan has made.
+        """
+        per_window, paths = self._due.shape[1:]
+        begin = per_window + math.ceil(self._rules.wait_minutes / STEP_MINUTES)
+        steps = slice(begin, begin + round(minutes / STEP_MINUTES))
+        played = np.concatenate([self._fixed, lanes[: math.ceil(steps.stop / per_window)]])
+        backlog = self._simulation.run(played, self._start)[0][self._first * per_window + 1 :][steps]
+        due, late_above = (each.reshape(-1, paths)[steps] for each in (self._due, self._late_above))
+        return float(due.sum(dtype=float)) / paths, float(due[backlog > late_above].sum(dtype=float)) / paths
+
     def _best_among(self, options: Lanes, price: float) -> Solution:
         """The best plan that takes one of each window's options."""
         arrivals, rules = self._simulation.arrivals, self._rules
@@ -117,7 +129,7 @@ class LaneSearch:
         clearable = (options * self._service[:, None] * rules.wait_minutes).astype(np.float32)
 
         plans, backlog = self._history[None], self._backlog[None]
-        costs, lates = np.zeros(1), np.zeros(1)
+        costs = np.zeros(1)
         before = np.array([NOT_PLANNED if self._lanes_before is None else self._lanes_before])
         for window, lanes in enumerate(options):
             opened = np.maximum(lanes - before[:, None], 0) * (before[:, None] != NOT_PLANNED)
@@ -133,11 +145,11 @@ class LaneSearch:
             outlook += price * _mean_above(ends, clearable[window, :, None])
             way = outlook.argmin(axis=0)
             plans = np.concatenate([plans[way], lanes[:, None]], axis=1)
-            backlog, costs, lates = ends[way, each], cost[way, each], lates[way] + late[way, each]
+            backlog, costs = ends[way, each], cost[way, each]
             before = lanes
         totals = outlook[way, each]
         best = int(totals.argmin())
-        return Solution(plans[best, len(self._history) :], float(lates[best]), float(totals[best]))
+        return Solution(plans[best, len(self._history) :], float(totals[best]))
 
     def _play(
         self, window: int, backlog: Floats, opened: Lanes, gains: Floats, floors: Floats

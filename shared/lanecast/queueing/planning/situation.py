@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ from lanecast.queueing.planning.outcomes import outcomes
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import QueueOutcome
+
+# People come in bus loads and flights come early, more often than a forecast's paths hold.
+_WIDENING: Final = 1.15
 
 
 @dataclass(frozen=True)
@@ -53,14 +57,25 @@ class Situation:
         return people
 
     @cached_property
+    def arrivals(self) -> Arrivals:
+        return Arrivals.of_flow(self.flow).scaled(self.passenger_factor)
+
+    @cached_property
     def simulation(self) -> QueueSimulation:
-        arrivals = Arrivals.of_flow(self.flow).scaled(self.passenger_factor)
+        return self._simulation_of(self.arrivals)
+
+    @cached_property
+    def cautious_simulation(self) -> QueueSimulation:
+        """On paths spread wider than the forecast's. Lanes are chosen on these."""
+        return self._simulation_of(self.arrivals.widened(_WIDENING))
+
+    def _simulation_of(self, arrivals: Arrivals) -> QueueSimulation:
         variation = self.checkpoint.settings.service_variation
         return QueueSimulation(arrivals, self.service_per_minute, variation=variation)
 
     @cached_property
     def start(self) -> Start:
-        return self.queue.start(self.simulation.arrivals.paths)
+        return self.queue.start(self.arrivals.paths)
 
     def outcomes(self, lanes: list[int]) -> list[QueueOutcome]:
         """What one lane count for each window gives."""

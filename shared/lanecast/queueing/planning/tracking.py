@@ -61,21 +61,22 @@ class Tracker(BaseModel):
             self.last.expected_before(flow, paths) if scanned is None else np.full(paths, float(scanned))
         )
         oldest = now - checkpoint.settings.report_valid_minutes
-        total = self.came[-1][1] + float(arrived.mean())
+        passengers = float(arrived.mean())
+        total = self.came[-1][1] + passengers
         self.came = [*(entry for entry in self.came[:-1] if entry[0] >= oldest), self.came[-1], (now, total)]
 
         reported = open_lanes(flow, checkpoint)
         real_at = planned_at if reported is None else lambda _: reported
         follows_plan = reported is None and (self.real is self.on_plan or self.real == self.on_plan)
-        self.on_plan, late = _advance(self.on_plan.start(paths), arrived, since, now, planned_at, checkpoint)
+        self.on_plan, late = _advance(
+            self.on_plan.start(paths), arrived, since, now, planned_at, checkpoint, count_late=True
+        )
         if follows_plan:
             self.real = self.on_plan
         else:
             self.real, _ = _advance(self.real.start(paths), arrived, since, now, real_at, checkpoint)
         self._take_report(flow, checkpoint, real_at)
-        self.ledger.count(
-            passengers=float(arrived.mean()), minutes=now - since, expected_per_minute=_pace(flow)
-        )
+        self.ledger.count(passengers=passengers, minutes=now - since, expected_per_minute=_pace(flow))
         if scanned is not None and judge:
             self.ledger.judge(passengers=scanned, late=late, target_share=checkpoint.settings.target_share)
         self.last = LastFlow.of(flow)
@@ -106,6 +107,8 @@ def _advance(
     now: float,
     lanes_at: LanesAt,
     checkpoint: Checkpoint,
+    *,
+    count_late: bool = False,
 ) -> tuple[CarriedQueue, float]:
     return advance(
         start,
@@ -115,5 +118,5 @@ def _advance(
         lanes_at=lanes_at,
         service_per_minute=checkpoint.service_per_minute(from_minutes(since)),
         variation=checkpoint.settings.service_variation,
-        wait_minutes=checkpoint.settings.target_wait_minutes,
+        wait_minutes=checkpoint.settings.target_wait_minutes if count_late else None,
     )

@@ -54,8 +54,7 @@ def what_if(planned: Planned, scenario: Scenario) -> list[WhatIfWindow]:
     schedule = planned.state.schedule.model_copy(deep=True)
     if changed != now:
         schedule.slots = {time: slot for time, slot in schedule.slots.items() if slot.fixed}
-        late_share = planned.state.tracker.ledger.late_share(now.checkpoint.settings.target_share)
-        schedule.revise(changed, late_share=late_share, tick=timedelta(0))
+        schedule.revise(changed, planned.state.tracker.ledger.model_copy(), tick=timedelta(0))
     rows = zip(
         now.starts,
         changed.to_come.round(1).tolist(),
