@@ -141,10 +141,8 @@ def show_passenger(
         _print_segments(account.segments[:_MOST_BLENDED_SHOWN], "The likeliest")
     if boosted:
         print("\nThose are the tree's reasons. What follows is from the boosted challenger, which serves.")
-    print(
-        f"\nConnection time: {served.family}, mean {served.mean_minutes:.1f} minutes, "
-        f"SD {served.sd_minutes:.1f}."
-    )
+    shape = "the shape learnt at this hub" if served.shape else served.family
+    print(f"\nConnection time: {shape}, mean {served.mean_minutes:.1f} minutes, SD {served.sd_minutes:.1f}.")
     print_table(("Quantile", *minutes), [("Minutes", *(f"{value:.1f}" for value in minutes.values()))])
     if published is not None:
         times = ", ".join(f"{key}: {iso(time)}" for key, time in published.quantiles.items())

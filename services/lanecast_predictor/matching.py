@@ -7,7 +7,6 @@ from typing import Final
 import numpy as np
 
 from lanecast.connection.distributions import Distribution
-from lanecast.flow.evidence import STRAGGLER_MINUTES, STRAGGLER_SHARE
 from lanecast.flow.landing import Landing
 from lanecast_predictor.board import Party
 from lanecast_predictor.scans import SeenScan
@@ -16,6 +15,9 @@ from lanecast_predictor.scored import ScoredFlight
 _ERROR_SCORES: Final = np.array([-1.5, -0.5, 0.5, 1.5])
 _AROUND_MINUTES: Final = np.array([[-0.5], [0.5]])
 _NEVER_SHOWS: Final = 0.02
+# Someone far behind their distribution must keep some claim to a scan.
+_FAR_BEHIND_SHARE: Final = 0.05
+_FAR_BEHIND_MINUTES: Final = 15
 _LEAST_RATE: Final = 1e-6
 _LEAST_LEFT: Final = 0.5
 # People in one party reach the desk together, so a companion's scan a moment ago outweighs the rest.
@@ -101,5 +103,5 @@ def _chances(law: Distribution, landing: Landing, minutes: float) -> tuple[float
     walked = minutes - landing.best_minutes - landing.errors(_ERROR_SCORES)
     before, after = law.cdf(walked + _AROUND_MINUTES).mean(axis=1)
     behind = float(walked.mean()) - law.mean_minutes
-    straggling = STRAGGLER_SHARE * np.exp(-behind / STRAGGLER_MINUTES) if behind > 0 else 0
-    return float(after - before + straggling / STRAGGLER_MINUTES), float(1 - before + straggling)
+    straggling = _FAR_BEHIND_SHARE * np.exp(-behind / _FAR_BEHIND_MINUTES) if behind > 0 else 0
+    return float(after - before + straggling / _FAR_BEHIND_MINUTES), float(1 - before + straggling)

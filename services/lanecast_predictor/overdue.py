@@ -52,7 +52,7 @@ def landing_of(
     flight: ScoredFlight, errors: ChocksErrors, reporting: Reporting, *, now_minutes: float, scanned: bool
 ) -> Landing:
     """`scanned` says that one of the flight's passengers has been seen, so it is certainly down."""
-    best, source = flight.best_minutes, flight.arrival.chocks_source
+    best, source = flight.best_minutes, flight.error_source
     if source is None or not flight.airport.forecast.chocks_error:
         return Landing(best)
     quantiles = errors.quantiles(source, best - now_minutes)

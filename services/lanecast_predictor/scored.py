@@ -13,12 +13,11 @@ from lanecast.clock import to_minutes
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.model import Model
 from lanecast.flow.draws import seed_of
-from lanecast.flow.evidence import Scenarios, prior_scenarios
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
-from lanecast.flow.tables import ScoreTables
-from lanecast.journeys import FlightFacts, Journey
+from lanecast.flow.scenarios import Scenarios, prior_scenarios
+from lanecast.journeys import ChocksSource, FlightFacts, Journey
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Party
 
@@ -40,6 +39,12 @@ class ScoredFlight:
     @cached_property
     def best_minutes(self) -> float:
         return to_minutes(self.chocks)
+
+    @property
+    def error_source(self) -> ChocksSource | None:
+        """The kind of time whose error `chocks` has. After touchdown, any estimate is only of the taxi."""
+        source = self.arrival.chocks_source
+        return "actual_runway" if self.arrival.landed and source != "actual_chocks" else source
 
     @cached_property
     def screened(self) -> bool:
@@ -96,15 +101,13 @@ class ScoredFlight:
         rows: dict[Distribution, int] = {}
         return np.array([rows.setdefault(one, len(rows)) for one in self.party_distributions], dtype=np.intp)
 
-    @cached_property
-    def tables(self) -> ScoreTables:
-        return ScoreTables(self.travellers.distributions)
-
     def scenarios(self, landing: Landing) -> Scenarios:
         """Before any scan. They are kept, as the scans weigh them afresh at every tick."""
         if landing not in self._scenarios:
             self._scenarios.clear()
-            self._scenarios[landing] = prior_scenarios(self.tables, self.model.copula, landing)
+            self._scenarios[landing] = prior_scenarios(
+                self.travellers.distributions, self.model.copula, landing
+            )
         return self._scenarios[landing]
 
     @cached_property

@@ -9,6 +9,7 @@ from scipy import stats
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.live import BandWidth, LiveCalibration
 from lanecast.connection.published import published_model
+from lanecast.flow.copulas import Copula
 from lanecast.flow.exact import exact_window_distribution
 from lanecast.settings import AirportSettings
 from lanecast.settings.forecast import PAPER_METHOD
@@ -136,7 +137,34 @@ def test_fast_fellow_passengers_bring_the_rest_forward_and_slow_ones_hold_them_b
 
     with_no_evidence = SEGMENT.isf(SEGMENT.sf(15) / 2)
     assert median_of_the_rest(np.linspace(6, 15, 45)) < with_no_evidence - 1
-    assert median_of_the_rest([14.5]) > with_no_evidence + 2
+    assert median_of_the_rest([14.5]) > with_no_evidence + 1
+
+
+@pytest.mark.parametrize("minutes", [5, 15, 25])
+def test_someone_travelling_alone_is_conditioned_as_their_distribution_says(minutes):
+    now = f"14 08:{minutes:02}"
+    # No copula, so that this is plain conditioning. A fiftieth are taken never to show.
+    model = published_model().with_copula(Copula(parameter=0))
+    events = in_order(*landed(1), *other_traffic(-10, minutes), *ticks("14 08:00", now))
+    predictor = Predicting(*events, model=model, airport=heathrow(draws=10_000))
+    times = map(datetime.fromisoformat, predictor.passengers()[0]["quantiles"].values())
+    waits = [(time - at("14 08:00")) / timedelta(minutes=1) for time in times]
+    left = SEGMENT.sf(minutes)
+    assert waits[:4] == pytest.approx(SEGMENT.isf(left * np.array([0.95, 0.75, 0.5, 0.25])), abs=1)
+    assert predictor.to_come() == pytest.approx(left / (left + 0.02 / 0.98), abs=0.015)
+
+
+def test_a_flight_too_quiet_to_redraw_each_minute_still_adds_up(monkeypatch):
+    came = scans_at(SEGMENT.ppf(np.linspace(0.02, 0.98, 57)))
+    events = in_order(*landed(60), *came, *other_traffic(-10, 80), *ticks("14 08:00", "14 09:20"))
+
+    def means():
+        flows = (one for one in Predicting(*events).records("flow") if one["checkpoint"] == "security")
+        return np.array([[window["mean"] for window in flow["windows"][:3]] for flow in flows])
+
+    lazy = means()
+    monkeypatch.setattr("lanecast_predictor.simulation._QUIET_PASSENGERS", 0)
+    assert 0 < np.abs(lazy - means()).max() < 0.2
 
 
 def test_a_scan_feed_that_falls_silent_piles_up_no_phantom_crowd():

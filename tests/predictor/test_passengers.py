@@ -60,6 +60,44 @@ def test_the_on_chock_error_widens_the_forecast_as_a_sum_of_draws_does():
     assert record["miss_probability"] == pytest.approx((desk > 25).mean(), abs=0.01)
 
 
+def test_an_estimate_after_touchdown_has_only_the_error_of_the_taxi():
+    def width(**facts):
+        estimate = inbound("ZZ101", "14 08:00", "14 07:54", estimated_chocks="14 08:00", **facts)
+        first, *_, last = minutes_after_eight(
+            Predicting(ARRIVAL, LIST, estimate, model=model).passengers()[0]
+        )
+        return last - first
+
+    taxi = ChocksError(source="actual_runway", min_lead_minutes=0, quantile_minutes=(0,) * len(ERROR_LEVELS))
+    model = published_model().with_live(LiveCalibration(chocks_errors=(taxi,)))
+    assert width(actual_runway="14 07:53") < width() - 1
+
+
+def test_time_alone_republishes_a_passenger_only_once_it_matters():
+    def moved(by_minutes):
+        errors = tuple(
+            ChocksError(
+                source="scheduled", min_lead_minutes=lead, quantile_minutes=tuple(shift + np.arange(9))
+            )
+            for lead, shift in ((90, 0), (45, by_minutes))
+        )
+        model = published_model().with_live(LiveCalibration(chocks_errors=errors))
+        later = outbound("ZZ202", "14 12:00", "14 06:00")
+        predictor = Predicting(ARRIVAL, later, LIST, tick("14 06:30"), model=model)
+        return sum("passenger_id" in record for record in predictor.feed(tick("14 06:35")))
+
+    assert (moved(0.9), moved(1.1)) == (0, 20)
+
+
+@pytest.mark.parametrize(("news", "republished"), [({"pax_total": 200}, 0), ({"terminal": "3"}, 20)])
+def test_news_of_an_onward_flight_republishes_only_those_whom_it_moves(news, republished):
+    predictor = Predicting(ARRIVAL, ONWARD, LIST)
+    records = predictor.feed(outbound("ZZ202", "14 08:55", "14 06:40", **news))
+    assert sum("passenger_id" in record for record in records) == republished
+    journey, _ = predictor.stage.scored_journey(predictor.passengers()[0]["passenger_id"])
+    assert {name: getattr(journey.outbound, name) for name in news} == news
+
+
 def test_with_the_error_switched_off_an_estimate_is_taken_as_a_fact():
     estimate = inbound("ZZ101", "14 08:00", "14 07:00", estimated_chocks="14 08:10")
     predictor = Predicting(ARRIVAL, ONWARD, LIST, estimate, airport=heathrow(chocks_error=False))

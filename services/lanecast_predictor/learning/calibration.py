@@ -59,7 +59,7 @@ def learn_live(
         return live
     if listed >= _LEAST_LISTED:
         live = live.model_copy(update={"no_show_share": round(max(1 - came / listed, 0), 4)})
-    issued = _issue(events(), with_switches(airport, calibrate=False), model.with_live(live))
+    issued = _issue(events(), with_switches(airport, calibrate=True), model.with_live(live))
     widths = (
         width
         for kind, forecasts in issued.items()
@@ -85,7 +85,7 @@ def _issue(events: Iterable[HubEvent], airport: AirportSettings, model: Model) -
 def fit_band_widths(
     kind: Passengers, issued: Issued, outcomes: Outcomes, *, window_minutes: int
 ) -> list[BandWidth]:
-    """The stretch at each lead with which the 90% band of uncalibrated forecasts would have held 90%."""
+    """The stretch at each lead with which the 90% band of unstretched forecasts would have held 90%."""
     usable = outcomes.known(issued.start_minutes, window_minutes) & (issued.mean >= _BUSY_PASSENGERS)
     if not usable.any():
         return []

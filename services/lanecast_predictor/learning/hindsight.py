@@ -72,7 +72,7 @@ class Hindsight:
         if changes.reviewed:
             now_minutes = to_minutes(self._hub.now)
             for key, flight in scored.items():
-                source, lead = flight.arrival.chocks_source, flight.best_minutes - now_minutes
+                source, lead = flight.error_source, flight.best_minutes - now_minutes
                 # Overdue flights are left out, as the forecast allows for being overdue by itself.
                 if source and source != "actual_chocks" and 0 <= lead <= _LONGEST_LEAD_MINUTES:
                     self._guesses[key].append(((source, lead_band(lead)), flight.best_minutes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Final, Literal, get_args
 
 import numpy as np
@@ -16,6 +16,34 @@ FAMILIES: Final[tuple[Family, ...]] = get_args(Family)
 MEAN_RANGE_MINUTES: Final = (0.1, 1440.0)
 SPREAD_RANGE: Final = (0.02, 3.0)
 
+# A history loses its slowest 1%, so it can tell a shape only up to about the 98% quantile.
+SHAPE_SCORES: Final = np.linspace(-2.5, 2, 19)
+_TAIL_SCORES: Final = np.linspace(2.25, 8, 24)
+_SCORES: Final = np.concatenate([[-8], SHAPE_SCORES, _TAIL_SCORES])
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Standard deviations from the mean at SHAPE_SCORES. The tail is normal below and exponential above."""
+
+    deviations: tuple[float, ...]
+
+    @cached_property
+    def _table(self) -> NDArray[np.float64]:
+        known, hazards = np.array(self.deviations), -special.log_ndtr(-_SCORES)
+        low = known[0] + (known[2] - known[0]) / (_SCORES[3] - _SCORES[1]) * (_SCORES[0] - _SCORES[1])
+        last = len(known)
+        scale = (known[-1] - known[-4]) / (hazards[last] - hazards[last - 3])
+        high = known[-1] + scale * (hazards[last + 1 :] - hazards[last])
+        # Times in whole minutes can tie, and the table must rise to be inverted.
+        return np.asarray(np.concatenate([[low], known, high]) + 1e-6 * _SCORES)
+
+    def quantile(self, levels: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(np.interp(special.ndtri(levels), _SCORES, self._table))
+
+    def cdf(self, deviations: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(special.ndtr(np.interp(deviations, self._table, _SCORES)))
+
 
 @dataclass(frozen=True, slots=True)
 class Distribution:
@@ -27,11 +55,15 @@ class Distribution:
     family: Family
     mean_minutes: float
     sd_minutes: float
+    shape: Shape | None = None
+    """If given, it takes the place of the family's."""
 
     def quantile(self, levels: ArrayLike) -> NDArray[np.float64]:
         p = np.asarray(levels, dtype=np.float64)
         mean, sd = self.mean_minutes, self.sd_minutes
-        if self.family == "gamma":
+        if self.shape is not None:
+            minutes = mean + sd * self.shape.quantile(p)
+        elif self.family == "gamma":
             minutes = special.gammaincinv((mean / sd) ** 2, p) * sd**2 / mean
         elif self.family == "normal":
             minutes = mean + sd * special.ndtri(p)
@@ -49,7 +81,9 @@ class Distribution:
         given = np.asarray(minutes, dtype=np.float64)
         x = np.maximum(given, 0)
         mean, sd = self.mean_minutes, self.sd_minutes
-        if self.family == "gamma":
+        if self.shape is not None:
+            p = self.shape.cdf((x - mean) / sd)
+        elif self.family == "gamma":
             p = special.gammainc((mean / sd) ** 2, x * mean / sd**2)
         elif self.family == "normal":
             p = special.ndtr((x - mean) / sd)
@@ -106,14 +140,14 @@ def _by_shape(
     distributions: Sequence[Distribution],
 ) -> tuple[list[Distribution], NDArray[np.intp], NDArray[np.float64]]:
     """Those of one family and spread differ only in scale: the shapes, and each one's shape and mean."""
-    shapes: dict[tuple[Family, float], int] = {}
+    shapes: dict[tuple[Family, float, Shape | None], int] = {}
     rows = [
-        shapes.setdefault((one.family, round(one.sd_minutes / one.mean_minutes, 12)), len(shapes))
+        shapes.setdefault((one.family, round(one.sd_minutes / one.mean_minutes, 12), one.shape), len(shapes))
         for one in distributions
     ]
     means = np.array([one.mean_minutes for one in distributions])
     return (
-        [Distribution(family, 1, spread) for family, spread in shapes],
+        [Distribution(family, 1, spread, shape) for family, spread, shape in shapes],
         np.array(rows, dtype=np.intp),
         means,
     )

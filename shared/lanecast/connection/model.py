@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
 from hashlib import blake2b
+from itertools import pairwise
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -15,6 +16,7 @@ from lanecast.connection.distributions import Distribution
 from lanecast.connection.live import LiveCalibration
 from lanecast.connection.parts import ModelPart
 from lanecast.connection.predictors import SAME_TERMINAL, Encoding
+from lanecast.connection.shapes import LearntShape, reshaped
 from lanecast.connection.transfer_counts import CountModel, TransferCount, transfer_count
 from lanecast.connection.tree import SegmentTree
 from lanecast.flow.copulas import Copula
@@ -37,6 +39,7 @@ class Model(ModelPart):
     training: Training | None = None
     encoding: Encoding
     tree: SegmentTree
+    shapes: tuple[LearntShape, ...] = ()
     challenger: Challenger | None = None
     counts: CountModel | None = None
     copula: Copula
@@ -47,6 +50,8 @@ class Model(ModelPart):
         for part in (self.tree, self.challenger):
             if part is not None and part.columns_needed > len(self.encoding.columns):
                 raise ValueError("a split reads a column that the encoding does not list")
+        if any(first.least_spread >= second.least_spread for first, second in pairwise(self.shapes)):
+            raise ValueError("the shapes must be in order of spread")
         return self
 
     @cached_property
@@ -78,11 +83,13 @@ class Model(ModelPart):
         matrix = self.encoding.matrix(JourneyColumns.of(journeys), airport)
         scorer = self.scorer(airport)
         if isinstance(scorer, Challenger):
-            return scorer.distributions(matrix)
-        return [
-            scorer.distribution(row, self.chances(journey))
-            for journey, row in zip(journeys, matrix.tolist(), strict=True)
-        ]
+            times = scorer.distributions(matrix)
+        else:
+            rows = zip(journeys, matrix.tolist(), strict=True)
+            times = [scorer.distribution(row, self.chances(journey)) for journey, row in rows]
+        if self.shapes and airport.forecast.calibrate:
+            return [reshaped(one, self.shapes) for one in times]
+        return times
 
     def chances(self, journey: Journey) -> dict[int, float]:
         """Where the onward terminal is unknown, the inbound one still says how likely a change is."""

@@ -10,16 +10,18 @@ from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.copulas import Floats
-from lanecast.flow.evidence import FlightEvidence, prior_scenarios
+from lanecast.flow.evidence import FlightEvidence
 from lanecast.flow.landing import Landing
 from lanecast.flow.tables import ScoreTables
 from lanecast.records.base import QUANTILE_LEVELS
 
 _GRID: Final = np.linspace(0, 1, 72) ** 1.7
 _FINE_GRID: Final = np.linspace(0, 1, 200) ** 1.7
+_ERROR_SCORES: Final = np.linspace(-4, 4, 41)
 _MOST_SCENARIOS: Final = 48
 # Room past the usual reach of a distribution, for the last quantile of a straggler.
 _STRAGGLER_REACH_MINUTES: Final = 60
@@ -64,10 +66,10 @@ def uncertain_landing(
 @lru_cache(maxsize=4096)
 def _sum_with_error(distribution: Distribution, landing: Landing) -> tuple[Floats, Floats]:
     """The CDF of on-chock error plus connection time. Many flights share a leaf and an error."""
-    scenarios = prior_scenarios(ScoreTables([distribution]), None, landing)
-    earliest, latest = scenarios.errors.min(), scenarios.errors.max()
-    minutes = earliest + (latest - earliest + _reach_minutes(distribution)) * _FINE_GRID
-    return minutes, 1 - scenarios.later_than(np.zeros(1, dtype=np.intp), minutes) @ scenarios.weights
+    errors = landing.errors(_ERROR_SCORES)
+    minutes = errors[0] + (errors[-1] - errors[0] + _reach_minutes(distribution)) * _FINE_GRID
+    scores = ScoreTables([distribution]).scores(np.zeros(1, dtype=np.intp), minutes[:, None] - errors)
+    return minutes, np.average(special.ndtr(scores), axis=1, weights=np.exp(-(_ERROR_SCORES**2) / 2))
 
 
 def _reach_minutes(distribution: Distribution) -> float:

@@ -97,10 +97,13 @@ class ChocksErrors:
 
 
 def fit_chocks_error(source: ChocksSource, edge: int, flights: Sequence[Sequence[float]]) -> ChocksError:
-    """Fit one band from each flight's errors while in it. A few flights only nudge the default."""
-    errors = np.concatenate(flights)
-    weights = np.concatenate([np.full(len(flight), 1 / len(flight)) for flight in flights])
-    seen = np.quantile(errors, ERROR_LEVELS, weights=weights, method="inverted_cdf")
+    """Fit one band from each flight's errors while in it. A few flights only nudge the default.
+
+    Every error counts alike. A flight that keeps slipping stays longer in a band, and is forecast as often.
+    """
+    errors, counts = np.unique(np.concatenate(flights), return_counts=True)
+    # Feeds give whole minutes. Taking each at the middle of its ties finds the quantiles between them.
+    seen = np.interp(ERROR_LEVELS, (counts.cumsum() - counts / 2) / counts.sum(), errors)
     trust = len(flights) / (len(flights) + _PRIOR_FLIGHTS)
     blended = trust * seen + (1 - trust) * np.array(_default_error(source, edge))
     quantiles = blended.clip(-MOST_ERROR_MINUTES, MOST_ERROR_MINUTES).round(1)

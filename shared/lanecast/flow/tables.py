@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from lanecast.connection.distributions import Distribution, Family
+from lanecast.connection.distributions import Distribution
 from lanecast.flow.copulas import FactorForm, Floats
 
 _SCORE_LIMIT: Final = 5.0
@@ -23,26 +23,28 @@ _CHANCE_CELLS: Final = int(np.float32(1).view(np.int32)) >> _DROPPED_BITS
 
 
 @lru_cache(maxsize=1024)
-def _multiples_of_mean(family: Family, spread: float) -> NDArray[np.float32]:
+def _multiples_of_mean(unit: Distribution) -> NDArray[np.float32]:
     """Each family is a scale family, so one table serves every mean with the same sd / mean."""
-    exact = Distribution(family, 1.0, spread).quantile(special.ndtr(_KNOTS))
+    exact = unit.quantile(special.ndtr(_KNOTS))
     return np.asarray(np.interp(_CELL_SCORES, _KNOTS, exact), dtype=np.float32)
 
 
 @lru_cache(maxsize=1024)
-def _scores_of_multiples(family: Family, spread: float) -> NDArray[np.float32]:
+def _scores_of_multiples(unit: Distribution) -> NDArray[np.float32]:
     """The inverse, on a grid that is even in the square root, as the score is steepest near zero."""
-    multiples = np.linspace(0, _reach(spread) ** 0.5, _MULTIPLES) ** 2
-    ranks = Distribution(family, 1.0, spread).cdf(multiples)
+    multiples = np.linspace(0, _reach(unit) ** 0.5, _MULTIPLES) ** 2
+    ranks = unit.cdf(multiples)
     return np.asarray(special.ndtri(np.clip(ranks, 1e-15, 1 - 1e-15)), dtype=np.float32)
 
 
-def _reach(spread: float) -> float:
-    return 1 + 20 * spread
+def _reach(unit: Distribution) -> float:
+    return 1 + 20 * unit.sd_minutes
 
 
-def _shape(distribution: Distribution) -> tuple[Family, float]:
-    return distribution.family, round(distribution.sd_minutes / distribution.mean_minutes, 3) or 0.001
+def unit_of(distribution: Distribution) -> Distribution:
+    """The distribution scaled to a mean of 1."""
+    spread = round(distribution.sd_minutes / distribution.mean_minutes, 3) or 0.001
+    return Distribution(distribution.family, 1.0, spread, distribution.shape)
 
 
 def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDArray[np.intp]) -> Floats:
@@ -60,7 +62,7 @@ def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDAr
 
 @lru_cache(maxsize=64)
 def _minutes_by_score(distributions: tuple[Distribution, ...]) -> NDArray[np.float32]:
-    tables = [_multiples_of_mean(*_shape(one)) * np.float32(one.mean_minutes) for one in distributions]
+    tables = [_multiples_of_mean(unit_of(one)) * np.float32(one.mean_minutes) for one in distributions]
     return np.concatenate(tables)
 
 
@@ -79,13 +81,10 @@ class ScoreTables:
     """Normal scores of given minutes, for the several distributions of one flight at once."""
 
     def __init__(self, distributions: Sequence[Distribution]) -> None:
-        self.mean_minutes = np.array([one.mean_minutes for one in distributions])
-        shapes = [_shape(one) for one in distributions]
-        self._table = np.concatenate([_scores_of_multiples(*shape) for shape in shapes])
-        reach_minutes = [
-            one.mean_minutes * _reach(spread) for one, (_, spread) in zip(distributions, shapes, strict=True)
-        ]
-        self._squared_cells_per_minute = (_MULTIPLES - 1) ** 2 / np.array(reach_minutes)
+        units = [unit_of(one) for one in distributions]
+        self._table = np.concatenate([_scores_of_multiples(unit) for unit in units])
+        reach_minutes = np.array([one.mean_minutes for one in distributions]) * list(map(_reach, units))
+        self._squared_cells_per_minute = (_MULTIPLES - 1) ** 2 / reach_minutes
 
     def scores(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The score of each of `minutes` in the distribution numbered `rows`. The two broadcast."""

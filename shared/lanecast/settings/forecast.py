@@ -26,7 +26,8 @@ class ForecastSettings(Section):
         default=True, description="Count scans as observations, and condition everyone else on them."
     )
     calibrate: bool = Field(
-        default=True, description="Widen or narrow the flow's bands as the model learnt from recordings."
+        default=True,
+        description="Use the shape of connection times and the width of flow bands that the model learnt.",
     )
     boosted: bool = Field(
         default=False,

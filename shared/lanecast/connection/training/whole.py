@@ -3,9 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Final
 
+import numpy as np
+
 from lanecast.connection.cleaning import Cleaned
 from lanecast.connection.distributions import FAMILIES, Family, rounded_distribution
 from lanecast.connection.model import Model, Training
+from lanecast.connection.shapes import LearntShape, learn_shapes
 from lanecast.connection.training.challenger import fit_challenger, live_gaps
 from lanecast.connection.training.copula import QUICK, THOROUGH, CopulaScore, Forecasts, search_copulas
 from lanecast.connection.training.counts import fit_counts
@@ -54,6 +57,7 @@ class TreeFit:
     widening: float
     copulas: list[CopulaScore]
     grid: list[GridScore]
+    shapes: tuple[LearntShape, ...]
 
     @property
     def copula(self) -> Copula:
@@ -97,6 +101,7 @@ def train(
         training=training,
         encoding=encoding,
         tree=fit.tree,
+        shapes=fit.shapes,
         challenger=challenger,
         counts=counts,
         copula=fit.copula,
@@ -119,7 +124,8 @@ def fit_tree_and_copula(
     copulas = search_copulas(held_out, search, progress)
     progress(f"Fitting the tree to {len(examples):,} rows")
     tree = widen(fit_tree(examples, tree_options), factor)
-    return TreeFit(tree, tree_options, PassengerScore.of(held_out), factor, copulas, grid)
+    shapes = learn_shapes(held_out.distributions, held_out.minutes, flights=len(np.unique(held_out.groups)))
+    return TreeFit(tree, tree_options, PassengerScore.of(held_out), factor, copulas, grid, shapes)
 
 
 def require_enough(history: Cleaned) -> None:
