@@ -47,6 +47,15 @@ def exit_on_signals() -> None:
             signal.signal(number, signal.SIG_IGN)
         raise SystemExit(0)
 
+    def leave_again(dropped: "sys.UnraisableHookArgs") -> None:
+        # Python drops whatever is raised in a finaliser, and a signal can come during one.
+        if isinstance(dropped.exc_value, SystemExit):
+            signal.signal(signal.SIGALRM, leave)
+            signal.setitimer(signal.ITIMER_REAL, 0.01)
+        else:
+            sys.__unraisablehook__(dropped)
+
+    sys.unraisablehook = leave_again
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, leave)
 
