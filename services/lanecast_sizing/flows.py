@@ -6,7 +6,7 @@ from datetime import timedelta
 from pydantic import ValidationError
 
 from lanecast.errors import InputError, describe_invalid
-from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES
+from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, unpacked
 from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast
 
@@ -47,6 +47,6 @@ def _check(flow: FlowForecast) -> None:
     if paths.draws < 1 or paths.steps * PATH_STEP_MINUTES < len(starts) * flow.window_minutes:
         raise InputError("its paths must cover its windows")
     try:
-        paths.unpack()
+        unpacked(paths)
     except (ValueError, zlib.error) as error:
         raise InputError(f"its paths cannot be unpacked ({error})") from error

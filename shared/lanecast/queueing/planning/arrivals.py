@@ -1,6 +1,7 @@
 """The passengers still to come on each simulated path, in the steps of the queue simulation."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Final, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from lanecast.clock import to_minutes
 from lanecast.queueing.planning.draws import Draws, Floats, draws_for
 from lanecast.records.forecasts import FlowForecast
+from lanecast.records.paths import Paths
 
 STEP_MINUTES: Final = 2.5
 PATH_STEP_MINUTES: Final = 5
@@ -18,6 +20,14 @@ _FEWEST_PATHS: Final = 200
 def played_paths(draws: int) -> int:
     """Service is random too, so a few draws of the flow are each played several times."""
     return draws * -(-_FEWEST_PATHS // draws)
+
+
+@lru_cache(maxsize=8)
+def unpacked(paths: Paths) -> NDArray[np.int64]:
+    """Draws by steps. A record's paths are read to check them, to plan, and again at the next tick."""
+    counts = paths.unpack()
+    counts.flags.writeable = False
+    return counts
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +83,7 @@ class Arrivals:
     def of_flow(cls, flow: FlowForecast) -> Self:
         steps = len(flow.windows) * flow.window_minutes // PATH_STEP_MINUTES
         return cls.of(
-            flow.paths.unpack()[:, :steps],
+            unpacked(flow.paths)[:, :steps],
             window_minutes=flow.window_minutes,
             start_minute=to_minutes(flow.paths.start),
             elapsed_minutes=(flow.as_of - flow.paths.start).total_seconds() / 60,

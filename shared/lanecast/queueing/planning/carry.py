@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from scipy.special import gammaincc
 
 from lanecast.clock import to_minutes
-from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES
+from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES, unpacked
 from lanecast.queueing.planning.draws import Floats, draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary
 from lanecast.records.base import Time
@@ -47,7 +47,7 @@ class LastFlow(BaseModel):
 
     def expected_before(self, flow: FlowForecast, paths: int) -> NDArray[np.float64]:
         """On each path, those who were forecast to come between the two ticks."""
-        counts = self.paths.unpack().astype(np.float64)
+        counts = unpacked(self.paths).astype(np.float64)
         starts = to_minutes(self.paths.start) + PATH_STEP_MINUTES * np.arange(counts.shape[1])
         ends, begin = starts + PATH_STEP_MINUTES, to_minutes(self.as_of)
         overlap = np.minimum(ends, to_minutes(flow.as_of)) - np.maximum(starts, begin)

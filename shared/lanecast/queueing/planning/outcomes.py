@@ -17,26 +17,20 @@ _LEVELS = np.array(QUANTILE_LEVELS)
 
 def waits_at_edges(simulation: QueueSimulation, lanes: Lanes, backlog: Floats, taken: Floats) -> Floats:
     """Edges by paths: the wait of someone who joins then. The last window's lanes are taken to stay open."""
-    edges = simulation.arrivals.edges
-    path, edge = np.nonzero(backlog.T > ALL_BUSY)
-    turn = taken[edge, path] + (backlog[edge, path] + 1.0)
-    # Lifting each path above the one before lets one search serve them all.
-    lift = float(max(taken[-1].max(), turn.max(initial=0))) + 2
-    ladder = (taken.T + lift * np.arange(taken.shape[1])[:, None]).ravel()
-    reached = np.searchsorted(ladder, lift * path + turn + ALL_BUSY, side="left") - path * len(edges)
-    reached = np.maximum(reached, edge + 1)
-
-    step = np.minimum(reached, len(edges) - 1)
-    before, after = taken[step - 1, path], taken[step, path]
-    part = np.minimum((turn - before) / (after - before + 1), 1)
-    served_at = edges[step - 1] + part * (edges[step] - edges[step - 1])
-    beyond = reached >= len(edges)
+    edges, paths = simulation.arrivals.edges, simulation.arrivals.paths
+    # Someone's turn comes when the lanes have taken those before them. Services are spread evenly in a step.
+    turns = taken.T + (np.maximum(backlog.T, ALL_BUSY) - ALL_BUSY).astype(np.float64)
+    most = max(float(turns.max()), float(taken[-1].max())) + 1
     last_rate = lanes[-1] * simulation.service_per_minute[-1]
-    served_at[beyond] = edges[-1] + (turn - after)[beyond] / last_rate if last_rate else np.inf
-
-    waits = np.zeros_like(backlog)
-    waits[edge, path] = served_at - edges[edge]
-    return waits
+    # A last point on each path, at `most` services, covers the time after the last window.
+    services, minutes = np.empty((2, paths, len(edges) + 1))
+    services[:, :-1], services[:, -1] = taken.T, most
+    minutes[:, :-1] = edges
+    minutes[:, -1] = edges[-1] + (most - taken[-1]) / last_rate if last_rate else np.inf
+    # Lifting each path above the one before lets one interpolation serve them all.
+    lifts = (most + 1) * np.arange(paths)[:, None]
+    served_at = np.interp(turns + lifts, (services + lifts).ravel(), minutes.ravel())
+    return np.where(backlog > ALL_BUSY, (served_at - edges).T.astype(np.float32), np.float32(0))
 
 
 def outcomes(
@@ -92,9 +86,13 @@ def _passengers_at_edges(simulation: QueueSimulation, backlog: Floats) -> Floats
 def _weighted_quantiles(values: Floats, weights: Floats) -> NDArray[np.float64]:
     """Rows by levels. A row with no weight gives zeros."""
     # Floats that are not negative sort as their bits do, so one sort can carry each weight with its value.
-    pairs = values.view(np.int32).astype(np.int64) << 32 | (2 * weights).astype(np.int64)
+    pairs = values.view(np.int32).astype(np.int64)
+    pairs <<= 32
+    pairs |= (2 * weights).astype(np.int32)
     pairs.sort(axis=1)
-    running = np.cumsum(pairs & 0xFFFFFFFF, axis=1)
-    columns = [np.searchsorted(row, _LEVELS * row[-1]) for row in running]
-    chosen = (np.take_along_axis(pairs, np.array(columns), axis=1) >> 32).astype(np.int32).view(np.float32)
-    return np.where(running[:, -1:] > 0, chosen.astype(np.float64), 0)
+    running = np.cumsum(pairs & 0xFFFFFFFF)
+    ends = running.reshape(pairs.shape)[:, -1:]
+    totals = np.diff(ends, axis=0, prepend=0)
+    places = np.searchsorted(running, ends - totals + np.ceil(_LEVELS * totals).astype(np.int64))
+    chosen = (pairs.take(places) >> 32).astype(np.int32).view(np.float32)
+    return np.where(totals > 0, chosen.astype(np.float64), 0)
