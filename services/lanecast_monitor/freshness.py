@@ -138,7 +138,7 @@ def _doubts(flow: FlowForecast) -> list[str]:
         (scans == "quiet" and busy, "Scans have stopped. The forecast cannot tell who has already come."),
         (
             flow.scan_feed == "partial",
-            "Most passengers are not being scanned. The forecast ignores the scans.",
+            "Many passengers are not being scanned. The forecast ignores the scans.",
         ),
         (
             flow.unplaced_passengers > 0,

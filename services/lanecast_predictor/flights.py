@@ -104,10 +104,7 @@ class Flights:
 
     def may_be_down(self, key: str, minutes: float) -> bool:
         """The same, with a flight whose landing would have been reported taken to be in the air."""
-        flight = self.scored[key]
-        flying = (
-            not flight.arrival.landed and self.reporting.covers(flight) and not self._scans.show_landed(key)
-        )
+        flying = self.reporting.shows_flying(self.scored[key], scanned=self._scans.show_landed(key))
         return not flying and self.may_be_walking(key, minutes)
 
     def over_by(self, key: str, minutes: float) -> bool:

@@ -177,8 +177,7 @@ class Hub:
         )
         revised = flights.review(self.now, reporting)
         if (coverage := self._scan_coverage()) is not None:
-            since = coverage.gaps[0].end_minutes
-            verdict = sees_too_few(flights, self.scans, since_minutes=since, now_minutes=now_minutes)
+            verdict = sees_too_few(flights, self.scans, coverage, now_minutes=now_minutes)
             self.partial_scans = self.partial_scans if verdict is None else verdict
             watched = (key for key in flights.scored if self.watched(key, coverage))
             revised.update(key for key in watched if not flights.over_by(key, now_minutes))

@@ -27,8 +27,9 @@ class Reporting(BaseModel):
     everyone: bool = False
     airlines: tuple[str, ...] = ()
 
-    def covers(self, flight: ScoredFlight) -> bool:
-        return self.everyone or _airline(flight) in self.airlines
+    def shows_flying(self, flight: ScoredFlight, *, scanned: bool) -> bool:
+        """Whether its landing would have been reported, and neither the feed nor a scan tells of one."""
+        return not (flight.arrival.landed or scanned) and (self.everyone or _airline(flight) in self.airlines)
 
 
 def reporting_of(
@@ -59,10 +60,8 @@ def landing_of(
     not_before = now_minutes - _REPORT_DELAY_MINUTES
     still_flying = (
         quantiles is not None
-        and not flight.arrival.landed
-        and not scanned
         and quantiles[1] < not_before - best < _GIVE_UP_MINUTES
-        and reporting.covers(flight)
+        and reporting.shows_flying(flight, scanned=scanned)
     )
     return Landing(best, quantiles, not_before if still_flying else None)
 

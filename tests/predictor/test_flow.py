@@ -269,6 +269,18 @@ def test_a_feed_that_sees_few_people_builds_no_phantom_crowd(minutes, state):
     assert predictor.to_come() == pytest.approx(100 * SEGMENT.sf(30), abs=7)
 
 
+@pytest.mark.parametrize(("seen", "state"), [(21, "partial"), (27, "live")])
+def test_a_feed_that_misses_a_third_is_found_out_once_flights_have_settled(seen, state):
+    flights, minutes = ("ZZ101", "ZZ103", "ZZ105", "ZZ107"), SEGMENT.ppf(np.linspace(0.02, 0.98, seen))
+    events = [
+        event
+        for flight in flights
+        for event in (*landed(30, flight), *scans_at(minutes, inbound_flight=flight))
+    ]
+    events = in_order(*events, *other_traffic(-5, 95), *ticks("14 08:00", "14 09:35", every_minutes=5))
+    assert Predicting(*events).flow()["scan_feed"] == state
+
+
 def test_scans_that_are_switched_off_are_not_called_silent():
     events = *landed(10), *scans_at([9]), tick("14 08:10")
     assert Predicting(*events, airport=heathrow(use_scans=False)).flow()["scan_feed"] == "off"

@@ -84,7 +84,7 @@ class FlowForecast(Record):
     report: QueueReport | None = Field(description="Null if the checkpoint has never reported.")
     scan_feed: ScanFeed = Field(
         description="Only while `live` is the forecast conditioned on scans up to now. `none`: never heard. "
-        "`silent`: paused. `partial`: it sees under half of the passengers. `off`: `use_scans` is false."
+        "`silent`: paused. `partial`: it misses too many passengers. `off`: `use_scans` is false."
     )
     feeds_last_heard: dict[Feed, Time | None] = Field(
         description="When each feed was last heard, or null if never."
