@@ -3,29 +3,35 @@
     python -m benchmarks.studies.lane_plan [DESIGN:SCALE:SEED ...] [--days N] [--tick-seconds S] [--keep DIR]
 
 For each hub a model is trained on earlier days. The passengers who really came are then played one by one
-through a queue that shares no code with the planner.
+through a queue that shares no code with the planner. The plan is also started afresh each midnight, and run
+at the one price that just meets the target in hindsight, which shows how much there is left to save.
 """
 
 import argparse
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 import lanecast_simulator as simulator
 from benchmarks._commands import lanecast
 from lanecast.clock import from_minutes
 from lanecast.files.atomic import writing_text
+from lanecast.queueing.planning.ledger import Ledger
+from lanecast.queueing.planning.planner import Planner
 from lanecast.records import topics
+from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import LanesWindow
 from lanecast.runtime.local import LocalPipeline, messages_until
 from lanecast.runtime.stage import Input
-from lanecast.settings import AirportSettings, Settings
+from lanecast.settings import AirportSettings, CheckpointSettings, Settings
 from lanecast_cli import wiring
 from lanecast_cli.printing import Cell, percent, print_table
 from lanecast_sizing.stage import SizingStage
@@ -34,6 +40,8 @@ from tests.sizing.queues import waits_one_by_one
 HUBS = ("terminals:1:1", "terminals:0.3:2", "satellite:1:1")
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)
 SERVICE_SEEDS = range(5)
+WINDOWS_A_DAY = 96
+PRICE_BOUNDS, PRICE_HALVINGS = (0.25, 64), 6
 
 
 def settings_of(hub: simulator.Hub, tick_seconds: int) -> Settings:
@@ -56,16 +64,12 @@ def write_flows(hub: simulator.Hub, settings: Settings, days: int, folder: Path)
             stream.writelines(f"{each.value.decode()}\n" for each in outputs if each.topic == topics.FLOW)
 
 
-def fixed_windows(airport: AirportSettings, path: Path, *, reports: bool) -> dict[str, list[LanesWindow]]:
-    """By checkpoint: each window as it was published at the notice."""
-    stage, fixed = SizingStage(airport), defaultdict(list)
+def read_flows(path: Path, checkpoint: str, *, reports: bool) -> list[FlowForecast]:
     with path.open("rb") as lines:
-        for flow in map(FlowForecast.model_validate_json, lines):
-            told = flow if reports else flow.model_copy(update={"report": None})
-            (output,) = stage.apply(Input(told.model_dump_json().encode(), flow.as_of))
-            due = flow.as_of + timedelta(minutes=airport.checkpoints[flow.checkpoint].notice_minutes)
-            fixed[flow.checkpoint] += [window for window in output.record.windows if window.start == due]
-    return fixed
+        flows = (
+            flow for flow in map(FlowForecast.model_validate_json, lines) if flow.checkpoint == checkpoint
+        )
+        return [flow if reports else flow.model_copy(update={"report": None}) for flow in flows]
 
 
 def arrival_minutes(truth: pl.DataFrame, passengers: str, start: datetime, end: datetime) -> list[float]:
@@ -74,31 +78,104 @@ def arrival_minutes(truth: pl.DataFrame, passengers: str, start: datetime, end: 
     return ((came["scan_time"].sort() - start).dt.total_seconds() / 60).to_list()
 
 
-def rows(
+class FixedPrice(Ledger):
+    fixed: float
+
+    def price(self, target_share: float) -> float:
+        return self.fixed
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One checkpoint on the days that are scored."""
+
+    airport: AirportSettings
+    checkpoint: CheckpointSettings
+    flows: list[FlowForecast]
+    start: datetime
+    days: int
+    arrivals: list[float]
+
+    @property
+    def notice(self) -> timedelta:
+        return timedelta(minutes=self.checkpoint.notice_minutes)
+
+    def published(self, since: datetime, until: datetime, *, cold: bool = False) -> list[LanesWindow]:
+        """Each window as the service published it at the notice. If `cold`, it began with the first."""
+        stage, fixed = SizingStage(self.airport), []
+        for flow in self.flows:
+            due = flow.as_of + self.notice
+            if due < until and (due >= since or not cold):
+                (output,) = stage.apply(Input(flow.model_dump_json().encode(), flow.as_of))
+                fixed += [window for window in output.record.windows if since <= window.start == due]
+        assert len(fixed) == WINDOWS_A_DAY * (until - since).days
+        return fixed
+
+    def lanes_at_price(self, price: float) -> list[int]:
+        """Only the ticks that fix a window are played, as no ledger is kept."""
+        planner, lanes = Planner(self.airport), []
+        for flow in self.flows:
+            due, starts = flow.as_of + self.notice, [window.start for window in flow.windows]
+            if due in starts:
+                planned = planner.plan(flow)
+                planned.state.tracker.ledger = FixedPrice(fixed=price)
+                lanes += [planned.slots[starts.index(due)].lanes] if due >= self.start else []
+        return lanes[: WINDOWS_A_DAY * self.days]
+
+    def in_hindsight(self) -> list[int]:
+        """The lanes at the lowest fixed price that meets the target, or at the highest tried."""
+        (low, high), best = PRICE_BOUNDS, None
+        for _ in range(PRICE_HALVINGS):
+            price = (low * high) ** 0.5
+            lanes = self.lanes_at_price(price)
+            if self.in_time(lanes).mean() >= self.checkpoint.target_share:
+                high, best = price, lanes
+            else:
+                low = price
+        return best or lanes
+
+    def in_time(self, lanes: Sequence[int]) -> NDArray[np.float64]:
+        """Each passenger's chance of waiting no longer than the target."""
+        minutes, count = 1 / self.checkpoint.service_per_minute, len(self.arrivals)
+        waits = [
+            waits_one_by_one(self.arrivals, random.exponential(minutes, count).tolist(), lanes)
+            for random in map(np.random.default_rng, SERVICE_SEEDS)
+        ]
+        return np.mean(np.array(waits) <= self.checkpoint.target_wait_minutes, axis=0)
+
+    def by_day(self, lanes: Sequence[int]) -> str:
+        days = (np.array(self.arrivals) // 1440).astype(int)
+        shares = np.bincount(days, self.in_time(lanes)) / np.bincount(days)
+        return " ".join(f"{100 * share:.1f}" for share in shares[: self.days])
+
+
+def trials(
     hub: simulator.Hub, airport: AirportSettings, days: int, path: Path, *, reports: bool
-) -> Iterator[list[Cell]]:
+) -> Iterator[tuple[str, Trial]]:
     truth, start = simulator.outcomes(hub, FIRST_DAY, days), from_minutes(hub.time_at(FIRST_DAY, 0))
-    end = start + timedelta(days=days)
-    for name, published in fixed_windows(airport, path, reports=reports).items():
-        checkpoint = airport.checkpoints[name]
-        windows = [window for window in published if start <= window.start < end]
-        assert len(windows) == 96 * days
-        arrivals = arrival_minutes(truth, checkpoint.passengers, start, end)
-        methods = {"plan": [window.planned_lanes for window in windows]} | {
-            level: [window.lanes_by_quantile[level] for window in windows]
-            for level in windows[0].lanes_by_quantile
-        }
-        row: list[Cell] = [f"{hub.design} x{hub.scale:g} {name}", len(arrivals) // days]
-        for lanes in methods.values():
-            waits = [
-                waits_one_by_one(
-                    arrivals, random.exponential(1 / checkpoint.service_per_minute, len(arrivals)), lanes
-                )
-                for random in map(np.random.default_rng, SERVICE_SEEDS)
-            ]
-            share = float(np.mean(np.array(waits) <= checkpoint.target_wait_minutes))
-            row.append(f"{percent(share)} on {sum(lanes) / sum(methods['0.75']):.3f}")
-        yield row
+    for name, checkpoint in airport.checkpoints.items():
+        arrivals = arrival_minutes(truth, checkpoint.passengers, start, start + timedelta(days=days))
+        trial = Trial(airport, checkpoint, read_flows(path, name, reports=reports), start, days, arrivals)
+        yield f"{hub.design} x{hub.scale:g} {name}", trial
+
+
+def scores(trial: Trial) -> tuple[list[Cell], list[Cell]]:
+    """The plan beside M/M/c, and the plan day by day beside its bound."""
+    midnights = [trial.start + timedelta(days=day) for day in range(trial.days + 1)]
+    windows = trial.published(midnights[0], midnights[-1])
+    plan = [window.planned_lanes for window in windows]
+    mmc = {level: [window.lanes_by_quantile[level] for window in windows] for level in QUANTILE_KEYS}
+    cold = [
+        window.planned_lanes for day in pairwise(midnights) for window in trial.published(*day, cold=True)
+    ]
+
+    def score(lanes: list[int]) -> str:
+        return f"{percent(float(trial.in_time(lanes).mean()))} on {sum(lanes) / sum(mmc['0.75']):.3f}"
+
+    return (
+        [len(trial.arrivals) // trial.days, *map(score, [plan, *mmc.values()])],
+        [trial.by_day(plan), score(cold), trial.by_day(cold), score(trial.in_hindsight())],
+    )
 
 
 def main() -> None:
@@ -108,7 +185,7 @@ def main() -> None:
     parser.add_argument("--tick-seconds", type=int, choices=(60, 300), default=60)
     parser.add_argument("--keep", type=Path, help="keep the flow records here, and use those already there")
     parser.add_argument("--reports", action="store_true", help="let the plan see the checkpoint messages")
-    options, table = parser.parse_args(), []
+    options, beside_mmc, by_day = parser.parse_args(), [], []
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.hubs:
             design, scale, seed = name.split(":")
@@ -119,13 +196,20 @@ def main() -> None:
             settings = settings_of(hub, options.tick_seconds)
             if not (folder / "flow.jsonl").exists():
                 write_flows(hub, settings, options.days, folder)
-            table += rows(
-                hub, settings.airport(hub.code), options.days, folder / "flow.jsonl", reports=options.reports
-            )
+            airport, path = settings.airport(hub.code), folder / "flow.jsonl"
+            for label, trial in trials(hub, airport, options.days, path, reports=options.reports):
+                overall, daily = scores(trial)
+                beside_mmc.append([label, *overall])
+                by_day.append([label, *daily])
     print_table(
-        ["Simulated hub", "A day", "Plan", *(f"M/M/c {level}" for level in (0.05, 0.25, 0.5, 0.75, 0.95))],
-        table,
+        ["Simulated hub", "A day", "Plan", *(f"M/M/c {level}" for level in QUANTILE_KEYS)],
+        beside_mmc,
         title="Share within 5 minutes, on lane-hours as a multiple of those of M/M/c at the 0.75 quantile",
+    )
+    print_table(
+        ["Simulated hub", "Each day, %", "Started each midnight", "Each such day, %", "Price in hindsight"],
+        by_day,
+        title="The plan day by day, from a cold start, and at the best fixed price",
     )
 
 
