@@ -37,7 +37,7 @@ from lanecast_cli.printing import Cell, percent, print_table
 from lanecast_sizing.stage import SizingStage
 from tests.sizing.queues import waits_one_by_one
 
-HUBS = ("terminals:1:1", "terminals:0.3:2", "satellite:1:1")
+HUBS = ("terminals:1:3", "terminals:0.3:4", "satellite:1:5")
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)
 SERVICE_SEEDS = range(5)
 WINDOWS_A_DAY = 96
@@ -181,7 +181,7 @@ def scores(trial: Trial) -> tuple[list[Cell], list[Cell]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hubs", nargs="*", default=HUBS, metavar="DESIGN:SCALE:SEED")
-    parser.add_argument("--days", type=int, default=3)
+    parser.add_argument("--days", type=int, default=2)
     parser.add_argument("--tick-seconds", type=int, choices=(60, 300), default=60)
     parser.add_argument("--keep", type=Path, help="keep the flow records here, and use those already there")
     parser.add_argument("--reports", action="store_true", help="let the plan see the checkpoint messages")

@@ -214,8 +214,9 @@ def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
             ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
         return ledger.price(0.95)
 
-    assert price(0.035) < price() < price(0.05)
+    assert price(0.03) < price() < price(0.05)
     assert price(*[0] * 7, 0.06) == price(0, 0.06) > price()
+    assert price(0.1) < 3 * price() < price(*[0.1] * 4)
 
 
 def prices(records):

@@ -18,10 +18,12 @@ _LOWEST_PRICE: Final = 0.25
 _HIGHEST_PRICE_TIMES: Final = 4
 # A plan that aimed at the target itself would miss it on every second day. So it keeps in hand a share of the
 # lateness allowed: this many times the bill for each passenger, which is high where surges decide a day.
-_BILLS_IN_HAND: Final = 2.5
+_BILLS_IN_HAND: Final = 3.5
 _LEAST_IN_HAND, _MOST_IN_HAND = 0.2, 0.6
 # A day with twice the lateness aimed at raises the price by this many factors of e.
-_GAIN: Final = 3.0
+_GAIN: Final = 2.0
+# Lanes opened after a surge save few people. So beyond double, only lateness that goes on raises the price.
+_SLOW_ABOVE, _SLOW_SHARE = math.log(2), 0.1
 _MOST_STRICT, _LEAST_STRICT = math.log(10), -math.log(2)
 # Fewer late passengers than this are luck, whatever share of the day they make.
 _TELLING_LATE: Final = 60
@@ -64,6 +66,7 @@ class Ledger(BaseModel):
         aim = self.aim(target_share)
         late_a_day = max(aim * max(self.came_a_day, self.expected_a_day), _TELLING_LATE)
         strictness = self.strictness + _GAIN * (late - aim * passengers) / late_a_day
+        strictness -= (1 - _SLOW_SHARE) * max(strictness - max(self.strictness, _SLOW_ABOVE), 0)
         self.strictness = min(max(strictness, _LEAST_STRICT), _MOST_STRICT)
 
     @property
