@@ -101,6 +101,7 @@ async def recoveries(site, workers, messages):
         rows.append((service, round(time.monotonic() - killed_at, 1), restore, 15))
     for task in (feeding, listening):
         task.cancel()
+    await asyncio.wait([feeding, listening])
     return rows
 
 

@@ -27,6 +27,7 @@ from lanecast.runtime.kafka.runner import Job, Runner
 from lanecast.runtime.kafka.security import Security
 
 _COMMIT_SECONDS: Final = 3
+_POLL_TOGETHER_SECONDS: Final = 2.0
 
 log = structlog.stdlib.get_logger(__name__)
 
@@ -124,6 +125,9 @@ class FaustWorker:
 
     async def _on_assigned(self, *_: object, **__: object) -> None:
         self._job.health.connected()
+        # While one partition's records wait to be taken, aiokafka soon polls the others without it. Faust
+        # lets the broker hold that poll for 1.5 s, and the busy partition gets nothing until it returns.
+        self._app.consumer._thread._consumer._fetcher._prefetch_backoff = _POLL_TOGETHER_SECONDS
         await self._guarded(self.runner.take, {place.partition for place in self._app.consumer.assignment()})
 
     async def _guarded(self, step: Callable[..., Awaitable[None]], *arguments: object) -> None:

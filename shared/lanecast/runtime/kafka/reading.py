@@ -92,7 +92,8 @@ async def follow(
         for name, topic in short_names.items()
         for partition, span in (await extents(cluster, topic, since=since)).items()
     }
-    async with cluster.consumer() as consumer:
+    # A partition that was busy when a poll went out is left out of it, so polls must be short.
+    async with cluster.consumer(fetch_max_wait_ms=100) as consumer:
         start_at(consumer, starts)
         while True:
             for place, records in (await consumer.getmany(timeout_ms=1000)).items():
