@@ -68,7 +68,7 @@ class Simulation:
     def _if_quiet(self, hub: Hub, basis: _Basis) -> _Drawn | None:
         """The draws from the start of this step, if nobody from the flight has just come or is due in it.
 
-        Half of the watched flights are like this, and the step's minutes tell next to nothing of them.
+        Many watched flights are like this, and the step's minutes tell next to nothing of them.
         """
         if basis.coverage is None or basis.seen is None or not basis.coverage.live:
             return None

@@ -1,5 +1,7 @@
 """Learnt shapes, against the laws that the durations were drawn from."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pydantic import ValidationError
@@ -8,7 +10,7 @@ from scipy import stats
 from lanecast.connection.distributions import Distribution, quantiles_of
 from lanecast.connection.history import journeys_of
 from lanecast.connection.model import Model
-from lanecast.connection.model_file import pack_model, unpack_model
+from lanecast.connection.model_file import load_model, pack_model, unpack_model
 from lanecast.connection.published import published_model
 from lanecast.connection.shapes import LearntShape, learn_shapes, reshaped
 from lanecast.flow.copulas import Copula
@@ -73,3 +75,10 @@ def test_shapes_are_stored_and_serve_only_with_calibration(shapes):
 def test_a_shape_that_falls_is_refused(shapes):
     with pytest.raises(ValidationError, match="must not fall"):
         LearntShape(least_spread=0, deviations=shapes[0].deviations[::-1])
+
+
+def test_the_version_1_sample_with_a_normal_shape_opens():
+    model = load_model(Path(__file__).parents[1] / "samples/v1/model-with-shapes.json")
+    (served,) = model.connection_times(journeys_of(make_history(days=1).head(1)), HUB)
+    normal = stats.norm(served.mean_minutes, served.sd_minutes)
+    assert served.quantile([0.25, 0.5, 0.95]) == pytest.approx(normal.ppf([0.25, 0.5, 0.95]), abs=1e-3)
