@@ -38,7 +38,6 @@ class Flights:
         self._errors = ChocksErrors(model.live.chocks_errors)
         self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
         self._feeding: defaultdict[str, set[str]] = defaultdict(set)
-        self._unlisted: set[str] = set()
         for key in board.arrival_keys():
             self.update(key)
 
@@ -48,7 +47,8 @@ class Flights:
 
     def awaiting_lists(self, minutes: float) -> list[str]:
         """The arrivals that may be down by then, with people whom no PTM lists yet."""
-        return [key for key in self._unlisted if self.may_be_walking(key, minutes)]
+        unlisted = (key for key, flight in self.scored.items() if flight.arrival.ptm != "complete")
+        return [key for key in unlisted if self.may_be_walking(key, minutes)]
 
     def update(self, key: str) -> bool:
         """Bring one arrival up to date with the board, and say whether its forecast may have changed."""
@@ -64,15 +64,12 @@ class Flights:
         self.scored[key] = ScoredFlight(arrival, arrival.chocks, self.model, self.airport)
         for party in arrival.parties:
             self._feeding[party.outbound_flight].add(key)
-        if arrival.ptm != "complete":
-            self._unlisted.add(key)
         self.place(key)
         return True
 
     def drop(self, key: str) -> None:
         self.unplaced.pop(key, None)
         self.landings.pop(key, None)
-        self._unlisted.discard(key)
         if (flight := self.scored.pop(key, None)) is not None:
             for number in {party.outbound_flight for party in flight.arrival.parties}:
                 self._feeding[number].remove(key)

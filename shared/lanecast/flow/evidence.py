@@ -80,8 +80,7 @@ class FlightEvidence:
     def _spread_over(self, draws: int) -> NDArray[np.intp]:
         """A scenario for each draw, in order, and each as often as its weight says."""
         ends = np.rint(self.scenarios.weights.cumsum() * draws).astype(np.intp)
-        ends[1:] -= ends[:-1].copy()
-        return np.arange(len(ends)).repeat(ends)
+        return np.arange(len(ends)).repeat(np.diff(ends, prepend=0))
 
     def simulate(self, flight: str, *, draws: int, counted_from_minutes: float) -> FlightFlow | None:
         """The flow of the unscanned: those to come, and those a gap hid after `counted_from_minutes`."""
