@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.outlook.counts import Floats
+from lanecast.outlook.parts import runs
 
 _WEEK_HOURS: Final = 7 * 24
 _BUSY_PEOPLE: Final = 20
@@ -21,9 +22,8 @@ def outage_hours(people: Floats) -> NDArray[np.bool_]:
     """
     padded = np.pad(people, _WEEK_HOURS, constant_values=np.nan)
     busy = np.fmin(padded[: len(people)], padded[2 * _WEEK_HOURS :]) >= _BUSY_PEOPLE
-    silent = np.pad(~(people > 0), 1)
     out = np.zeros(len(people), bool)
-    for start, end in np.flatnonzero(np.diff(silent)).reshape(-1, 2):
+    for start, end in runs(~(people > 0)):
         if busy[start:end].sum() >= _BUSY_HOURS:
             out[max(start - 1, 0) : end + 1] = True
     return out

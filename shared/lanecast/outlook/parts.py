@@ -116,7 +116,7 @@ def _is_sum(total: Part, members: list[Part]) -> bool | None:
     return bool(np.isclose(added, total.values, rtol=0.01)[shared].mean() >= _AGREEING)
 
 
-def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
+def runs(mask: Mask) -> Iterator[tuple[int, int]]:
     """The start and end of each unbroken run."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return zip(edges[::2], edges[1::2], strict=True)
@@ -125,7 +125,7 @@ def _runs(mask: Mask) -> Iterator[tuple[int, int]]:
 def _gaps(present: Mask) -> tuple[Mask, Mask]:
     """The days on which a part was not in use, and those in a gap of a week or more."""
     shut, long_gap = np.zeros_like(present), np.zeros_like(present)
-    gaps = list(_runs(~present))
+    gaps = list(runs(~present))
     inner = [end - start for start, end in gaps if start > 0 and end < len(present)]
     occasional = len(inner) >= _OCCASIONAL_GAPS and sum(inner) > present.sum()
     for start, end in gaps:
@@ -147,7 +147,7 @@ def _regularly_closed(lacking: Mask, judged: Mask) -> Mask:
     closed = np.zeros_like(lacking)
     for weekday, hour in np.ndindex(7, 24):
         days = weekday + 7 * np.flatnonzero(judged[weekday::7, hour])
-        for start, end in _runs(lacking[days, hour]):
+        for start, end in runs(lacking[days, hour]):
             closed[days[start:end], hour] = end - start >= max(2, min(_CLOSED_WEEKS, len(days)))
     return closed
 
@@ -156,7 +156,7 @@ def _spans(days: Mask, first: date) -> str:
     """The latest are named, as they bear most on a forecast."""
     spans = [
         " to ".join(str(first + timedelta(day)) for day in sorted({start, end - 1}))
-        for start, end in _runs(days)
+        for start, end in runs(days)
     ]
     more = len(spans) - _SPANS_NAMED
     return ", ".join(spans[-_SPANS_NAMED:]) + (f" and {more:,} earlier spans" if more > 0 else "")
