@@ -1,4 +1,4 @@
-# Lanecast on one machine, fed by a simulated hub: `docker compose up --build`. See docs/deployment.md.
+# Lanecast on one machine, fed by a simulated hub: `docker compose up --build`. See docs/guides/deployment.md.
 name: lanecast
 
 x-confined: &confined

@@ -5,9 +5,9 @@ from datetime import date
 from pathlib import Path
 
 from benchmarks._commands import Cost, lanecast, trained_model
-from lanecast.clock import iso
+from lanecast.aviation.clock import iso
 from lanecast.settings.forecast import PAPER_METHOD
-from lanecast_cli.printing import print_table
+from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub, recording_end
 
 DAY = date(2025, 6, 10)

@@ -12,9 +12,18 @@ from lanecast.records import topics
 from lanecast.records.raw import CLOCK_BODY, RawMessage
 from lanecast.runtime.stage import Input
 from lanecast.settings import Settings
-from lanecast_cli.printing import print_table
+from lanecast_cli.printing.plain import print_table
 from lanecast_ingest.stage import IngestStage
-from tests.ingest.messages import EXAMPLES, HEADER, NOON, SETTINGS, aidx_leg, aidx_of, as_bytes, flight
+from tests.lanecast_ingest.messages import (
+    EXAMPLES,
+    HEADER,
+    NOON,
+    SETTINGS,
+    aidx_leg,
+    aidx_of,
+    as_bytes,
+    flight,
+)
 
 TARGET_PER_SECOND = 5000
 REPEATS = 3

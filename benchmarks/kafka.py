@@ -18,16 +18,16 @@ from string import ascii_uppercase
 import numpy as np
 
 from benchmarks._workers import PATIENCE_SECONDS, cpu_seconds, resident_mb, start, wait_until_applied
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.runtime.children import free_port
-from lanecast.runtime.kafka.archive import list_archive, load_archived
-from lanecast.runtime.kafka.broker import Broker
-from lanecast.runtime.kafka.publishing import partition_of, publishing
-from lanecast.runtime.kafka.raw import recorded_time, send_messages
-from lanecast.runtime.kafka.reading import extents, follow, read
-from lanecast.runtime.kafka.state_store import StateStore
-from lanecast.runtime.kafka.topics import INPUT_OF
-from lanecast_cli.printing import print_table
+from lanecast.runtime.kafka.client.publishing import partition_of, publishing
+from lanecast.runtime.kafka.client.raw import recorded_time, send_messages
+from lanecast.runtime.kafka.client.reading import extents, follow, read
+from lanecast.runtime.kafka.client.topics import INPUT_OF
+from lanecast.runtime.kafka.local_broker.broker import Broker
+from lanecast.runtime.kafka.snapshots.archive import list_archive, load_archived
+from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub, recording, settings_toml
 from tests.support.kafka import Site, wait_for
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from benchmarks._workers import resident_mb, start, wait_until_applied
 from lanecast.runtime.children import free_port
-from lanecast.runtime.kafka.broker import Broker
-from lanecast.runtime.kafka.raw import send_messages
-from lanecast.runtime.kafka.topics import INPUT_OF
-from lanecast_cli.printing import print_table
+from lanecast.runtime.kafka.client.raw import send_messages
+from lanecast.runtime.kafka.client.topics import INPUT_OF
+from lanecast.runtime.kafka.local_broker.broker import Broker
+from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub, recording, settings_toml
 from tests.support.kafka import Site
 

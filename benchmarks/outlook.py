@@ -18,15 +18,15 @@ import numpy as np
 from benchmarks._commands import lanecast
 from lanecast.files.columns import TableOptions
 from lanecast.files.csv_writer import write_csv
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
+from lanecast.numerics.scoring import pinball_loss, within_band
 from lanecast.outlook.backtest import cv_rmse
 from lanecast.outlook.calendar import Calendar
 from lanecast.outlook.count_files import Layout, read_counts
 from lanecast.outlook.counts import Counts, Days, Floats, days_from, weekdays
 from lanecast.outlook.forecast import Method, forecast
 from lanecast.outlook.tidying import Tidier
-from lanecast.records.base import QUANTILE_LEVELS
-from lanecast.scoring import pinball_loss, within_band
-from lanecast_cli.printing import percent, print_table
+from lanecast_cli.printing.plain import percent, print_table
 
 I94, JFK = "Metro_Interstate_Traffic_Volume.csv*", "TsaThroughput_JFK.csv*"
 US = Calendar("US")

@@ -7,17 +7,17 @@ from datetime import date, timedelta
 import numpy as np
 
 import lanecast_simulator as simulator
-from lanecast.clock import from_minutes
-from lanecast.connection.published import published_model
+from lanecast.aviation.clock import from_minutes
+from lanecast.model.published import published_model
 from lanecast.queueing.planning.arrivals import Arrivals
 from lanecast.queueing.planning.outcomes import outcomes
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from lanecast.records import topics
 from lanecast.runtime.local import LocalPipeline, messages_until
 from lanecast.runtime.stage import Input
-from lanecast_cli import wiring
+from lanecast_pipeline import wiring
 from lanecast_sizing.stage import SizingStage
-from tests.sizing.with_ciw import ciw_waits
+from tests.lanecast_sizing.with_ciw import ciw_waits
 
 TARGET_TIMES_CIW, TARGET_SECONDS = 100, 30
 DAY = date(2025, 6, 2)

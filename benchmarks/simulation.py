@@ -7,13 +7,13 @@ import numpy as np
 from scipy import stats
 
 from lanecast.connection.distributions import Distribution
-from lanecast.connection.published import published_model
 from lanecast.flow.batch import sum_windows
 from lanecast.flow.copulas import Copula
 from lanecast.flow.draws import seeds_for, shuffled_ranks
 from lanecast.flow.flight import Travellers, simulate_flight
 from lanecast.flow.rolling import RollingFlow
-from lanecast_cli.printing import print_table
+from lanecast.model.published import published_model
+from lanecast_cli.printing.plain import print_table
 
 PASSENGERS, FLIGHTS, DRAWS, CORRELATION = 10_000, 250, 1000, 0.5
 WINDOWS, WINDOW_MINUTES = 104, 15

@@ -70,7 +70,7 @@ disruptionBudgets:
   enabled: true
 
 topics:
-  # False if the topics are made some other way, as docs/topics.md lists them.
+  # False if the topics are made some other way, as docs/reference/topics.md lists them.
   create: true
   resources:
     requests: {cpu: 100m, memory: 128Mi}
@@ -102,8 +102,8 @@ monitoring:
   rules:
     enabled: false
     labels: {}
-    # Where your copy of docs/runbooks.md can be read.
-    runbooksUrl: docs/runbooks.md
+    # Where your copy of docs/guides/runbooks.md can be read.
+    runbooksUrl: docs/guides/runbooks.md
   # A ConfigMap for Grafana's dashboard sidecar.
   dashboards:
     enabled: false

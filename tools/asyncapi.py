@@ -4,11 +4,11 @@ from importlib.metadata import version
 from typing import Any, Final
 
 from lanecast.records import topics
-from lanecast.runtime.kafka.cluster import Cluster
-from lanecast.runtime.kafka.raw import RECEIVED_AT_HEADER, REDRIVEN_HEADER
-from lanecast.runtime.kafka.topics import plan_topics
+from lanecast.runtime.kafka.client.cluster import Cluster
+from lanecast.runtime.kafka.client.raw import RECEIVED_AT_HEADER, REDRIVEN_HEADER
+from lanecast.runtime.kafka.client.topics import plan_topics
 from lanecast.settings.kafka import KafkaSettings
-from lanecast_cli.kafka_options import DEFAULT_BOOTSTRAP
+from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP
 from tools.schemas import RAW_WRITTEN, TOPICS, schema_file
 
 _HEADERS: Final = {
@@ -61,7 +61,7 @@ def _channel(topic: str, written: str) -> dict[str, Any]:
 def _message(topic: str) -> dict[str, Any]:
     return {
         "name": topic,
-        "payload": {"$ref": f"../schemas/{schema_file(topic)}"},
+        "payload": {"$ref": f"../../schemas/{schema_file(topic)}"},
         "bindings": {"kafka": {"key": {"type": "string", "description": "The record's `airport`."}}},
     }
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from lanecast.outlook.counts import Counts, days_from
 from lanecast.outlook.forecast import forecast
+from lanecast.outlook.results import Results
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.records import topics
 from lanecast.records.raw import RawMessage
 from lanecast.runtime.local import messages_until
 from lanecast.runtime.stage import Output
 from lanecast.settings import AirportSettings, Settings
-from lanecast_cli import wiring
-from lanecast_cli.model_switch import change_message
-from lanecast_cli.outlook.results import Results
+from lanecast_pipeline import wiring
+from lanecast_pipeline.models.switching import change_message
 from lanecast_simulator import Hub, history, recording, settings
 from tools.generated import ROOT
 from tools.schemas import TOPICS, schema_file, schema_of

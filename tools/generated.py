@@ -21,12 +21,14 @@ def generated_files() -> dict[str, str]:
     return {
         **{f"schemas/{schema_file(topic)}": _json(schema_of(topic)) for topic in TOPICS},
         **{f"helm/files/dashboards/{name}.json": _json(board) for name, board in DASHBOARDS.items()},
-        "docs/asyncapi.yaml": "# Written by `make generate`.\n"
+        "docs/reference/asyncapi.yaml": "# Written by `make generate`.\n"
         + yaml.safe_dump(asyncapi_document(), sort_keys=False, width=110),
-        "docs/topics.md": _filled("docs/topics.md", topics=topic_table(), fields=field_tables()),
-        "docs/monitoring.md": _filled("docs/monitoring.md", metrics=metric_tables()),
-        "docs/settings.md": _filled("docs/settings.md", settings=settings_tables()),
-        "docs/compatibility.md": _filled("docs/compatibility.md", python=python_table()),
+        "docs/reference/topics.md": _filled(
+            "docs/reference/topics.md", topics=topic_table(), fields=field_tables()
+        ),
+        "docs/reference/monitoring.md": _filled("docs/reference/monitoring.md", metrics=metric_tables()),
+        "docs/reference/settings.md": _filled("docs/reference/settings.md", settings=settings_tables()),
+        "docs/reference/compatibility.md": _filled("docs/reference/compatibility.md", python=python_table()),
     }
 
 

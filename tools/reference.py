@@ -1,4 +1,4 @@
-"""The reference tables of docs/topics.md and docs/monitoring.md."""
+"""The reference tables of docs/reference/topics.md and docs/reference/monitoring.md."""
 
 from collections.abc import Iterable, Sequence
 from math import inf
@@ -8,9 +8,9 @@ from prometheus_client.metrics import MetricWrapperBase
 
 from lanecast.records import topics
 from lanecast.records.base import Record
-from lanecast.runtime.kafka.health import Health
-from lanecast.runtime.kafka.metrics import ServiceMetrics
-from lanecast.runtime.kafka.topics import plan_topics
+from lanecast.runtime.kafka.client.topics import plan_topics
+from lanecast.runtime.kafka.service.health import Health
+from lanecast.runtime.kafka.service.metrics import ServiceMetrics
 from lanecast.settings.kafka import KafkaSettings
 from lanecast_monitor.metrics import METRICS
 from tools.schemas import RAW_WRITTEN, TOPICS, Schema, schema_of

@@ -1,4 +1,4 @@
-"""The reference tables of docs/settings.md."""
+"""The reference tables of docs/reference/settings.md."""
 
 import json
 from collections.abc import Iterator

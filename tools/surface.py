@@ -24,6 +24,7 @@ PUBLIC_PYTHON: Final = {
     "lanecast.records.lanes": "LanesForecast",
     "lanecast.records.outlook": "OutlookDay",
     "lanecast.records.dead_letters": "DeadLetter",
+    "lanecast.connection.model": "Model",
     "lanecast.connection.model_file": "load_model save_model",
     "lanecast.connection.published": "published_model",
     "lanecast.queueing.mmc": "steady_state",

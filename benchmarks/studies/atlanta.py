@@ -14,15 +14,15 @@ import polars as pl
 
 from lanecast.connection.cleaning import LONGEST_QUANTILE
 from lanecast.connection.columns import Labels, local_minutes
-from lanecast.connection.published import published_model
-from lanecast.connection.training.copula import Forecasts
 from lanecast.connection.training.examples import Examples, fold_numbers, held_out_masks
 from lanecast.connection.training.frames import epoch_minutes
-from lanecast.connection.training.whole import TrainingOptions, fit_tree_and_copula
 from lanecast.evaluation.baselines import by_category
 from lanecast.evaluation.flow import INDEPENDENT, try_flow
 from lanecast.evaluation.scores import AVERAGE, score_methods
-from lanecast_cli.printing import percent, print_table
+from lanecast.model.published import published_model
+from lanecast.model.training.copula import Forecasts
+from lanecast.model.training.whole import TrainingOptions, fit_tree_and_copula
+from lanecast_cli.printing.plain import percent, print_table
 
 ZONE = ZoneInfo("America/New_York")
 DATA = Path(__file__).resolve().parents[3] / "shared/data/flights_atl_bts/atl_2008-03.csv.gz"

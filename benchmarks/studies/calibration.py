@@ -12,10 +12,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from lanecast.files.columns import TableOptions
-from lanecast.files.queue_logs import QueueLog, read_queue_logs
 from lanecast.queueing.calibration.blocks import Scans
+from lanecast.queueing.calibration.queue_logs import QueueLog, read_queue_logs
 from lanecast.queueing.calibration.report import CalibrationReport, calibrate
-from lanecast_cli.printing import Cell, percent, print_table
+from lanecast_cli.printing.plain import Cell, percent, print_table
 
 BESIDE_CHECKOUT = Path(__file__).resolve().parents[3] / "shared/data/anonymous_bank/february_1999.tsv.gz"
 ZONE = "Asia/Jerusalem"

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks._commands import lanecast, trained_model
-from lanecast_cli.printing import percent, print_table
+from lanecast_cli.printing.plain import percent, print_table
 
 LEADS = ("next window", "up to 90 min", "90 to 180 min")
 # The method's constants were chosen on seed 0. Another seed has another timetable and other days.

@@ -11,15 +11,15 @@ from pathlib import Path
 import lanecast_simulator as simulator
 from lanecast.connection.cleaning import clean
 from lanecast.connection.history import as_history
-from lanecast.connection.published import published_model
-from lanecast.connection.training.copula import Forecasts
 from lanecast.connection.training.frames import examples_of
-from lanecast.connection.training.validation import PassengerScore
-from lanecast.connection.training.whole import TrainingOptions, train
-from lanecast.histories.scans import join_scans
-from lanecast_cli.history_board import Recorder
-from lanecast_cli.printing import percent, print_table
-from lanecast_cli.recorded_events import recorded_events
+from lanecast.history.scans import join_scans
+from lanecast.model.published import published_model
+from lanecast.model.training.copula import Forecasts
+from lanecast.model.training.validation import PassengerScore
+from lanecast.model.training.whole import TrainingOptions, train
+from lanecast_cli.printing.plain import percent, print_table
+from lanecast_pipeline.events.last_word import Recorder
+from lanecast_pipeline.events.recorded import recorded_events
 
 FIRST_DAY, DAYS, ROUNDS = date(2025, 6, 2), 7, 3
 

@@ -21,21 +21,21 @@ from numpy.typing import NDArray
 
 import lanecast_simulator as simulator
 from benchmarks._commands import lanecast
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.files.atomic import writing_text
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.queueing.planning.ledger import Ledger
 from lanecast.queueing.planning.planner import Planner
 from lanecast.records import topics
-from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import LanesWindow
 from lanecast.runtime.local import LocalPipeline, messages_until
 from lanecast.runtime.stage import Input
 from lanecast.settings import AirportSettings, CheckpointSettings, Settings
-from lanecast_cli import wiring
-from lanecast_cli.printing import Cell, percent, print_table
+from lanecast_cli.printing.plain import Cell, percent, print_table
+from lanecast_pipeline import wiring
 from lanecast_sizing.stage import SizingStage
-from tests.sizing.queues import waits_one_by_one
+from tests.lanecast_sizing.queues import waits_one_by_one
 
 HUBS = ("terminals:1:3", "terminals:0.3:4", "satellite:1:5")
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)

@@ -11,7 +11,7 @@ from lanecast.connection.booster import Booster
 from lanecast.connection.history import as_history, facts_of
 from lanecast.connection.training.counts import arrivals_of, fit_counts
 from lanecast.connection.transfer_counts import transfer_count
-from lanecast_cli.printing import print_table
+from lanecast_cli.printing.plain import print_table
 from lanecast_simulator.designs import DesignName
 
 FIRST_DAY, TRAINING_DAYS, TEST_DAYS = date(2025, 5, 5), 28, 7

@@ -12,7 +12,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "No {{ $labels.service }} process answers."
-          runbook_url: docs/runbooks.md#lanecastservicedown
+          runbook_url: docs/guides/runbooks.md#lanecastservicedown
 
       - alert: LanecastServiceUnhealthy
         expr: min by (service, instance) (lanecast_healthy) == 0
@@ -20,14 +20,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.service }} is stuck, out of its group, or cut off from Kafka."
-          runbook_url: docs/runbooks.md#lanecastserviceunhealthy
+          runbook_url: docs/guides/runbooks.md#lanecastserviceunhealthy
 
       - alert: LanecastRestarting
         expr: max by (service) (changes(process_start_time_seconds{job="lanecast"}[30m])) >= 3
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.service }} has restarted {{ $value }} times in 30 minutes."
-          runbook_url: docs/runbooks.md#lanecastrestarting
+          runbook_url: docs/guides/runbooks.md#lanecastrestarting
 
       - alert: LanecastFallingBehind
         expr: sum by (service) (lanecast_consumer_lag_records) > 1000
@@ -35,7 +35,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.service }} is {{ $value }} records behind."
-          runbook_url: docs/runbooks.md#lanecastfallingbehind
+          runbook_url: docs/guides/runbooks.md#lanecastfallingbehind
 
       - alert: LanecastSlow
         expr: histogram_quantile(0.99, sum by (service, le) (rate(lanecast_latency_seconds_bucket[5m]))) > 10
@@ -43,7 +43,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.service }} takes over 10 s on one input in a hundred."
-          runbook_url: docs/runbooks.md#lanecastslow
+          runbook_url: docs/guides/runbooks.md#lanecastslow
 
       # A worker finds this out as it starts, so the counter may never be seen at zero.
       - alert: LanecastInputExpired
@@ -55,7 +55,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Kafka deleted input before {{ $labels.service }} had read it."
-          runbook_url: docs/runbooks.md#lanecastinputexpired
+          runbook_url: docs/guides/runbooks.md#lanecastinputexpired
 
   - name: lanecast-feeds
     rules:
@@ -69,7 +69,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.service }} is refusing messages as {{ $labels.reason }}."
-          runbook_url: docs/runbooks.md#lanecastdeadletters
+          runbook_url: docs/guides/runbooks.md#lanecastdeadletters
 
       - alert: LanecastModelRefused
         expr: |
@@ -80,7 +80,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A new model could not be loaded, and the old one still serves."
-          runbook_url: docs/runbooks.md#lanecastmodelrefused
+          runbook_url: docs/guides/runbooks.md#lanecastmodelrefused
 
       - alert: LanecastFeedNeverSeen
         expr: max by (airport, feed) (lanecast_feed_seen{feed=~"flights|ptm"}) == 0
@@ -88,7 +88,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.airport }} has never heard its {{ $labels.feed }} feed."
-          runbook_url: docs/runbooks.md#lanecastfeedneverseen
+          runbook_url: docs/guides/runbooks.md#lanecastfeedneverseen
 
       # Every feed is quiet at night, so silence counts only while people are due.
       - alert: LanecastFeedSilent
@@ -102,7 +102,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The {{ $labels.feed }} feed of {{ $labels.airport }} has stopped while passengers are due."
-          runbook_url: docs/runbooks.md#lanecastfeedsilent
+          runbook_url: docs/guides/runbooks.md#lanecastfeedsilent
 
       # Once the known flights have passed nobody is due, and the alert above falls quiet.
       - alert: LanecastFlightsFeedDead
@@ -111,7 +111,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.airport }} has had no flight message for 12 hours, so its forecast may be empty."
-          runbook_url: docs/runbooks.md#lanecastflightsfeeddead
+          runbook_url: docs/guides/runbooks.md#lanecastflightsfeeddead
 
       - alert: LanecastPtmCoverageLow
         expr: |
@@ -123,7 +123,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "No PTM lists most of those due at {{ $labels.airport }} {{ $labels.checkpoint }} in 30 minutes."
-          runbook_url: docs/runbooks.md#lanecastptmcoveragelow
+          runbook_url: docs/guides/runbooks.md#lanecastptmcoveragelow
 
       - alert: LanecastPassengersUnplaced
         expr: max by (airport) (lanecast_unplaced_passengers) > 50
@@ -131,7 +131,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $value }} passengers are missing from the forecast of {{ $labels.airport }}."
-          runbook_url: docs/runbooks.md#lanecastpassengersunplaced
+          runbook_url: docs/guides/runbooks.md#lanecastpassengersunplaced
 
   - name: lanecast-forecasts
     rules:
@@ -141,7 +141,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The flow or lanes of {{ $labels.airport }} {{ $labels.checkpoint }} are out of date."
-          runbook_url: docs/runbooks.md#lanecastforecaststale
+          runbook_url: docs/guides/runbooks.md#lanecastforecaststale
 
       # The first few windows of a day prove nothing. They are counted in time, which is the same at any tick.
       - alert: LanecastBandsTooNarrow
@@ -154,7 +154,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The 90% band of {{ $labels.airport }} {{ $labels.checkpoint }} holds under 60% of outcomes."
-          runbook_url: docs/runbooks.md#lanecastbandstoonarrow
+          runbook_url: docs/guides/runbooks.md#lanecastbandstoonarrow
 
       - alert: LanecastForecastBiased
         expr: |
@@ -168,7 +168,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Scans at {{ $labels.airport }} {{ $labels.checkpoint }} differ from the forecast by over 25%."
-          runbook_url: docs/runbooks.md#lanecastforecastbiased
+          runbook_url: docs/guides/runbooks.md#lanecastforecastbiased
 
       - alert: LanecastTargetOutOfReach
         expr: |
@@ -180,7 +180,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.airport }} {{ $labels.checkpoint }} will need more lanes than it may open."
-          runbook_url: docs/runbooks.md#lanecasttargetoutofreach
+          runbook_url: docs/guides/runbooks.md#lanecasttargetoutofreach
 
       # The monitor holds the threshold, as it knows each checkpoint's target. Inside the notice minutes count.
       - alert: LanecastLongWaitsAhead
@@ -189,4 +189,4 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Many will wait too long at {{ $labels.airport }} {{ $labels.checkpoint }} with the planned lanes."
-          runbook_url: docs/runbooks.md#lanecastlongwaitsahead
+          runbook_url: docs/guides/runbooks.md#lanecastlongwaitsahead

@@ -34,7 +34,7 @@ metadata:
   name: {{ $name }}
   labels: {{ merge (dict) .labels $labels | toJson }}
 spec:
-  {{- $.Files.Get "files/alerts.yml" | replace "docs/runbooks.md" .runbooksUrl | nindent 2 }}
+  {{- $.Files.Get "files/alerts.yml" | replace "docs/guides/runbooks.md" .runbooksUrl | nindent 2 }}
 {{- end }}
 {{- end }}
 {{- with .Values.monitoring.dashboards }}

@@ -1,1 +1,1 @@
-"""The lanecast command: the one place that wires the services together."""
+"""The lanecast command. It parses, calls and prints."""

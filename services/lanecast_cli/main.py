@@ -52,6 +52,7 @@ COMMANDS: dict[str, dict[str, str]] = {
         "rewind": "Move a stopped service back in its input.",
     },
 }
+_PACKAGES = dict(zip(COMMANDS, ("forecast", "models", "staffing", "kafka", "on_call"), strict=True))
 
 
 def _print_version(asked: bool) -> None:
@@ -77,7 +78,7 @@ def build_app(wanted: str | None) -> typer.Typer:
             if name != wanted:
                 app.command(name, help=summary, rich_help_panel=panel)(lambda: None)
                 continue
-            module = import_module(f"lanecast_cli.commands.{name.replace('-', '_')}")
+            module = import_module(f"lanecast_cli.commands.{_PACKAGES[panel]}.{name.replace('-', '_')}")
             if hasattr(module, "app"):
                 app.add_typer(module.app, name=name)
             else:

@@ -11,12 +11,12 @@ from functools import lru_cache
 from typing import Any, Final, Literal
 from zoneinfo import ZoneInfo
 
-from lanecast.airports import iata_code, place_of
-from lanecast.flight_numbers import normalise_flight, parse_flight_number
+from lanecast.aviation.airports import iata_code, place_of
+from lanecast.aviation.flight_numbers import normalise_flight, parse_flight_number
+from lanecast.aviation.terminals import normalise_stand, normalise_terminal
 from lanecast.records.base import Cabin, StandType
 from lanecast.settings import AirportSettings
 from lanecast.settings.feeds import IngestSettings
-from lanecast.terminals import normalise_stand, normalise_terminal
 from lanecast_ingest.aircraft import AIRCRAFT_TYPES
 from lanecast_ingest.refusals import RefusalError
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Final
 
-from lanecast.clock import iso
+from lanecast.aviation.clock import iso
 from lanecast.records.events import CheckpointReport, FlightUpdate, MessageEvent, Scan, TransferList
 from lanecast_ingest.context import Context
 from lanecast_ingest.dates import DAY, FIRST_YEAR, LAST_YEAR, midnight

@@ -12,8 +12,8 @@ from typing import Annotated, Final, Literal
 
 from pydantic import Field
 
-from lanecast.clock import EPOCH, iso
-from lanecast.masking import mask_names
+from lanecast.aviation.clock import EPOCH, iso
+from lanecast.recordings.masking import mask_names
 from lanecast.records import topics
 from lanecast.records.base import Part, Time
 from lanecast.records.dead_letters import NO_AIRPORT, DeadLetter, Source

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Final
 
-from lanecast.clock import floor_time
+from lanecast.aviation.clock import floor_time
 from lanecast.records import topics
 from lanecast.records.base import Record
 from lanecast.records.events import Tick

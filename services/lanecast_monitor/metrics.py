@@ -12,7 +12,7 @@ from typing import Final, Literal, TypeVar
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from lanecast.records.base import QUANTILE_KEYS
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import HOLD_MINUTES, FlowForecast, FlowWindow
 from lanecast.records.lanes import LanesForecast, LanesWindow
 from lanecast_monitor import freshness

@@ -9,8 +9,8 @@ from prometheus_client import CollectorRegistry
 from pydantic import ValidationError
 
 from lanecast.errors import InputError, describe_invalid
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records import topics
-from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import HOLD_MINUTES, ConnectionForecast, FlowForecast
 from lanecast.records.lanes import LanesForecast
 from lanecast.settings import Settings

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Final
 
-from lanecast.clock import to_minutes
-from lanecast.flow.scorecard import LEADS
-from lanecast.records.base import QUANTILE_KEYS
+from lanecast.aviation.clock import to_minutes
+from lanecast.evaluation.scorecard import LEADS
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import Feed, FlowForecast, FlowWindow
 from lanecast.settings.airport import AirportSettings
 from lanecast_monitor import freshness

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from datetime import datetime, timedelta
 from typing import Final
 
-from lanecast.flow.scorecard import Scorecard, ScoredWindow, Tally
+from lanecast.evaluation.scorecard import Scorecard, ScoredWindow, Tally
 from lanecast.records.forecasts import ConnectionForecast, FlowForecast, FlowWindow, ObservedWindow
 from lanecast.records.lanes import LanesForecast
 from lanecast.settings.airport import AirportSettings

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast_predictor.board import Departure
 from lanecast_predictor.flights import Flights
 from lanecast_predictor.matching import Candidate, Match, match_named, match_unnamed

@@ -6,9 +6,10 @@ from typing import Final, Literal, NamedTuple
 
 import numpy as np
 
-from lanecast.clock import from_minutes, to_minutes
+from lanecast.aviation.clock import from_minutes, to_minutes
 from lanecast.flow.desk_times import DeskTimes, certain_landing, not_yet_scanned, uncertain_landing
-from lanecast.records.base import QUANTILE_LEVELS, Cabin, FlightStatus
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
+from lanecast.records.base import Cabin, FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board import Party
 from lanecast_predictor.hub import Hub

@@ -4,9 +4,9 @@ from collections import defaultdict
 from datetime import datetime
 from typing import Final
 
-from lanecast.clock import floor_time, to_minutes
-from lanecast.connection.model import Model
+from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.flow.landing import ChocksErrors, Landing
+from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Board
 from lanecast_predictor.overdue import Reporting, landing_of

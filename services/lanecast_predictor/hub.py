@@ -8,10 +8,10 @@ from typing import Final
 import numpy as np
 from pydantic import BaseModel
 
-from lanecast.clock import EPOCH, floor_time, to_minutes
-from lanecast.connection.model import Model
+from lanecast.aviation.clock import EPOCH, floor_time, to_minutes
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.evidence import FlightEvidence
+from lanecast.model.model import Model
 from lanecast.records.events import CheckpointReport, FlightUpdate, Scan, Tick, TransferList
 from lanecast.records.forecasts import Feed, QueueReport, ScanFeed
 from lanecast.settings import AirportSettings

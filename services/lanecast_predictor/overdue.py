@@ -5,7 +5,7 @@ from typing import Final
 
 from pydantic import BaseModel, ConfigDict
 
-from lanecast.flight_numbers import parse_flight_number
+from lanecast.aviation.flight_numbers import parse_flight_number
 from lanecast.flow.landing import ChocksErrors, Landing
 from lanecast_predictor.scored import ScoredFlight
 

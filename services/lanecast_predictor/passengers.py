@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from pydantic import BaseModel
 
-from lanecast.records.base import QUANTILE_KEYS
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import PassengerForecast
 from lanecast_predictor.figures import CERTAIN, Figures
 

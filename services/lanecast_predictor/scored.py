@@ -9,15 +9,15 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.clock import to_minutes
+from lanecast.aviation.clock import to_minutes
 from lanecast.connection.distributions import Distribution
-from lanecast.connection.model import Model
 from lanecast.flow.draws import seed_of
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
 from lanecast.flow.scenarios import Scenarios, prior_scenarios
-from lanecast.journeys import ChocksSource, FlightFacts, Journey
+from lanecast.model.model import Model
+from lanecast.records.journeys import ChocksSource, FlightFacts, Journey
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Party
 

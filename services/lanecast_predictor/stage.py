@@ -9,14 +9,14 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from lanecast.clock import EPOCH, iso
-from lanecast.connection.model import Model
-from lanecast.connection.model_file import unpack_model
+from lanecast.aviation.clock import EPOCH, iso
 from lanecast.errors import InputError, StateError, describe_invalid
-from lanecast.journeys import Journey
+from lanecast.model.file import unpack_model
+from lanecast.model.model import Model
 from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter, Source
 from lanecast.records.events import EVENT, Event, ModelChange, Tick
+from lanecast.records.journeys import Journey
 from lanecast.runtime.snapshots import read_snapshot
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings

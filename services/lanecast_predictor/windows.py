@@ -8,11 +8,11 @@ from typing import Final, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.clock import floor_time, to_minutes
+from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.flow.bands import extremes_of, stretch_at, stretched
 from lanecast.flow.batch import count_quantiles, sum_windows
 from lanecast.flow.flight import STEP_MINUTES
-from lanecast.records.base import QUANTILE_KEYS
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast, FlowWindow, ObservedWindow
 from lanecast.records.paths import Paths
 from lanecast.settings import AirportSettings

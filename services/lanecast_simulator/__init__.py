@@ -1,6 +1,6 @@
 """Made-up hubs: histories, recordings and true outcomes. The names here are the public ones."""
 
-from lanecast.files.recordings import write_recording
+from lanecast.recordings.files import write_recording
 from lanecast_simulator.exports import exports
 from lanecast_simulator.hub import Hub, settings, settings_toml
 from lanecast_simulator.recordings import recording, recording_end

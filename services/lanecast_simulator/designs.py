@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Literal
 
-from lanecast.airports import Region
+from lanecast.aviation.airports import Region
 
 DesignName = Literal["terminals", "satellite"]
 

@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from lanecast.airports import Place, place_of
-from lanecast.clock import to_minutes
+from lanecast.aviation.airports import Place, place_of
+from lanecast.aviation.clock import to_minutes
 from lanecast.errors import UsageError
 from lanecast.settings import Settings
 from lanecast_simulator.designs import DESIGNS, Design, DesignName

@@ -8,7 +8,7 @@ from typing import Final
 import airportsdata
 import numpy as np
 
-from lanecast.airports import region_of
+from lanecast.aviation.airports import region_of
 from lanecast_simulator.hub import Hub
 
 _WORLD: Final = """

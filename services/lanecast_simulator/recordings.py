@@ -9,7 +9,7 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.records.raw import RawMessage
 from lanecast_simulator.day import Day, dates, simulate_day
 from lanecast_simulator.feeds.desk import checkpoint_messages, scan_messages

@@ -1,7 +1,7 @@
 """Loading the calibrations that the settings name. This happens once, before any stage is made."""
 
 from lanecast.errors import UsageError
-from lanecast.files.calibrations import load_calibration
+from lanecast.queueing.calibration.file import load_calibration
 from lanecast.queueing.planning.checkpoint import Calibrations
 from lanecast.settings import AirportSettings
 

@@ -6,8 +6,8 @@ from datetime import timedelta
 from pydantic import ValidationError
 
 from lanecast.errors import InputError, describe_invalid
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, unpacked
-from lanecast.records.base import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast
 
 _MOST_PASSENGERS = 1_000_000

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from lanecast.clock import EPOCH
+from lanecast.aviation.clock import EPOCH
 from lanecast.errors import InputError
 from lanecast.queueing.planning.checkpoint import Calibrations
 from lanecast.queueing.planning.planner import CheckpointState, Planner

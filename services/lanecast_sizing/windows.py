@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.planner import Planned
 from lanecast.queueing.planning.schedule import Slot
 from lanecast.queueing.reserve.threshold import call_reserve_at
-from lanecast.records.base import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.records.forecasts import FlowForecast, FlowWindow
 from lanecast.records.lanes import LanesForecast, LanesWindow, QueueOutcome
 

@@ -11,10 +11,10 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from lanecast.files.recordings import read_recordings
-from lanecast.runtime.kafka.broker import Broker
-from lanecast_cli.options import parse_time
-from lanecast_cli.printing import print_table
+from lanecast.recordings.files import read_recordings
+from lanecast.runtime.kafka.local_broker.broker import Broker
+from lanecast_cli.options.common import parse_time
+from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import settings_toml
 from tests.chaos.feed import hubs_over, simulated_messages, with_flood
 from tests.chaos.judge import TOPICS

@@ -4,7 +4,7 @@ import signal
 import time
 from collections import Counter
 
-from lanecast.runtime.kafka.topics import INPUT_OF
+from lanecast.runtime.kafka.client.topics import INPUT_OF
 from tests.support.kafka import wait_for
 
 SERVICES = tuple(INPUT_OF)

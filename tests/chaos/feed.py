@@ -7,12 +7,12 @@ from datetime import date, timedelta
 from itertools import product
 from string import ascii_uppercase
 
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.records.raw import RawMessage
-from lanecast.runtime.kafka.lifecycle import OUTAGES
-from lanecast.runtime.kafka.publishing import partition_of
-from lanecast.runtime.kafka.raw import send_messages
-from lanecast.runtime.kafka.reading import extents
+from lanecast.runtime.kafka.client.publishing import partition_of
+from lanecast.runtime.kafka.client.raw import send_messages
+from lanecast.runtime.kafka.client.reading import extents
+from lanecast.runtime.kafka.service.lifecycle import OUTAGES
 from lanecast_simulator import Hub, recording
 
 DAY = date(2025, 6, 2)

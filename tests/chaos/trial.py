@@ -1,6 +1,6 @@
 """One run: the same messages through `lanecast run`, and through Kafka under a plan of faults."""
 
-from lanecast.files.recordings import write_recording
+from lanecast.recordings.files import write_recording
 from lanecast.runtime.local import messages_until
 from tests.chaos.faults import SERVICES, Fleet
 from tests.chaos.feed import Feeder

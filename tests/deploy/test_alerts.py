@@ -178,18 +178,18 @@ def test_the_alert_is_quiet_and_then_fires(alert, tmp_path):
 
 
 def test_each_alert_links_to_a_runbook_entry_whose_commands_exist():
-    text = (ROOT / "docs" / "runbooks.md").read_text()
+    text = (ROOT / "docs/guides/runbooks.md").read_text()
     entries = dict(re.findall(r"^## (Lanecast\w+)\n(.*?)(?=^## |\Z)", text, re.MULTILINE | re.DOTALL))
     assert entries.keys() == files.alerts().keys()
     for alert, rule in files.alerts().items():
-        assert rule["annotations"]["runbook_url"] == f"docs/runbooks.md#{alert.lower()}"
+        assert rule["annotations"]["runbook_url"] == f"docs/guides/runbooks.md#{alert.lower()}"
         assert "**Remedy.**" in entries[alert]
     commands = {name for panel in COMMANDS.values() for name in panel}
     assert set(re.findall(r"`lanecast ([a-z-]+)", text)) <= commands
 
 
 def test_the_runbooks_read_any_pods_log_and_forget_one_airports_state():
-    text = (ROOT / "docs" / "runbooks.md").read_text()
+    text = (ROOT / "docs/guides/runbooks.md").read_text()
     assert "--previous" not in re.search(r"\| Read a log .*", text)[0]
     (rewind,) = re.findall(r"`lanecast rewind [^`]*--fresh[^`]*`", text)
     assert "--airport CODE" in rewind
@@ -198,5 +198,5 @@ def test_the_runbooks_read_any_pods_log_and_forget_one_airports_state():
 def test_alerts_dashboards_and_docs_name_only_declared_metrics():
     declared = {*METRICS, *service_metrics(), "lanecast_latency_seconds_bucket"}
     packages = {path.name for path in (ROOT / "services").iterdir()}
-    for path in [*(ROOT / "docs").glob("*.md"), ROOT / "README.md", *files.ALERTS.parent.rglob("*.*")]:
+    for path in [*(ROOT / "docs").rglob("*.md"), ROOT / "README.md", *files.ALERTS.parent.rglob("*.*")]:
         assert set(re.findall(r"\blanecast_[a-z_]+[a-z]\b", path.read_text())) - packages <= declared, path

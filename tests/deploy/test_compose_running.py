@@ -18,8 +18,8 @@ import pytest
 import yaml
 
 from lanecast.runtime.children import LOOPBACK
-from lanecast.runtime.kafka.raw import recorded_time, send_messages
-from lanecast.runtime.kafka.topics import INPUT_OF, plan_topics
+from lanecast.runtime.kafka.client.raw import recorded_time, send_messages
+from lanecast.runtime.kafka.client.topics import INPUT_OF, plan_topics
 from lanecast_simulator import Hub, recording
 from tests.deploy import files
 from tests.deploy.containers import from_compose

@@ -13,7 +13,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from lanecast.files.settings import load_settings
+from lanecast.settings.file import load_settings
 from lanecast_simulator import Hub, settings
 from tests.deploy import files
 from tests.deploy.files import CHART, ROOT, SERVICES, dockerfile, pod_of, render

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from lanecast.connection.model_file import save_model
-from lanecast.connection.published import published_model
-from lanecast.files.settings import load_settings
+from lanecast.model.file import save_model
+from lanecast.model.published import published_model
 from lanecast.runtime.children import LOOPBACK
 from lanecast.runtime.local import LocalPipeline
-from lanecast_cli import wiring
+from lanecast.settings.file import load_settings
+from lanecast_pipeline import wiring
 from lanecast_simulator import Hub, recording, settings_toml
 from tests.deploy.containers import from_pod
 from tests.deploy.files import SERVICES, pod_of, render

@@ -8,7 +8,7 @@ import atheris
 
 with atheris.instrument_imports(include=["lanecast", "lanecast_ingest", "lanecast_predictor"]):
     from tests.fuzz.checks import check_bytes
-    from tests.ingest.messages import EXAMPLES
+    from tests.lanecast_ingest.messages import EXAMPLES
 
 if len(sys.argv) < 2 or sys.argv[1] not in EXAMPLES:
     sys.exit(f"Name one of {', '.join(EXAMPLES)}.")

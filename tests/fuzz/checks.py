@@ -3,12 +3,12 @@
 from base64 import b64decode
 from contextlib import suppress
 
-from lanecast.masking import mask_names
+from lanecast.recordings.masking import mask_names
 from lanecast.records import topics
 from lanecast.records.events import EVENT, FlightUpdate, TransferList
 from lanecast.records.raw import CLOCK_BODY, END_BODY
 from lanecast_predictor.board import Board, BoardLimitError
-from tests.ingest.messages import NOON, SETTINGS, feed, started
+from tests.lanecast_ingest.messages import NOON, SETTINGS, feed, started
 
 
 def check_bytes(body):

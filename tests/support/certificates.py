@@ -2,7 +2,7 @@
 
 import subprocess
 
-from lanecast.runtime.kafka.broker import Broker
+from lanecast.runtime.kafka.local_broker.broker import Broker
 from tests.support.ports import spare_port
 
 USERNAME = "forecaster"

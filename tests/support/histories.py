@@ -13,7 +13,7 @@ import pytest
 
 from lanecast.connection.cleaning import clean
 from lanecast.connection.history import as_history
-from lanecast.connection.training.whole import train
+from lanecast.model.training.whole import train
 from lanecast.settings import AirportSettings
 from lanecast_cli.main import main
 

@@ -14,12 +14,12 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from lanecast.runtime import children
-from lanecast.runtime.kafka.cluster import Cluster
-from lanecast.runtime.kafka.groups import committed_offsets
-from lanecast.runtime.kafka.jars import MissingToolError, find_jars, find_java
-from lanecast.runtime.kafka.publishing import publishing
-from lanecast.runtime.kafka.reading import extents, read
-from lanecast.runtime.kafka.topics import INPUT_OF, create_topics
+from lanecast.runtime.kafka.client.cluster import Cluster
+from lanecast.runtime.kafka.client.groups import committed_offsets
+from lanecast.runtime.kafka.client.publishing import publishing
+from lanecast.runtime.kafka.client.reading import extents, read
+from lanecast.runtime.kafka.client.topics import INPUT_OF, create_topics
+from lanecast.runtime.kafka.local_broker.jars import MissingToolError, find_jars, find_java
 from lanecast.settings.kafka import KafkaSettings
 from tests.support.certificates import secured_broker
 from tests.support.ports import spare_port

@@ -4,9 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 from prometheus_client import CollectorRegistry
 
-from lanecast.clock import floor_time
+from lanecast.aviation.clock import floor_time
+from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records import topics
-from lanecast.records.base import QUANTILE_KEYS, seal
+from lanecast.records.base import seal
 from lanecast.records.forecasts import ConnectionForecast, FlowForecast, FlowWindow, ObservedWindow
 from lanecast.records.lanes import LanesForecast, LanesWindow
 from lanecast.records.paths import Paths

@@ -3,7 +3,7 @@
 import json
 from datetime import timedelta
 
-from lanecast.connection.published import published_model
+from lanecast.model.published import published_model
 from lanecast.records.events import Tick
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings

@@ -1,1 +1,1 @@
-"""One module for each command. Each has a function `command`, or a Typer group `app`."""
+"""A package for each group of `--help`, and a module for each command: its `command` or its Typer `app`."""

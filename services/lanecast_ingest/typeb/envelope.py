@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Final, NamedTuple
 
-from lanecast.message_types import TYPE_B_TYPES
+from lanecast.aviation.message_types import TYPE_B_TYPES
 from lanecast_ingest.context import Context
 from lanecast_ingest.dates import DAY, nearest_time
 from lanecast_ingest.plausibility import believable_sent_time

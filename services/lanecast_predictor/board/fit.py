@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 import airportsdata
 
-from lanecast.airports import place_of
+from lanecast.aviation.airports import place_of
 
 _EARTH_RADIUS_KM: Final = 6371
 _CRUISE_KM_PER_HOUR: Final = 830

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from lanecast.journeys import ChocksSource, FlightFacts
 from lanecast.records.base import FlightStatus
 from lanecast.records.events import FlightUpdate
+from lanecast.records.journeys import ChocksSource, FlightFacts
 from lanecast_predictor.board.limits import MOST_EARLY
 from lanecast_predictor.board.lists import Leg, legs_of
 from lanecast_predictor.board.matching import Match

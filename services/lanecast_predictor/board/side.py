@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from lanecast.clock import iso
+from lanecast.aviation.clock import iso
 from lanecast.records.base import Direction
 from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board.flights import Flight, flight_of

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from lanecast.journeys import ChocksSource, FlightFacts
 from lanecast.records.base import Cabin, FlightStatus
+from lanecast.records.journeys import ChocksSource, FlightFacts
 
 PtmState = Literal["none", "partial", "complete"]
 

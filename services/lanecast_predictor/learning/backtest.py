@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 
-from lanecast.clock import to_minutes
-from lanecast.connection.model import Model
+from lanecast.aviation.clock import to_minutes
 from lanecast.errors import InputError
-from lanecast.flow.scorecard import Lead, Scorecard, Tally
+from lanecast.evaluation.scorecard import Lead, Scorecard, Tally
+from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.hub import HubEvent
 from lanecast_predictor.learning.hindsight import Hindsight

@@ -8,12 +8,12 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.clock import to_minutes
-from lanecast.connection.live import BandWidth, LiveCalibration
-from lanecast.connection.model import Model
+from lanecast.aviation.clock import to_minutes
 from lanecast.flow.bands import stretched
 from lanecast.flow.landing import fit_chocks_error
-from lanecast.scoring import within_band
+from lanecast.flow.live import BandWidth, LiveCalibration
+from lanecast.model.model import Model
+from lanecast.numerics.scoring import within_band
 from lanecast.settings import AirportSettings
 from lanecast_predictor.flights import REVIEW_SECONDS
 from lanecast_predictor.hub import HubEvent

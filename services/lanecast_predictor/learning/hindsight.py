@@ -7,11 +7,11 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lanecast.clock import to_minutes
-from lanecast.connection.model import Model
+from lanecast.aviation.clock import to_minutes
 from lanecast.flow.coverage import coverage_of
 from lanecast.flow.landing import lead_band
-from lanecast.journeys import ChocksSource
+from lanecast.model.model import Model
+from lanecast.records.journeys import ChocksSource
 from lanecast.settings import AirportSettings
 from lanecast_predictor.hub import Hub, HubEvent
 from lanecast_predictor.learning.playback import apply_quietly, with_switches

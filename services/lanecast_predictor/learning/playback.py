@@ -1,6 +1,6 @@
 """A predictor's flow side over recorded events, forecasting only at some of the ticks."""
 
-from lanecast.connection.model import Model
+from lanecast.model.model import Model
 from lanecast.records.events import Tick
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError

@@ -7,7 +7,7 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.records.base import Direction
 from lanecast_simulator.day import Day
 from lanecast_simulator.feeds.sent import Sent, day_and_time, json_message, stamp, type_b

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from lanecast.airports import place_of
-from lanecast.clock import from_minutes
+from lanecast.aviation.airports import place_of
+from lanecast.aviation.clock import from_minutes
 from lanecast_simulator.day import Day
 from lanecast_simulator.feeds.sent import Sent, type_b
 

@@ -3,7 +3,7 @@
 import json
 from typing import NamedTuple
 
-from lanecast.clock import from_minutes, iso
+from lanecast.aviation.clock import from_minutes, iso
 
 
 class Sent(NamedTuple):

@@ -8,7 +8,7 @@ from lanecast.connection.booster import Booster
 from lanecast.connection.columns import Floats, Matrix
 from lanecast.connection.distributions import Distribution, Family, quantiles_of, rounded_distribution
 from lanecast.connection.parts import ModelPart
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 
 class Challenger(ModelPart):

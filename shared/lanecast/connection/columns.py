@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.clock import to_minutes
-from lanecast.journeys import FlightFacts, Journey
+from lanecast.aviation.clock import to_minutes
+from lanecast.records.journeys import FlightFacts, Journey
 
 Floats = NDArray[np.float64]
 Matrix = NDArray[np.float32]

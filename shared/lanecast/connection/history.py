@@ -9,7 +9,7 @@ import polars as pl
 
 from lanecast.errors import UsageError
 from lanecast.files.tables import write_table
-from lanecast.journeys import FlightFacts, Journey
+from lanecast.records.journeys import FlightFacts, Journey
 
 TIME: Final = pl.Datetime("us", "UTC")
 _TEXT: Final = pl.Categorical()

@@ -9,7 +9,7 @@ from typing import Annotated, Final, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
-from lanecast.airports import Region, region_of, region_of_country
+from lanecast.aviation.airports import Region, region_of, region_of_country
 from lanecast.connection.columns import FlightColumns, Floats, JourneyColumns, Labels, Matrix, local_minutes
 from lanecast.connection.parts import ModelPart, Share
 from lanecast.settings import AirportSettings

@@ -16,7 +16,7 @@ from lanecast.connection.columns import (
     local_minutes,
 )
 from lanecast.connection.parts import ModelPart, Share
-from lanecast.journeys import FlightFacts
+from lanecast.records.journeys import FlightFacts
 from lanecast.settings import AirportSettings
 
 # Heathrow's figures for 2015, from section 2 and Tables A.2 and A.3 of the paper.

@@ -17,7 +17,7 @@ from lanecast.connection.distributions import (
     quantiles_of,
 )
 from lanecast.connection.parts import ModelPart, link_preorder
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 UnknownGoes = Literal["left", "right", "both"]
 

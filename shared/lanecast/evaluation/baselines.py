@@ -9,7 +9,7 @@ from lanecast.connection.columns import Floats, Labels, Matrix
 from lanecast.connection.training.boosting import fit_lightgbm
 from lanecast.connection.training.examples import Examples, fold_numbers
 from lanecast.connection.training.tree import SMALLEST_LEAF, TreeOptions
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 FOREST_TREES: Final = 100
 _FOREST_BINS: Final = 200

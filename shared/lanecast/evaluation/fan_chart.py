@@ -6,11 +6,11 @@ from typing import Final
 import numpy as np
 from matplotlib.figure import Figure
 
-from lanecast.connection.training.copula import WINDOW_MINUTES
 from lanecast.connection.training.frames import as_dates
 from lanecast.evaluation.flow import FlowTrial
 from lanecast.files.atomic import replacing
-from lanecast.scoring import within_band
+from lanecast.model.training.copula import WINDOW_MINUTES
+from lanecast.numerics.scoring import within_band
 
 _BLUE: Final = "#2166ac"
 

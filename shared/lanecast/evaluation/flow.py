@@ -8,17 +8,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from lanecast.connection.columns import Floats, Indices, local_minutes
-from lanecast.connection.training.copula import (
+from lanecast.connection.training.examples import Examples, Mask, Progress, full_days, quietly
+from lanecast.evaluation.scores import Score, score_methods
+from lanecast.flow.copulas import Copula
+from lanecast.model.training.copula import (
     WINDOW_MINUTES,
     FlowDay,
     Forecasts,
     peak_windows,
     window_counts,
 )
-from lanecast.connection.training.examples import Examples, Mask, Progress, full_days, quietly
-from lanecast.evaluation.scores import Score, score_methods
-from lanecast.flow.copulas import Copula
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 NAIVE: Final = "naive"
 INDEPENDENT: Final = Copula(family="gaussian", parameter=0)

@@ -10,8 +10,6 @@ import polars as pl
 from lanecast.connection.cleaning import Cleaned, clean
 from lanecast.connection.columns import Floats, Indices
 from lanecast.connection.distributions import chances_within
-from lanecast.connection.model import Model
-from lanecast.connection.training.copula import Forecasts, search_copulas
 from lanecast.connection.training.examples import Examples, Progress, full_days, quietly, spaced
 from lanecast.connection.training.frames import (
     as_dates,
@@ -20,9 +18,7 @@ from lanecast.connection.training.frames import (
     labels,
     local_days,
     training_examples,
-    unseen_by,
 )
-from lanecast.connection.training.whole import TrainingOptions, require_enough, train
 from lanecast.errors import InputError
 from lanecast.evaluation.baselines import boosted_quantiles, by_category, quantile_forest
 from lanecast.evaluation.flow import INDEPENDENT, NAIVE, FlowTrial, try_flow
@@ -30,6 +26,10 @@ from lanecast.evaluation.misses import MissCalibration, miss_calibration
 from lanecast.evaluation.regressions import LinearRegression, quantile_regression
 from lanecast.evaluation.scores import Score, score_methods
 from lanecast.flow.copulas import Copula
+from lanecast.model.model import Model
+from lanecast.model.training.copula import Forecasts, search_copulas
+from lanecast.model.training.promotion import unseen_by
+from lanecast.model.training.whole import TrainingOptions, require_enough, train
 from lanecast.settings import AirportSettings
 
 TREE: Final = "regression tree"

@@ -9,7 +9,7 @@ from scipy import optimize, special
 from lanecast.connection.columns import Floats, Matrix
 from lanecast.connection.distributions import Distribution, rounded_distribution
 from lanecast.connection.training.examples import Examples, fold_numbers
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 _ROWS_AT_ONCE: Final = 10_000
 _MOST_STANDARD_SCORE: Final = 4

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import stats
 
 from lanecast.connection.columns import Floats, Indices
-from lanecast.records.base import QUANTILE_KEYS
-from lanecast.scoring import pinball_loss, within_band
+from lanecast.numerics.quantiles import QUANTILE_KEYS
+from lanecast.numerics.scoring import pinball_loss, within_band
 
 AVERAGE: Final = "average"
 SIGNIFICANCE_LEVEL: Final = 0.001

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Final, TextIO
 
-from lanecast.clock import iso
+from lanecast.aviation.clock import iso
 from lanecast.files.atomic import writing_text
 from lanecast.files.spreadsheet import as_text
 

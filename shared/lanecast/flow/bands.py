@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lanecast.connection.live import BandWidth
+from lanecast.flow.live import BandWidth
 
 
 def stretch_at(widths: Sequence[BandWidth], passengers: str, lead_minutes: ArrayLike) -> NDArray[np.float64]:

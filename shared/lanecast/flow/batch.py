@@ -10,7 +10,7 @@ from lanecast.flow.copulas import Copula
 from lanecast.flow.draws import seeds_for
 from lanecast.flow.flight import STEP_MINUTES, Travellers, count_steps, draw_minutes
 from lanecast.flow.rolling import RollingFlow
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 
 def simulate_windows(

@@ -17,7 +17,7 @@ from lanecast.flow.copulas import Floats
 from lanecast.flow.evidence import FlightEvidence
 from lanecast.flow.landing import Landing
 from lanecast.flow.tables import ScoreTables
-from lanecast.records.base import QUANTILE_LEVELS
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 _GRID: Final = np.linspace(0, 1, 72) ** 1.7
 _FINE_GRID: Final = np.linspace(0, 1, 200) ** 1.7

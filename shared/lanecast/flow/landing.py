@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from lanecast.connection.live import ERROR_LEVELS, MOST_ERROR_MINUTES, ChocksError
-from lanecast.journeys import ChocksSource
+from lanecast.flow.live import ERROR_LEVELS, MOST_ERROR_MINUTES, ChocksError
+from lanecast.records.journeys import ChocksSource
 
 LEAD_EDGES_MINUTES: Final = (180, 90, 45, 20, 0)
 

@@ -7,11 +7,11 @@ from typing import Final
 import numpy as np
 
 from lanecast.errors import InputError
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
+from lanecast.numerics.scoring import pinball_loss, within_band
 from lanecast.outlook.counts import Counts, Days, Floats
 from lanecast.outlook.forecast import FEWEST_DAYS, LONGEST_LEAD_DAYS, Outlook
 from lanecast.queueing.planning.checkpoint import Checkpoint
-from lanecast.records.base import QUANTILE_LEVELS
-from lanecast.scoring import pinball_loss, within_band
 
 _FEWEST_SCORED_DAYS: Final = 7
 

@@ -9,7 +9,7 @@ from typing import Final
 
 import polars as pl
 
-from lanecast.airports import iata_code, place_of
+from lanecast.aviation.airports import iata_code, place_of
 from lanecast.errors import InputError, UsageError
 from lanecast.files.columns import header_key
 from lanecast.files.html_tables import is_html, read_html_table

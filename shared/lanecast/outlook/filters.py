@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lanecast.numerics.ranges import require
 from lanecast.outlook.counts import Floats
-from lanecast.queueing.checks import require
 
 
 def symmetric_filter(series: ArrayLike, weights: ArrayLike) -> Floats:

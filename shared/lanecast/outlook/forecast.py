@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from lanecast.errors import InputError, UsageError
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.outlook.bands import MeanForecast, calibrated_quantiles
 from lanecast.outlook.boosted import boosted_mean
 from lanecast.outlook.calendar import Calendar
 from lanecast.outlook.classical import Decomposition
 from lanecast.outlook.counts import Counts, Days, Floats, hour_starts, weekdays
 from lanecast.outlook.level import last_break
-from lanecast.records.base import QUANTILE_LEVELS
 
 Method = Literal["lightgbm", "classical", "recent-mean"]
 

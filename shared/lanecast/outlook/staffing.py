@@ -7,11 +7,11 @@ from itertools import groupby
 from typing import Final
 
 from lanecast.errors import UsageError
+from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.outlook.forecast import Hour, Outlook
 from lanecast.queueing.mmc import steady_state
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.roster.optimiser import best_roster
-from lanecast.records.base import QUANTILE_KEYS, QUANTILE_LEVELS
 
 # The share of outcomes that lie nearest to each of the five usual quantiles.
 _CHANCES: Final = (0.15, 0.225, 0.25, 0.225, 0.15)

@@ -6,10 +6,8 @@
 import math
 from dataclasses import dataclass
 
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import ROUNDING, require
 
-# 3.6 / 1.2 is not exactly 3 in floating point, and three lanes must still count as saturated.
-ROUNDING = 1e-12
 MAX_LOAD = 1e9
 
 

@@ -2,12 +2,9 @@
 
 from datetime import UTC, datetime
 from hashlib import blake2b
-from typing import Annotated, Final, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
-
-QUANTILE_LEVELS: Final = (0.05, 0.25, 0.5, 0.75, 0.95)
-QUANTILE_KEYS: Final = tuple(str(level) for level in QUANTILE_LEVELS)
 
 Cabin = Literal["economy", "premium"]
 Direction = Literal["arrival", "departure"]

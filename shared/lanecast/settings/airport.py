@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
-from lanecast.airports import place_of
+from lanecast.aviation.airports import place_of
 from lanecast.records.base import StandType
 from lanecast.settings.base import Section
 from lanecast.settings.board import BoardSettings

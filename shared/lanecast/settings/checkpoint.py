@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from lanecast.errors import UsageError
-from lanecast.queueing.targets import ServiceTarget
 from lanecast.settings.base import Section
+from lanecast.settings.service_target import ServiceTarget
 
 MOST_LANES = 100_000
 

@@ -1,6 +1,5 @@
 """From a history's rows to the columns and examples that the fitting functions take."""
 
-from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Final
 
@@ -16,7 +15,6 @@ from lanecast.connection.columns import (
     Labels,
     local_minutes,
 )
-from lanecast.connection.model import Model
 from lanecast.connection.predictors import (
     FIXED_COLUMNS,
     FLIGHT_MINUTES,
@@ -84,12 +82,6 @@ def local_days(history: pl.DataFrame, airport: AirportSettings) -> Indices:
 def as_dates(days: Indices) -> tuple[date, ...]:
     """The distinct days, in order."""
     return tuple(_FIRST_DAY + timedelta(days=day) for day in np.unique(days).tolist())
-
-
-def unseen_by(models: Iterable[Model], days: Indices) -> Mask:
-    """Which of `days` none of the models was fitted to."""
-    seen = [(day - _FIRST_DAY).days for model in models if model.training for day in model.training.days]
-    return ~np.isin(days, seen)
 
 
 def choose_encoding(history: pl.DataFrame, airport: AirportSettings) -> Encoding:

@@ -9,7 +9,7 @@ from lanecast.connection.columns import Floats
 from lanecast.connection.distributions import Family, quantiles_of, rounded_distribution
 from lanecast.connection.training.examples import spaced
 from lanecast.connection.tree import Node, SegmentTree, Split
-from lanecast.scoring import pinball_loss
+from lanecast.numerics.scoring import pinball_loss
 
 _LEVELS: Final = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 _MOST_POINTS: Final = 500

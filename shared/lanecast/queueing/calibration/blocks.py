@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from lanecast.errors import InputError
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 
 BLOCK_MINUTES: Final = 15
 NEIGHBOURS: Final = 10

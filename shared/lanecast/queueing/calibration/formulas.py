@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import wrightomega
 
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 from lanecast.queueing.mmc import steady_state
 
 

@@ -7,11 +7,11 @@ from typing import Final
 
 import numpy as np
 
+from lanecast.numerics.ranges import require
 from lanecast.queueing.calibration.blocks import LaneReports, Scans, cut_into_blocks
 from lanecast.queueing.calibration.fitting import fit_checkpoint
 from lanecast.queueing.calibration.model import CheckpointCalibration
 from lanecast.queueing.calibration.validation import Comparison, HeldOutErrors, compare, held_out_errors
-from lanecast.queueing.checks import require
 
 CURVE_MINUTES: Final = (5.0, 10.0, 15.0, 20.0, 25.0, 30.0)
 # A longer stretch could be a whole season, of which the fit would then know nothing.

@@ -7,7 +7,7 @@ from typing import Final, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lanecast.clock import to_minutes
+from lanecast.aviation.clock import to_minutes
 from lanecast.queueing.planning.draws import Draws, Floats, draws_for
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.paths import Paths

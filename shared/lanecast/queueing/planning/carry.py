@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 from scipy.special import gammaincc
 
-from lanecast.clock import to_minutes
+from lanecast.aviation.clock import to_minutes
 from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES, unpacked
 from lanecast.queueing.planning.draws import Floats, draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary

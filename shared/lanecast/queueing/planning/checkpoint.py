@@ -9,8 +9,9 @@ from typing import Self
 from zoneinfo import ZoneInfo
 
 from lanecast.errors import UsageError
+from lanecast.numerics.ranges import ROUNDING
 from lanecast.queueing.calibration.model import CheckpointCalibration
-from lanecast.queueing.mmc import ROUNDING, steady_state
+from lanecast.queueing.mmc import steady_state
 from lanecast.queueing.targets import ServiceTarget, Sizing, people_for, size_lanes
 from lanecast.settings import AirportSettings, CheckpointSettings
 

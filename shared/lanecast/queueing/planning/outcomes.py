@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.queueing.planning.draws import Floats
 from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
-from lanecast.records.base import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.records.lanes import QueueOutcome
 
 # A backlog above this means that no lane is idle. Backlogs are not always whole numbers.

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from pydantic import BaseModel
 
-from lanecast.clock import to_minutes
+from lanecast.aviation.clock import to_minutes
 from lanecast.queueing.planning.checkpoint import Calibrations, Checkpoint
 from lanecast.queueing.planning.prospects import Prospects
 from lanecast.queueing.planning.schedule import Schedule, Slot

@@ -4,7 +4,7 @@ from typing import Final, Self
 
 from pydantic import BaseModel, Field
 
-from lanecast.clock import floor_time
+from lanecast.aviation.clock import floor_time
 from lanecast.queueing.planning.situation import Situation
 from lanecast.records.base import Time
 from lanecast.records.lanes import QueueOutcome

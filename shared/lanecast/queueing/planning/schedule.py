@@ -9,7 +9,7 @@ from typing import Final
 import numpy as np
 from pydantic import BaseModel, Field
 
-from lanecast.clock import from_minutes
+from lanecast.aviation.clock import from_minutes
 from lanecast.queueing.planning.ledger import Ledger
 from lanecast.queueing.planning.plan import Limits, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from lanecast.queueing.mmc import ROUNDING
+from lanecast.numerics.ranges import ROUNDING
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.schedule import Slot
 from lanecast.settings.checkpoint import StaffSettings

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.clock import from_minutes, to_minutes
+from lanecast.aviation.clock import from_minutes, to_minutes
 from lanecast.queueing.planning.arrivals import played_paths
 from lanecast.queueing.planning.carry import CarriedQueue, LanesAt, LastFlow, advance
 from lanecast.queueing.planning.checkpoint import Checkpoint

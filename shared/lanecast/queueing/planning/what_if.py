@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from lanecast.errors import UsageError
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 from lanecast.queueing.planning.carry import CarriedQueue
 from lanecast.queueing.planning.planner import Planned
 from lanecast.queueing.planning.situation import Situation

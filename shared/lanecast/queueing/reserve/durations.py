@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from lanecast.errors import UsageError
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 
 MAX_STEPS_PER_MINUTE = 600
 MAX_PEOPLE = 10_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lanecast.errors import UsageError
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 from lanecast.queueing.reserve.durations import Demand, Durations, steps_per_minute
 
 NEVER = np.iinfo(np.int64).max // 2

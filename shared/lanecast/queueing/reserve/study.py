@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
+from lanecast.numerics.search import first_where
 from lanecast.queueing.reserve.durations import Demand
 from lanecast.queueing.reserve.simulation import Staffing, simulate
-from lanecast.queueing.search import first_where
 
 MARGIN_STANDARD_ERRORS = 2
 RATE_CHANGES = (-0.2, -0.05, 0.05, 0.2)

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from scipy.special import chndtr
 
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
+from lanecast.numerics.search import first_where
 from lanecast.queueing.mmc import offered_load
-from lanecast.queueing.search import first_where
 
 
 @lru_cache(maxsize=16_384)

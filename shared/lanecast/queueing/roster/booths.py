@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from lanecast.errors import UsageError
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 from lanecast.queueing.mmc import Queue, steady_state
 from lanecast.queueing.roster.curves import MIN_RECORDS, BoothHours, CostCurve, fit_curve
 from lanecast.queueing.roster.optimiser import Roster, best_roster

@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.queueing.checks import require
+from lanecast.numerics.ranges import require
 
 MIN_RECORDS: Final = 10
 

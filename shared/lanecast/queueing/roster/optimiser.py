@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lanecast.errors import UsageError
-from lanecast.queueing.checks import require
-from lanecast.queueing.mmc import ROUNDING
+from lanecast.numerics.ranges import ROUNDING, require
 
 
 @dataclass(frozen=True)

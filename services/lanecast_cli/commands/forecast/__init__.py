@@ -1,0 +1,1 @@
+"""Commands that forecast in one process."""

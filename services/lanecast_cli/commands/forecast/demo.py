@@ -1,0 +1,104 @@
+"""lanecast demo"""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from datetime import date, datetime
+from math import inf
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+from rich.console import Console
+from rich.live import Live
+
+from lanecast.aviation.clock import to_minutes
+from lanecast.model.file import load_model
+from lanecast.runtime.children import LOOPBACK
+from lanecast.runtime.kafka.service.health import Health
+from lanecast.runtime.kafka.service.http import start_server
+from lanecast.runtime.kafka.service.metrics import ServiceMetrics
+from lanecast_cli.printing import demo_screen as terminal
+from lanecast_cli.printing.demo_report import print_report
+from lanecast_monitor.service import MonitorService
+from lanecast_monitor.view import AirportView
+from lanecast_pipeline.demo.playing import TRAINING_DAYS, Play, demo_settings, model_from_earlier_days
+from lanecast_simulator import Hub
+from lanecast_simulator.designs import DesignName
+
+_DAY: Final = date(2025, 6, 2)
+_SECONDS_ON_A_TERMINAL: Final = 60
+# Long enough for the page's server to take a request from start to finish between two ticks.
+_SHORTEST_PAUSE_SECONDS: Final = 0.002
+
+
+def command(
+    seconds: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=86_400, help="How long the day takes.", show_default="60 on a terminal, else 0"
+        ),
+    ] = None,
+    design: Annotated[DesignName, typer.Option(help="Which made-up hub.")] = "terminals",
+    seed: Annotated[int, typer.Option(help="Another seed gives another day.")] = 0,
+    scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
+    model: Annotated[
+        Path | None,
+        typer.Option(help="A model file. Without one, it learns from the simulated weeks before."),
+    ] = None,
+    http_port: Annotated[int, typer.Option(min=0, max=65535, help="For the page. 0 picks a free one.")] = 0,
+) -> None:
+    """Play a simulated day through the whole pipeline, then set the forecasts against what happened."""
+    console = Console()
+    if seconds is None:
+        seconds = _SECONDS_ON_A_TERMINAL if console.is_interactive else 0
+    print_report(
+        asyncio.run(_show(Hub(design=design, seed=seed, scale=scale), model, seconds, http_port, console))
+    )
+
+
+async def _show(hub: Hub, model_path: Path | None, seconds: int, http_port: int, console: Console) -> Play:
+    settings, health = demo_settings(hub), Health(stall_seconds=inf)
+    metrics = ServiceMetrics("demo", health)
+    monitor = MonitorService(settings, metrics.registry, live=False)
+    port = await start_server(LOOPBACK, http_port, health, metrics, monitor.routes(simulated=True))
+    if model_path is None:
+        print(f"Learning connection times from {TRAINING_DAYS} simulated days at {hub.code}...", flush=True)
+    model = model_from_earlier_days(hub, _DAY) if model_path is None else load_model(model_path)
+    play = Play(hub, _DAY, settings, model, monitor)
+    health.connected()
+    health.busy_with = None
+
+    page = f"Operations page: http://{LOOPBACK}:{port}/"
+    print(page, flush=True)
+    views = (monitor.view(hub.code) async for _ in _paced(play, seconds))
+    await (_redraw(views, console, f"{page}   Ctrl-C stops") if console.is_interactive else _log(views))
+    return play
+
+
+async def _paced(play: Play, seconds: int) -> AsyncIterator[datetime]:
+    """The day's ticks, spread over `seconds`. The night before the first arrivals passes unseen."""
+    first_hour = max(0, int(play.hub.plan.traffic.arrival_hours[0]) - 1)
+    opens, started = play.hub.time_at(play.day, first_hour * 60), None
+    for tick in play.ticks():
+        progress = (to_minutes(tick) - opens) / (to_minutes(play.end) - opens)
+        if progress < 0:
+            await asyncio.sleep(0)
+            continue
+        started = time.monotonic() if started is None else started
+        await asyncio.sleep(max(started + progress * seconds - time.monotonic(), _SHORTEST_PAUSE_SECONDS))
+        yield tick
+
+
+async def _redraw(views: AsyncIterator[AirportView], console: Console, footer: str) -> None:
+    with Live(console=console, auto_refresh=False, transient=True, vertical_overflow="crop") as live:
+        async for view in views:
+            screen = terminal.screen(view, footer=footer, width=console.width, height=console.height)
+            live.update(screen, refresh=True)
+
+
+async def _log(views: AsyncIterator[AirportView]) -> None:
+    print("Local time | next window: median passengers (90% band) and lanes | passengers likely to miss")
+    async for view in views:
+        if view.time is not None and view.time.endswith(":00"):
+            print(terminal.line(view), flush=True)

@@ -1,0 +1,126 @@
+"""lanecast model"""
+
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+from lanecast.aviation.clock import iso
+from lanecast.errors import StateError, UsageError
+from lanecast.model.file import load_model
+from lanecast.model.folder import ModelFolder
+from lanecast.model.model import Model
+from lanecast.model.published import published_model
+from lanecast.settings.file import load_settings
+from lanecast_cli.options.common import Airport, Config, Json
+from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect
+from lanecast_cli.printing.plain import print_json
+from lanecast_pipeline.models.switching import (
+    DEFAULT_MODELS,
+    FirstModel,
+    Models,
+    decide,
+    model_in_use,
+    open_log,
+)
+
+app = typer.Typer(no_args_is_help=True, help="List, switch and roll back the models that predictors serve.")
+
+_SWITCH_BY_NAME: Final = "Use `lanecast model switch` with a file, or with `published`."
+
+Publish = Annotated[
+    bool, typer.Option("--publish/--no-publish", help="Tell running predictors, or only change the folder.")
+]
+Reason = Annotated[str, typer.Option(help="Why, for the log.")]
+
+
+@app.command("list")
+def list_models(
+    config: Config, models: Models = DEFAULT_MODELS, airport: Airport = None, as_json: Json = False
+) -> None:
+    """Show the log of promotions, rejections and rollbacks, and which model it leaves serving."""
+    folder = ModelFolder(models, load_settings(config).airport(airport).code)
+    decisions, lineage = folder.decisions(), folder.lineage()
+    serving, previous = [*reversed(lineage), None, None][:2]
+    if as_json:
+        log = [decision.model_dump(mode="json") for decision in decisions]
+        print_json({"airport": folder.airport, "serving": serving, "rollback_to": previous, "log": log})
+    elif not decisions:
+        print(f"{folder.path} has no models yet. Add one with `lanecast retrain` or `lanecast model switch`.")
+    else:
+        for decision in decisions:
+            print(f"{iso(decision.at)}  {decision.action:11}  {decision.model}  {decision.reason}")
+        print(f"\nServing: {serving}. A rollback goes to: {previous or 'nothing earlier'}.")
+
+
+@app.command()
+def switch(
+    target: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A model file, an id from `model list`, or `published`.")
+    ],
+    config: Config,
+    models: Models = DEFAULT_MODELS,
+    first: FirstModel = None,
+    reason: Reason = "switched by hand",
+    force: Annotated[
+        bool, typer.Option("--force", help="Accept a model that was trained at another hub.")
+    ] = False,
+    publish: Publish = True,
+    airport: Airport = None,
+    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+) -> None:
+    """Make running predictors serve a model, with no trial and no restart."""
+    settings = load_settings(config)
+    folder = ModelFolder(models, settings.airport(airport).code)
+    model = _find(target, folder)
+    if model.training is not None and model.training.airport != folder.airport and not force:
+        raise UsageError(
+            f"{model.id} was trained at {model.training.airport}, not {folder.airport}. "
+            "Add --force if you mean it."
+        )
+    cluster = connect(bootstrap, settings.kafka) if publish else None
+    with folder.locked():
+        if not folder.decisions():
+            in_use = None if cluster is None else model_in_use(cluster, folder.airport)
+            if first is not None or in_use == published_model().id:
+                open_log(folder, None if first is None else load_model(first), in_use)
+        decide(folder, model, "promoted", reason, cluster)
+        _confirm(folder, model, publish)
+
+
+@app.command()
+def rollback(
+    config: Config,
+    models: Models = DEFAULT_MODELS,
+    reason: Reason = "rolled back by hand",
+    publish: Publish = True,
+    airport: Airport = None,
+    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+) -> None:
+    """Go back to the model that served before this one. Repeat it to go further back."""
+    settings = load_settings(config)
+    folder = ModelFolder(models, settings.airport(airport).code)
+    with folder.locked():
+        lineage = folder.lineage()
+        if len(lineage) < 2:
+            raise StateError(f"{folder.path} holds no earlier model. {_SWITCH_BY_NAME}")
+        model = folder.model(lineage[-2])
+        decide(folder, model, "rolled back", reason, connect(bootstrap, settings.kafka) if publish else None)
+        _confirm(folder, model, publish)
+
+
+def _find(target: str, folder: ModelFolder) -> Model:
+    if target == "published":
+        return published_model()
+    return load_model(Path(target)) if Path(target).exists() else folder.model(target)
+
+
+def _confirm(folder: ModelFolder, model: Model, published: bool) -> None:
+    if published:
+        print(
+            f"Sent {model.id} to the predictors of {folder.airport}. `lanecast status` shows when it serves."
+        )
+    else:
+        print(f"{folder.serving_path} is now {model.id}. Running predictors have not been told.")
+    if len(folder.lineage()) < 2:
+        print(f"The folder holds no earlier model for a rollback. {_SWITCH_BY_NAME}")

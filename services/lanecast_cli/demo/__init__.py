@@ -1,1 +1,0 @@
-"""The parts of `lanecast demo`: playing the day, the terminal view and the closing report."""

@@ -1,1 +1,0 @@
-"""What the commands for the engineer on call work out."""

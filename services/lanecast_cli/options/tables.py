@@ -1,0 +1,50 @@
+"""Options that settle what a table leaves open. They fill `lanecast.files.columns.TableOptions`."""
+
+from typing import Annotated
+
+import typer
+
+from lanecast.files import columns
+
+_PANEL = "Reading files"
+
+Timezone = Annotated[
+    str | None,
+    typer.Option(
+        "--timezone",
+        parser=columns.check_timezone,
+        metavar="ZONE",
+        help="The zone of times that have no offset, such as Europe/London.",
+        rich_help_panel=_PANEL,
+    ),
+]
+DayFirst = Annotated[
+    bool | None,
+    typer.Option(
+        "--day-first/--month-first",
+        help="How to read 01/07/2016, if the file's other dates do not show it.",
+        rich_help_panel=_PANEL,
+    ),
+]
+RepeatedHour = Annotated[
+    columns.RepeatedHour | None,
+    typer.Option(
+        "--repeated-hour",
+        help="How to read a local time that occurs twice, as the clocks go back.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Decimal = Annotated[
+    columns.DecimalMark | None,
+    typer.Option(
+        "--decimal", help="The decimal mark, if the file's numbers do not show it.", rich_help_panel=_PANEL
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        help="The code page of a file that is not Unicode, such as cp1251.",
+        rich_help_panel=_PANEL,
+    ),
+]

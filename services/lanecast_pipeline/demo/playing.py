@@ -1,0 +1,87 @@
+"""Plays a simulated day through the real stages and the monitor, keeping what was forecast."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import Final
+
+from lanecast.connection.cleaning import clean
+from lanecast.connection.history import as_history
+from lanecast.evaluation.scorecard import Scorecard
+from lanecast.model.model import Model
+from lanecast.model.training.whole import TrainingOptions, train
+from lanecast.records.dead_letters import DeadLetter
+from lanecast.records.forecasts import ConnectionForecast, FlowForecast, FlowWindow
+from lanecast.records.lanes import LanesForecast
+from lanecast.runtime.local import LocalPipeline, messages_until
+from lanecast.settings import Settings
+from lanecast_monitor.service import MonitorService
+from lanecast_pipeline import wiring
+from lanecast_simulator import Hub, history, recording, recording_end, settings
+
+TRAINING_DAYS: Final = 21
+TICK_MINUTES: Final = 5
+# Connections are judged on what was said while a hold or an escort could still be arranged.
+CONNECTION_NOTICE: Final = timedelta(minutes=90)
+
+
+def demo_settings(hub: Hub) -> Settings:
+    """Ticks are sparser than the default, so that the day fits in a minute on a small machine."""
+    airport = settings(hub).airport().model_copy(update={"tick_seconds": TICK_MINUTES * 60})
+    return Settings(airports={hub.code: airport})
+
+
+def model_from_earlier_days(hub: Hub, day: date) -> Model:
+    airport = settings(hub).airport()
+    rows = as_history(history(hub, day - timedelta(days=TRAINING_DAYS), TRAINING_DAYS))
+    return train(clean(rows, airport), airport, TrainingOptions(families=("gamma",), challenger=False)).model
+
+
+class Issued:
+    """What one checkpoint was told during the day."""
+
+    def __init__(self, notice_minutes: float) -> None:
+        self.notice = timedelta(minutes=notice_minutes)
+        self.scorecard = Scorecard()
+        self.at_notice: dict[datetime, FlowWindow] = {}
+        self.planned_lanes: dict[datetime, int] = {}
+
+    def see(self, record: FlowForecast | LanesForecast) -> None:
+        if isinstance(record, LanesForecast):
+            self.planned_lanes[record.windows[0].start] = record.windows[0].planned_lanes
+            return
+        self.scorecard.issue(record)
+        self.at_notice |= {
+            one.start: one for one in record.windows if one.start >= record.as_of + self.notice
+        }
+
+
+class Play:
+    def __init__(self, hub: Hub, day: date, config: Settings, model: Model, monitor: MonitorService) -> None:
+        self.hub, self.day, self.airport = hub, day, config.airport()
+        self.end = recording_end(hub, day)
+        self.messages = self.refused = 0
+        self.issued = {name: Issued(one.notice_minutes) for name, one in self.airport.checkpoints.items()}
+        self.connections: dict[str, ConnectionForecast] = {}
+        self._monitor = monitor
+        self._pipeline = LocalPipeline(
+            [wiring.ingest(config), wiring.predictor(config, model), wiring.sizing(config)]
+        )
+
+    def ticks(self) -> Iterator[datetime]:
+        """Feed the day's messages, pausing after each tick has reached the last checkpoint's lanes."""
+        last_checkpoint = list(self.issued)[-1]
+        for message in messages_until(recording(self.hub, self.day), self.end):
+            self.messages += 1
+            for output in self._pipeline.feed(message):
+                record = output.record
+                if output.topic in self._monitor.lookbacks:
+                    self._monitor.apply(output.topic, output.value)
+                if isinstance(record, DeadLetter):
+                    self.refused += 1
+                elif isinstance(record, ConnectionForecast):
+                    if record.as_of <= record.scheduled - CONNECTION_NOTICE:
+                        self.connections[record.outbound_flight] = record
+                elif isinstance(record, FlowForecast | LanesForecast):
+                    self.issued[record.checkpoint].see(record)
+                if isinstance(record, LanesForecast) and record.checkpoint == last_checkpoint:
+                    yield record.as_of

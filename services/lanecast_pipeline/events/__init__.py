@@ -1,0 +1,1 @@
+"""One airport's events, out of recordings or Kafka, and what they add up to."""

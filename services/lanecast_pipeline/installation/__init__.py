@@ -1,0 +1,1 @@
+"""Starting a whole installation, feeding it and reading its state."""

@@ -1,0 +1,1 @@
+"""Teaching models from events, and putting them into service."""

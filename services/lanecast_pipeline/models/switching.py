@@ -1,0 +1,84 @@
+"""Telling running predictors to serve another model, and keeping the folder's log true to that."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+from lanecast.errors import InputError, UsageError
+from lanecast.model.file import pack_model
+from lanecast.model.folder import Action, Decision, ModelFolder
+from lanecast.model.model import Model
+from lanecast.model.published import published_model
+from lanecast.records import topics
+from lanecast.runtime.kafka.client.cluster import Cluster
+from lanecast.runtime.kafka.client.publishing import publishing
+from lanecast.runtime.kafka.client.running import run_on
+from lanecast.runtime.kafka.client.seeking import latest_entries
+from lanecast.runtime.kafka.client.topics import MAX_RAW_BYTES, partition_counts
+from lanecast_pipeline.installation.status import flow_of
+
+DEFAULT_MODELS: Final = Path("lanecast-models")
+
+Models = Annotated[
+    Path,
+    typer.Option(
+        "--models", envvar="LANECAST_MODELS", help="The folder that keeps each hub's models and log."
+    ),
+]
+FirstModel = Annotated[
+    Path | None,
+    typer.Option("--model", help="The model that predictors were started with. Only an empty log needs it."),
+]
+
+
+def change_message(model: Model, airport: str) -> bytes:
+    """The raw message that ingest turns into a change of model."""
+    body = json.dumps({"type": "model", "airport": airport, "document": pack_model(model)}).encode()
+    if len(body) > MAX_RAW_BYTES - 1024:
+        raise InputError(
+            f"{model.id} packs to {len(body):,} bytes, and the raw topic takes {MAX_RAW_BYTES:,}. "
+            "Train with a larger --min-leaf, or with --no-challenger."
+        )
+    return body
+
+
+def model_in_use(cluster: Cluster, airport: str) -> str | None:
+    """The id in the airport's latest flow record, or None if there is none lately."""
+    flow = flow_of(run_on(cluster, lambda: latest_entries(cluster, topics.FLOW, [airport])).get(airport))
+    return None if flow is None else flow.model
+
+
+def open_log(folder: ModelFolder, first: Model | None, in_use: str | None) -> None:
+    """Begin an empty log with what serves now, so that a rollback has somewhere true to go."""
+    if folder.decisions():
+        return
+    first = first or published_model()
+    if in_use not in (None, first.id):
+        raise UsageError(
+            f"The predictors serve {in_use}, which {folder.path} does not hold, so nothing could be rolled "
+            "back to it. Give its file with --model."
+        )
+    decide(folder, first, "promoted", "it served before this log began")
+
+
+def decide(
+    folder: ModelFolder, model: Model, action: Action, reason: str, cluster: Cluster | None = None
+) -> None:
+    """Tell the predictors first, if there is a cluster: a change that was not sent must not be logged."""
+    if cluster is not None:
+        folder.store(model)
+        _send(cluster, change_message(model, folder.airport))
+    now = datetime.now(UTC).replace(microsecond=0)
+    folder.record(Decision(at=now, action=action, model=model.id, reason=reason), model)
+
+
+def _send(cluster: Cluster, body: bytes) -> None:
+    async def send() -> None:
+        await partition_counts(cluster, [topics.RAW])
+        async with publishing(cluster) as publisher:
+            await publisher.send(topics.RAW, body, partition=0)
+
+    run_on(cluster, send)

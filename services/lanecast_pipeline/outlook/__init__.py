@@ -1,0 +1,1 @@
+"""The outlook's ways in from, and out to, the stream."""

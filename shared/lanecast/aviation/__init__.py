@@ -1,0 +1,1 @@
+"""The field's words: airports, flight numbers, terminals, message types and time."""

@@ -1,0 +1,1 @@
+"""The model: all that a hub has learnt, as one file."""

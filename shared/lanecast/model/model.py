@@ -1,0 +1,103 @@
+"""A model: everything that the predictor needs to score passengers and simulate their flow."""
+
+import json
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from hashlib import blake2b
+from itertools import pairwise
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from lanecast.connection.challenger import Challenger
+from lanecast.connection.columns import JourneyColumns
+from lanecast.connection.distributions import Distribution
+from lanecast.connection.parts import ModelPart
+from lanecast.connection.predictors import SAME_TERMINAL, Encoding
+from lanecast.connection.shapes import LearntShape, reshaped
+from lanecast.connection.transfer_counts import CountModel, TransferCount, transfer_count
+from lanecast.connection.tree import SegmentTree
+from lanecast.flow.copulas import Copula
+from lanecast.flow.live import LiveCalibration
+from lanecast.records.journeys import FlightFacts, Journey
+from lanecast.settings import AirportSettings
+
+
+class Training(ModelPart):
+    """What a model was fitted to. No fair test of it uses these days."""
+
+    airport: str = Field(pattern="^[A-Z]{3}$")
+    days: tuple[date, ...] = Field(min_length=1, description="Local days of on-chocks.")
+    passengers: int = Field(ge=1)
+    max_depth: int = Field(ge=1)
+    min_leaf: int = Field(ge=1)
+
+
+class Model(ModelPart):
+    name: str = Field(pattern="^[A-Za-z0-9][A-Za-z0-9-]{0,59}$")
+    training: Training | None = None
+    encoding: Encoding
+    tree: SegmentTree
+    shapes: tuple[LearntShape, ...] = ()
+    challenger: Challenger | None = None
+    counts: CountModel | None = None
+    copula: Copula
+    live: LiveCalibration = Field(default_factory=LiveCalibration)
+
+    @model_validator(mode="after")
+    def _reads_known_columns(self) -> Self:
+        for part in (self.tree, self.challenger):
+            if part is not None and part.columns_needed > len(self.encoding.columns):
+                raise ValueError("a split reads a column that the encoding does not list")
+        if any(first.least_spread >= second.least_spread for first, second in pairwise(self.shapes)):
+            raise ValueError("the shapes must be in order of spread")
+        return self
+
+    @cached_property
+    def id(self) -> str:
+        """The name and a hash of the content: two models with one id give the same numbers."""
+        canonical = json.dumps(self.content(), sort_keys=True, separators=(",", ":"))
+        return f"{self.name}-{blake2b(canonical.encode(), digest_size=5).hexdigest()}"
+
+    def content(self) -> dict[str, Any]:
+        """The model as plain data. Defaults are left out, so that a new optional field changes no id."""
+        return {**self.model_dump(mode="json", exclude_defaults=True), "copula": self.copula.model_dump()}
+
+    def with_live(self, live: LiveCalibration) -> Self:
+        return self._with(live=live)
+
+    def with_copula(self, copula: Copula) -> Self:
+        return self._with(copula=copula)
+
+    def _with(self, **changes: Any) -> Self:
+        # A plain copy would keep the cached id.
+        return type(self)(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
+
+    def scorer(self, airport: AirportSettings) -> SegmentTree | Challenger:
+        """The part that gives connection times at `airport`."""
+        return self.challenger if airport.forecast.boosted and self.challenger is not None else self.tree
+
+    def connection_times(self, journeys: Sequence[Journey], airport: AirportSettings) -> list[Distribution]:
+        """Each journey's minutes from on-chocks to the desk. Any fact may be unknown."""
+        matrix = self.encoding.matrix(JourneyColumns.of(journeys), airport)
+        scorer = self.scorer(airport)
+        if isinstance(scorer, Challenger):
+            times = scorer.distributions(matrix)
+        else:
+            rows = zip(journeys, matrix.tolist(), strict=True)
+            times = [scorer.distribution(row, self.chances(journey)) for journey, row in rows]
+        if self.shapes and airport.forecast.calibrate:
+            return [reshaped(one, self.shapes) for one in times]
+        return times
+
+    def chances(self, journey: Journey) -> dict[int, float]:
+        """Where the onward terminal is unknown, the inbound one still says how likely a change is."""
+        share = self.encoding.terminals.get(journey.inbound.terminal or "")
+        if share is None or SAME_TERMINAL not in self.encoding.columns:
+            return {}
+        return {self.encoding.columns.index(SAME_TERMINAL): share}
+
+    def transfer_count(self, inbound: FlightFacts, airport: AirportSettings) -> TransferCount:
+        """The transfer passengers to expect from an arrival whose PTM has not come."""
+        return transfer_count(inbound, airport, self.counts)

@@ -1,0 +1,1 @@
+"""Raw messages as they are kept in files, and shown without names."""

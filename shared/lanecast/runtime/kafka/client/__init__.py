@@ -1,0 +1,1 @@
+"""Talking to a cluster: its address, our topics, reading and writing."""

@@ -1,0 +1,1 @@
+"""Replaying, rewinding and redriving, for the engineer on call."""

@@ -1,0 +1,71 @@
+"""Every metric that a service keeps about itself. All label values come from short fixed lists."""
+
+from collections import Counter as Tally
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+from lanecast.records.dead_letters import DeadLetter
+from lanecast.runtime.kafka.service.health import Health
+from lanecast.runtime.stage import Output
+
+_LATENCY_BUCKETS: Final = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+
+
+class ServiceMetrics:
+    def __init__(self, service: str, health: Health) -> None:
+        self.service = service
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+
+        def counter(name: str, meaning: str, *labels: str) -> Counter:
+            return Counter(f"lanecast_{name}", meaning, ("service", *labels), registry=registry)
+
+        def gauge(name: str, meaning: str, *labels: str) -> Gauge:
+            return Gauge(f"lanecast_{name}", meaning, ("service", *labels), registry=registry)
+
+        self.consumed = counter("records_consumed_total", "Input records applied.").labels(service)
+        self._published = counter("records_published_total", "Output records sent.", "topic")
+        self._dead_letters = counter("dead_letters_total", "Messages refused.", "reason")
+        self._counts = counter("stage_counts_total", "Things that left no record.", "what", "why")
+        self.expired = counter(
+            "input_expired_total", "Input offsets that retention deleted before they were read."
+        ).labels(service)
+        self.rebalances = counter("rebalances_total", "Assignments of partitions received.").labels(service)
+        self.latency = Histogram(
+            "lanecast_latency_seconds",
+            "From an input's being written to its outputs' being acknowledged.",
+            ("service",),
+            buckets=_LATENCY_BUCKETS,
+            registry=registry,
+        ).labels(service)
+        self.partitions = gauge("assigned_partitions", "Input partitions held.").labels(service)
+        self.restore_seconds = gauge("restore_seconds", "Time that the last restore took.").labels(service)
+        self._lag = gauge("consumer_lag_records", "Input records not yet applied.", "partition")
+        self._state_bytes = gauge("state_bytes", "Compressed size of the saved state.", "partition")
+        healthy = gauge("healthy", "1 while /healthz passes.").labels(service)
+        healthy.set_function(lambda: health.why_unhealthy() is None)
+        ready = gauge("ready", "1 while /readyz passes.").labels(service)
+        ready.set_function(lambda: health.why_unready() is None)
+
+    def applied(self, outputs: Sequence[Output], counts: Mapping[tuple[str, str], int]) -> None:
+        self.consumed.inc()
+        for (what, why), count in counts.items():
+            self._counts.labels(self.service, what, why).inc(count)
+        for topic, count in Tally(output.topic for output in outputs).items():
+            self._published.labels(self.service, topic).inc(count)
+        for output in outputs:
+            if isinstance(output.record, DeadLetter):
+                self._dead_letters.labels(self.service, output.record.reason_code).inc()
+
+    def set_lag(self, partition: int, records: int) -> None:
+        self._lag.labels(self.service, partition).set(records)
+
+    def set_state_bytes(self, partition: int, size_bytes: int) -> None:
+        self._state_bytes.labels(self.service, partition).set(size_bytes)
+
+    def release(self, partition: int) -> None:
+        """Drop the series that the partition's next owner will export."""
+        self._lag.remove(self.service, partition)
+        self._state_bytes.remove(self.service, partition)

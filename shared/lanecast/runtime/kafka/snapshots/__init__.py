@@ -1,0 +1,1 @@
+"""A worker's saved state, and the topics that keep it."""

@@ -1,0 +1,163 @@
+"""Checkpoints: their stored form, and which of several writes counts."""
+
+import asyncio
+import gzip
+import random
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from aiokafka.admin import NewPartitions, RecordsToDelete
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.structs import TopicPartition
+
+from lanecast.errors import StateError, UsageError
+from lanecast.runtime.kafka.client.publishing import publishing
+from lanecast.runtime.kafka.client.reading import Entry, extents
+from lanecast.runtime.kafka.snapshots.parts import cut
+from lanecast.runtime.kafka.snapshots.restoring import check_partitions, starting_point
+from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint, pack, unpack
+from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.workers.partition import Partition
+from lanecast.runtime.stage import Service
+from tests.lanecast.runtime.kafka import toy
+from tests.support.kafka import wait_for
+from tests.support.paths import SAMPLES_V1
+
+NOON = datetime(2025, 6, 2, 12, tzinfo=UTC)
+SAMPLE = Checkpoint(42, 6, {"LHR": b'{"version":1}', "HKG": b'{\n"version": 1}'}, NOON, None)
+
+
+def at(offset, size=10):
+    return Checkpoint(offset, 2, {"LHR": random.Random(offset).randbytes(size)})
+
+
+def open_store(site):
+    store = StateStore(site.cluster, "sizing", 0)
+    return store, asyncio.run(store.load())
+
+
+def write(site, action, checkpoint):
+    async def work():
+        async with publishing(site.cluster) as publisher:
+            await action(publisher, checkpoint)
+
+    asyncio.run(work())
+
+
+def administer(site, action):
+    async def work():
+        async with site.cluster.admin() as admin:
+            await action(admin)
+
+    asyncio.run(work())
+
+
+def test_version_1_sample_opens():
+    stored = (SAMPLES_V1 / "checkpoint.gz").read_bytes()
+    assert unpack(stored, service="sizing") == SAMPLE == unpack(pack(SAMPLE), service="sizing")
+
+
+@pytest.mark.parametrize(
+    ("stored", "complaint"),
+    [(pack(SAMPLE)[:-9], "is damaged"), (gzip.compress(b'{"version": 2}\n'), "format version 2")],
+    ids=["cut short", "later version"],
+)
+def test_unreadable_checkpoint_names_the_remedy(stored, complaint):
+    with pytest.raises(StateError, match=f"{complaint}.*lanecast rewind sizing"):
+        unpack(stored, service="sizing")
+
+
+@pytest.mark.kafka
+def test_stale_write_loses_even_after_compaction(site):
+    eager = {"cleanup.policy": "compact", "segment.ms": "1", "min.cleanable.dirty.ratio": "0"}
+    resource = ConfigResource(ConfigResourceType.TOPIC, site.cluster.topic("sizing-state"), eager)
+    administer(site, lambda admin: admin.alter_configs([resource]))
+    zombie, _ = open_store(site)
+    write(site, zombie.save, at(1))
+    successor, _ = open_store(site)
+    write(site, successor.save, at(5, size=1_200_000))
+
+    def compacted():
+        write(site, zombie.save, at(2))
+        return site.entries("sizing-state")[0].offset > 0
+
+    wait_for(compacted, "the log cleaner")
+    assert open_store(site)[1] == at(5, size=1_200_000)
+
+
+@pytest.mark.kafka
+def test_half_written_checkpoint_is_passed_over_and_later_cleared_away(site):
+    write(site, open_store(site)[0].save, at(1))
+    key, value = next(iter(asyncio.run(cut(at(2, size=600_000), epoch=0)).items()))
+    site.publish("sizing-state", [value], key=str(key), partition=0)
+    store, found = open_store(site)
+    assert found == at(1)
+
+    write(site, store.save, at(3))
+    latest = {entry.key: entry.value for entry in site.entries("sizing-state")}
+    assert [key.split(b"/")[2] for key, value in latest.items() if value] == [b"3"]
+
+
+@pytest.mark.kafka
+def test_rewind_clears_an_unknown_format_and_outranks_a_worker_from_before_it(site):
+    old_worker, _ = open_store(site)
+    site.publish("sizing-state", [b"?"], key="v2/anything", partition=0)
+    with pytest.raises(StateError, match="lanecast rewind sizing"):
+        open_store(site)
+    write(site, StateStore(site.cluster, "sizing", 0).replace, at(1))
+    write(site, old_worker.save, at(9))
+    assert open_store(site)[1] == at(1)
+
+
+@pytest.mark.kafka
+def test_state_that_does_not_fit_its_input_is_refused(site):
+    flow = site.cluster.topic("flow")
+
+    def start():
+        return asyncio.run(
+            starting_point(site.cluster, toy.SERVICE, StateStore(site.cluster, "sizing", 0), 0)
+        )
+
+    async def commit():
+        async with site.cluster.consumer(group_id=site.cluster.group("sizing")) as consumer:
+            consumer.assign([TopicPartition(flow, 0)])
+            await consumer.commit({TopicPartition(flow, 0): 2})
+
+    site.publish("flow", [b"1", b"2"], partition=0)
+    administer(site, lambda admin: admin.delete_records({TopicPartition(flow, 0): RecordsToDelete(1)}))
+    assert start() == Checkpoint(1, 2)
+    asyncio.run(commit())
+    with pytest.raises(StateError, match="is gone"):
+        start()
+
+    write(site, open_store(site)[0].save, at(3))
+    with pytest.raises(StateError, match="ends at 2"):
+        start()
+
+    write(site, open_store(site)[0].replace, Checkpoint(2, partitions=1))
+    with pytest.raises(StateError, match="has 2 partitions and had 1"):
+        start()
+
+    administer(site, lambda admin: admin.create_partitions({site.cluster.topic("raw"): NewPartitions(2)}))
+    wait_for(lambda: len(asyncio.run(extents(site.cluster, "raw"))) == 2, "the new partition")
+    with pytest.raises(UsageError, match="needs one"):
+        asyncio.run(check_partitions(site.cluster, Service("ingest", "raw", toy.Adder, per_airport=False)))
+
+
+class Stamps(toy.Adder):
+    def apply(self, record):
+        self.received_at = record.received_at
+        return []
+
+
+@pytest.mark.parametrize(("recorded_times", "expected"), [(True, [0, -9, -9, -9]), (False, [0, 0, 0, 0])])
+def test_message_among_a_recording_takes_its_time_even_across_a_restart(recorded_times, expected):
+    service, checkpoint, days = Service("ingest", "raw", Stamps, per_airport=False), Checkpoint(0, 1), []
+    for offset, header in enumerate([None, b"2025-05-24T12:00:00Z", None, b"yesterday"]):
+        partition = Partition(
+            service, unpack(pack(checkpoint), service="ingest"), recorded_times=recorded_times
+        )
+        partition.apply(Entry("raw", 0, offset, None, b"", NOON, {"received-at": header}))
+        days.append((partition.stage("").received_at - NOON) / timedelta(days=1))
+        checkpoint = partition.checkpoint()
+    assert days == expected

@@ -1,0 +1,257 @@
+"""The plan's promises: the target, few lane-hours, and the rules that make it fit to staff."""
+
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from lanecast.aviation.clock import to_minutes
+from lanecast.queueing.planning.arrivals import Arrivals
+from lanecast.queueing.planning.ledger import Ledger
+from lanecast.queueing.planning.planner import Planner
+from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
+from lanecast.queueing.planning.simulation import QueueSimulation, Start
+from lanecast.records.forecasts import ObservedWindow
+from tests.lanecast_sizing.flows import airport, at, flow, planned, report, sized, waves
+from tests.lanecast_sizing.queues import arrival_times, waits_one_by_one
+
+
+def share_in_time(lanes, days):
+    random, waits = np.random.default_rng(5), []
+    for counts in days:
+        times = arrival_times(counts, random)
+        waits.append(waits_one_by_one(times.tolist(), random.exponential(1 / 1.2, len(times)), lanes))
+    return (np.concatenate(waits) <= 5).mean()
+
+
+def openings(lanes):
+    return np.maximum(np.diff(lanes), 0).sum()
+
+
+@pytest.mark.parametrize("size", [6, 60])
+def test_the_plan_meets_the_target_on_fewer_lane_hours_than_mmc(size):
+    records = sized(airport(), *(flow(m, waves(96, size=size), windows=16) for m in range(0, 360, 15)))
+    lanes = [record.windows[0].planned_lanes for record in records]
+    assert 0.95 <= share_in_time(lanes, waves(72, paths=60, size=size, seed=9)) <= 0.99
+    assert sum(lanes) <= 0.95 * sum(record.windows[0].lanes for record in records)
+
+
+def test_the_search_finds_the_cheapest_of_all_plans():
+    simulation = QueueSimulation(Arrivals.of(waves(9, size=8), window_minutes=15), 1.2)
+    nothing, price = np.array([], dtype=np.int64), 3
+    search = LaneSearch(
+        simulation,
+        Start(np.zeros(200, dtype=np.float32)),
+        Rules(wait_minutes=5),
+        fixed=nothing,
+        earlier=nothing,
+        published=np.full(3, NOT_PLANNED),
+    )
+    each = map(np.array, product(range(1, 7), repeat=3))
+    best = min(search.cheapest(price, lanes, fewest=lanes, most=lanes).cost for lanes in each)
+    found = search.cheapest(price, np.full(3, 6), fewest=np.full(3, 1), most=np.full(3, 6))
+    assert found.cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("notice", "tick"), [(30, 5), (20, 1), (0, 5), (30, 7)])
+def test_a_window_is_fixed_from_the_notice_whatever_the_news(notice, tick):
+    records = sized(
+        airport(notice_minutes=notice, tick_seconds=60 * tick),
+        *(flow(m, waves(size=20 + 40 * (m // tick % 2), paths=20), windows=5) for m in range(0, 46, tick)),
+    )
+    changes = 0
+    for before, after in pairwise(records):
+        earlier = {window.start: window for window in before.windows}
+        for window in after.windows:
+            was = earlier.get(window.start, window)
+            within_notice = (window.start - after.as_of).total_seconds() < 60 * notice
+            assert window.fixed or not within_notice
+            assert was.planned_lanes == window.planned_lanes or not (was.fixed or within_notice)
+            changes += was.planned_lanes != window.planned_lanes
+    assert changes
+
+
+def test_the_plan_does_not_flap_with_sampling_noise():
+    records = sized(airport(tick_seconds=60), *(flow(m, waves(seed=m)) for m in range(1, 15)))
+    assert len({tuple(planned(record)) for record in records}) == 1
+    assert len({tuple(window.lanes for window in record.windows) for record in records}) > 1
+
+
+def test_a_lane_stays_open_for_the_minimum_time():
+    spikes = ([10] * 6 + [60] * 3) * 8
+
+    def closes_too_soon(**settings):
+        records = sized(airport(**settings), *(flow(m, spikes) for m in range(0, 180, 15)))
+        lanes = [record.windows[0].planned_lanes for record in records]
+        return any(lanes[now] < openings(lanes[max(now - 4, 0) : now]) for now in range(len(lanes)))
+
+    assert closes_too_soon()
+    assert not closes_too_soon(min_open_minutes=60)
+
+
+def test_a_cost_for_opening_gives_fewer_openings():
+    spikes = flow(0, ([30] * 3 + [60] * 3) * 8, windows=16)
+    free, dear = (planned(*sized(airport(opening_cost_minutes=cost), spikes)) for cost in (0, 60))
+    assert openings(dear) < openings(free) / 2
+
+
+def test_limits_by_local_hour_hold_and_give_the_shortfall():
+    (record,) = sized(airport(hours=[{"from_hour": 10, "to_hour": 11, "max_lanes": 6}]), flow(0, [60] * 24))
+    assert [window.planned_lanes for window in record.windows[4:]] == [6] * 4
+    assert [window.shortfall_lanes > 0 for window in record.windows] == [False] * 4 + [True] * 4
+    assert record.windows[-1].with_plan.miss_probability > 0.9
+
+
+SURGE = [0] * 12 + [50] * 9
+
+
+def test_the_shortfall_does_not_count_a_backlog_again_in_each_fixed_window():
+    capped, free = (
+        sized(airport(max_lanes=most), *(flow(m, SURGE) for m in range(0, 61, 5)))[-1] for most in (3, 40)
+    )
+    asked = [window.planned_lanes + window.shortfall_lanes for window in capped.windows]
+    assert asked[:3] == pytest.approx(planned(free)[:3], abs=1)
+    assert share_in_time([1] * 4 + asked, [np.array(SURGE)] * 20) > 0.9
+    # The lanes that may open must still clear the real backlog: 450 people at 54 a window.
+    assert planned(capped) == [3] * 8
+
+
+def test_clearing_what_a_shortfall_left_does_not_count_against_the_forecast():
+    planner = Planner(airport(max_lanes=3))
+    for minute in range(0, 76, 5):
+        schedule = planner.plan(flow(minute, SURGE)).state.schedule
+    clearing = [time for time, slot in schedule.slots.items() if time > at(90) and not slot.shortfall]
+    assert schedule.is_held_back_at(to_minutes(clearing[0]))
+    calm = Planner(airport(min_lanes=3, max_lanes=3)).plan(flow(0, [2] * 24)).state.schedule
+    assert not calm.is_held_back_at(to_minutes(at(0)))
+
+
+def test_a_window_with_nobody_to_come_gives_the_share_of_a_latecomer():
+    (record,) = sized(airport(min_lanes=1, max_lanes=1), flow(0, [0], report=report(0, queue=30)))
+    shares = [window.with_plan.share_within_target for window in record.windows]
+    assert shares[0] < shares[1] < shares[-1] == 1
+
+
+def test_checkpoints_never_plan_more_people_than_they_share():
+    settings = airport({"people": 30}, {"immigration": {"staff_per_lane": 1}}, staff_per_lane=2)
+    records = sized(
+        settings,
+        *(
+            flow(minute, waves(size=size + minute, paths=20), checkpoint=name)
+            for minute in range(0, 60, 5)
+            for name, size in (("security", 25), ("immigration", 20))
+        ),
+    )
+    people = [
+        first.planned_people + second.planned_people
+        for security, immigration in zip(records[::2], records[1::2], strict=True)
+        for first, second in zip(security.windows, immigration.windows, strict=True)
+    ]
+    assert max(people) == 30
+    assert any(window.shortfall_lanes for window in records[-1].windows)
+
+
+def test_the_plan_starts_from_the_reported_queue():
+    calm, crowded = (sized(airport(), flow(0, [30] * 24, report=report(0, queue=n)))[0] for n in (0, 200))
+    assert (calm.queue_now, crowded.queue_now) == (0, 200)
+    assert planned(crowded)[0] >= planned(calm)[0] + 8
+
+
+def test_the_lanes_really_open_are_judged_while_their_report_is_recent():
+    told = report(0, lanes=3)
+    first, _, last = sized(airport(), *(flow(m, [30] * 48, report=told) for m in (0, 45, 90)))
+    with_open = first.windows[3].with_open_lanes
+    # Each window brings 90 people and three lanes serve 54.
+    assert (with_open.lanes, with_open.miss_probability) == (3, 1)
+    assert with_open.queue_quantiles["0.5"] == pytest.approx(4 * 36, abs=6)
+    assert first.windows[3].with_plan.share_within_target > 0.85
+    assert last.windows[0].with_open_lanes is None
+
+
+def test_waits_are_simulated_again_on_news_and_every_five_minutes():
+    sizes = [30, 31, 30, 60, 60, 60]
+    records = sized(
+        airport(min_lanes=6, max_lanes=6, tick_seconds=60), *(flow(m, [n] * 24) for m, n in enumerate(sizes))
+    )
+    assert [record.outcomes_as_of for record in records] == [at(m) for m in (0, 0, 0, 3, 3, 5)]
+
+
+def test_scans_beyond_the_forecast_become_backlog_and_tighten_the_plan():
+    def records(scanned):
+        for minute in range(0, 121, 15):
+            last = ObservedWindow(start=at(minute - 15), observed=scanned, complete=True)
+            yield flow(minute, waves(60, size=30), scan_feed="live", recent=[last])
+
+    quiet, busy = (sized(airport(), *records(scanned)) for scanned in (20, 160))
+    assert max(record.queue_now for record in quiet) < 10
+    assert max(record.queue_now for record in busy) > 100
+    assert sum(planned(busy[-1])[4:]) > sum(planned(quiet[-1])[4:])
+
+
+def ledger_after(*, late_share, price=2):
+    """After a day of plans that each expected this share to be late at this price."""
+    ledger = Ledger(came_a_day=10_000)
+    ledger.expect(passengers=10_000, late=late_share * 10_000, price=price)
+    return ledger
+
+
+def test_the_price_is_the_one_at_which_the_plans_would_have_met_their_aim():
+    # A steady flow keeps a fifth of the allowed lateness in hand.
+    assert ledger_after(late_share=0.04, price=1).price(0.95) == pytest.approx(1, rel=0.02)
+    assert ledger_after(late_share=0.02, price=1).price(0.95) == pytest.approx(0.5, rel=0.02)
+    assert ledger_after(late_share=0.04, price=1).price(0.99) == pytest.approx(5, rel=0.02)
+
+
+def test_more_is_kept_in_hand_where_lateness_is_dear_to_prevent():
+    steady, surging = (ledger_after(late_share=0.04, price=price).aim(0.95) for price in (1, 5))
+    assert 0.02 <= surging < 0.03 < steady < 0.05
+
+
+def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
+    def price(*days):
+        ledger = ledger_after(late_share=0.04)
+        for late_share in days:
+            ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
+        return ledger.price(0.95)
+
+    assert price(0.03) < price() < price(0.05)
+    assert price(*[0] * 7, 0.06) == price(0, 0.06) > price()
+    assert price(0.1) < 3 * price() < price(*[0.1] * 4)
+
+
+def prices(records):
+    planner = Planner(airport())
+    return [planner.plan(record).state.tracker.ledger.price(0.95) for record in records]
+
+
+def test_one_price_holds_through_quiet_hours_and_busy_ones():
+    day = np.hstack([waves(48), waves(48, size=4), waves(60)])
+    later = prices(flow(minute, day) for minute in range(0, 600, 15))[12:]
+    assert max(later) < 1.5 * min(later)
+
+
+def test_a_queue_that_no_plan_could_have_prevented_does_not_raise_the_price():
+    calm, crowded = (
+        prices(flow(m, waves(), report=report(m, lanes=1, queue=n)) for m in range(0, 120, 15))[-1]
+        for n in (0, 2000)
+    )
+    assert crowded < 2 * calm
+
+
+def test_without_scans_a_cold_start_meets_the_target_on_uncertain_flow():
+    def days(paths, seed):
+        """Each path is up to 20 minutes early or late."""
+        random = np.random.default_rng(seed)
+        steps = np.arange(120) + random.uniform(-4, 4, (paths, 1))
+        return random.poisson(30 * (1.1 + np.sin(steps * np.pi / 10)))
+
+    records = sized(airport(), *(flow(m, days(200, 0)) for m in range(0, 480, 15)))
+    lanes = [record.windows[0].planned_lanes for record in records]
+    assert 0.95 <= share_in_time(lanes, days(60, 1)[:, :96]) <= 0.995
+
+
+def test_widened_paths_keep_their_mean_and_spread_further():
+    arrivals = Arrivals.of(waves(12, size=200, paths=200) + 50, window_minutes=15)
+    usual, wide = (np.diff(each.cumulative, axis=0) for each in (arrivals, arrivals.widened(1.5)))
+    assert wide.mean(axis=1) == pytest.approx(usual.mean(axis=1), abs=1)
+    assert wide.std(axis=1) == pytest.approx(1.5 * usual.std(axis=1), rel=0.02)
