@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 Cabin = Literal["economy", "premium"]
+JourneyKind = Literal["transfer", "departing", "arriving"]
 Direction = Literal["arrival", "departure"]
 FlightStatus = Literal["scheduled", "cancelled", "diverted"]
 StandType = Literal["pier", "remote"]

@@ -5,7 +5,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from lanecast.records.base import Body, Cabin, Direction, FlightStatus, Part, Record, StandType, Time
+from lanecast.records.base import (
+    Body,
+    Cabin,
+    Direction,
+    FlightStatus,
+    JourneyKind,
+    Part,
+    Record,
+    StandType,
+    Time,
+)
 
 Count = Annotated[int, Field(ge=0)]
 
@@ -51,6 +61,11 @@ class FlightUpdate(MessageEvent):
     )
     correction: bool | None = Field(default=None, description="The sender marked this as a correction.")
     terminal: str | None = Field(default=None, description="In one spelling: `T1` and `Terminal 1` are `1`.")
+    gate: str | None = Field(default=None, description="In one spelling: `b 07` is `B7`.")
+    service_type: str | None = Field(
+        default=None, description="The IATA letter: `J` passengers, `F` freight, `P` positioning, and so on."
+    )
+    aircraft_type: str | None = Field(default=None, description="The IATA or ICAO code of the type.")
     stand_type: StandType | None = Field(default=None, description="A pier stand, or one reached by bus.")
     body: Body | None = Field(default=None, description="One aisle or two.")
     capacity: Count | None = Field(default=None, description="Seats on this aircraft.")
@@ -95,6 +110,8 @@ class Scan(MessageEvent):
     inbound_flight: str | None = Field(default=None, description="The flight that the passenger came on.")
     cabin: Cabin | None = Field(default=None, description="The passenger's cabin.")
     scan_id: str | None = Field(default=None, description="Two scans with one scan_id are one scan.")
+    checkpoint: str | None = Field(default=None, description="Where it was. Absent for the transfer desk.")
+    journey: JourneyKind | None = Field(default=None, description="The passenger's journey, if it is known.")
 
 
 class CheckpointReport(MessageEvent):
@@ -105,6 +122,8 @@ class CheckpointReport(MessageEvent):
     time: Time = Field(description="When the figures held.")
     open_lanes: Count | None = Field(default=None, description="Lanes open.")
     queue_length: Count | None = Field(default=None, description="People waiting.")
+    since: Time | None = Field(default=None, description="When the count in `passengers` began.")
+    passengers: Count | None = Field(default=None, description="People who passed from `since` to `time`.")
 
 
 class ModelChange(MessageEvent):

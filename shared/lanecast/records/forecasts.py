@@ -4,7 +4,7 @@ from typing import Final, Literal
 
 from pydantic import Field
 
-from lanecast.records.base import Cabin, FlightStatus, Part, Record, Time
+from lanecast.records.base import Cabin, FlightStatus, JourneyKind, Part, Record, Time
 from lanecast.records.paths import Paths
 
 HOLD_MINUTES: Final = (0, 5, 10, 20, 30)
@@ -53,6 +53,9 @@ class FlowWindow(Part):
     quantiles: dict[str, float] = Field(description="Passengers in the whole window, by quantile level.")
     observed: int = Field(description="Scans so far in this window. The figures include them.")
     imputed_share: float = Field(description="Share of the mean that no PTM lists yet.")
+    by_journey: dict[JourneyKind, float] = Field(
+        default_factory=dict, description="The mean of each journey that the checkpoint takes."
+    )
 
 
 class ObservedWindow(Part):
@@ -81,6 +84,10 @@ class FlowForecast(Record):
     windows: tuple[FlowWindow, ...] = Field(description="In order, on the clock. The first holds `as_of`.")
     recent: tuple[ObservedWindow, ...] = Field(description="The last hour's windows, oldest first.")
     paths: Paths = Field(description="Whole simulated paths, from the start of the first window.")
+    via: dict[str, Paths] = Field(
+        default_factory=dict,
+        description="The people in `paths` who first pass another checkpoint, by that checkpoint's name.",
+    )
     report: QueueReport | None = Field(description="Null if the checkpoint has never reported.")
     scan_feed: ScanFeed = Field(
         description="Only while `live` is the forecast conditioned on scans up to now. `none`: never heard. "

@@ -23,6 +23,8 @@ class FlightFacts:
     capacity: int | None = None
     pax_total: int | None = None
     pax_transfer: int | None = None
+    gate: str | None = None
+    aircraft_type: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
