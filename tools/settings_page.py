@@ -23,7 +23,8 @@ def tables() -> Iterator[tuple[str, dict[str, Schema]]]:
             yield header, {key: one for key, one in fields.items() if key not in inner}
         for key, name in inner.items():
             below = ".".join(filter(None, (path, key, _NAMES.get(key))))
-            brackets = f"[[{below}]]" if fields[key].get("type") == "array" else f"[{below}]"
+            listed = fields[key].get("anyOf", [fields[key]])[0].get("type") == "array"
+            brackets = f"[[{below}]]" if listed else f"[{below}]"
             yield from walk(below, brackets, root["$defs"][name])
 
     return walk("", "", root)
@@ -44,6 +45,7 @@ def settings_tables() -> str:
 
 
 def _section_of(field: Schema) -> str | None:
+    field = field.get("anyOf", [field])[0]
     values = [
         field.get("items"),
         field.get("additionalProperties"),

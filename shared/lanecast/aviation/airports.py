@@ -26,13 +26,13 @@ class Place:
 
 
 @cache
-def _places() -> dict[str, Place]:
+def places() -> dict[str, Place]:
     return {code: Place(row["tz"], row["country"]) for code, row in airportsdata.load("IATA").items()}
 
 
 def place_of(airport: str | None) -> Place | None:
     """The place of an IATA airport code, or None if it is not known."""
-    return None if airport is None else _places().get(airport)
+    return None if airport is None else places().get(airport)
 
 
 @cache

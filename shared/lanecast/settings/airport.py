@@ -1,16 +1,21 @@
 """Settings of one hub."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
 from lanecast.aviation.airports import place_of
-from lanecast.records.base import StandType
-from lanecast.settings.base import Section
+from lanecast.aviation.zones import Zone, everywhere
+from lanecast.records.base import JourneyKind, StandType
+from lanecast.settings.base import RelativePath, Section
 from lanecast.settings.board import BoardSettings
 from lanecast.settings.checkpoint import CheckpointSettings, StaffSettings
 from lanecast.settings.forecast import ForecastSettings
+from lanecast.settings.links import Links
+from lanecast.settings.rules import JOURNEYS, Rule, one_or_more
+from lanecast.settings.wording import fault
+from lanecast.settings.zones import Zones
 
 
 def _usual_checkpoints() -> dict[str, CheckpointSettings]:
@@ -22,13 +27,28 @@ class AirportSettings(Section):
     timezone: str = Field(description="Such as Europe/London. It follows from a known code.")
     country: str = Field(pattern="^[A-Z]{2}$", description="ISO 3166 code. It follows from a known code.")
     tick_seconds: int = Field(default=60, ge=1, le=3600, description="Time between flow forecasts.")
-    window_minutes: Literal[5, 15] = Field(default=15, description="Length of a flow window.")
+    window_minutes: Literal[5, 10, 15, 30, 60] = Field(default=15, description="Length of a flow window.")
     horizon_minutes: int = Field(default=240, ge=5, le=1440, description="How far ahead flow is forecast.")
+    model: RelativePath | None = Field(
+        default=None,
+        description="This airport's model file or models folder, relative to the settings file. "
+        "Without it, `--model` serves.",
+    )
+    zones: dict[str, Annotated[tuple[str, ...], one_or_more()]] = Field(
+        default_factory=dict,
+        description="Your own zones for rules. Each lists zones, countries and airports.",
+    )
+    premium_share: float = Field(
+        default=0.1, ge=0, le=1, description="For rules: the premium part of those whose cabin is not known."
+    )
     screen_domestic_arrivals: bool = Field(
-        default=False, description="Whether passengers who arrive on a domestic flight pass the checkpoints."
+        default=False,
+        description="Whether transfers off a domestic flight pass the checkpoints that have no `takes`.",
     )
     transfer_terminal: str | None = Field(
-        default=None, description="The terminal of an onward flight that gives none. At LHR it is 5."
+        default=None,
+        description="The terminal of an onward flight that gives none. At LHR it is 5, "
+        "unless rules name departure terminals or gates.",
     )
     single_terminal: bool = Field(
         default=False, description="Nobody changes terminal, whatever the feeds say."
@@ -55,9 +75,6 @@ class AirportSettings(Section):
     def _look_up_place(cls, values: Any) -> Any:
         if not isinstance(values, dict) or not isinstance(values.get("code"), str):
             return values
-        if values["code"] == "LHR":
-            # The published segments, which serve by default, are of people who fly on from Terminal 5.
-            values = {"transfer_terminal": "5", **values}
         place = place_of(values["code"])
         if place is not None:
             return {"timezone": place.timezone, "country": place.country, **values}
@@ -74,6 +91,47 @@ class AirportSettings(Section):
             raise ValueError(f"{name!r} is not a time zone; use a name such as Europe/London") from error
         return name
 
+    @model_validator(mode="after")
+    def _heathrow_terminal(self) -> Self:
+        # The published segments, which serve by default, are of people who fly on from Terminal 5.
+        rules = [rule for name in self.checkpoints for rule in self.rules(name)]
+        placed = any(rule.departure_terminal or rule.departure_gate for rule in rules)
+        if self.code == "LHR" and not placed and "transfer_terminal" not in self.model_fields_set:
+            object.__setattr__(self, "transfer_terminal", "5")
+        return self
+
+    @model_validator(mode="after")
+    def _rules_can_fit(self) -> Self:
+        zones = Zones(self.zones, self.country)
+        for name, lineage in Links(self.checkpoints).lineage.items():
+            offered = self.journeys(lineage[1]) if lineage[1:] else JOURNEYS
+            for index, rule in enumerate(self.checkpoints[name].takes or ()):
+                where = ("checkpoints", name, "takes", index)
+                _check_places(rule, zones, where)
+                if offered and not set(rule.journeys()) & set(offered):
+                    only = " and ".join(offered)
+                    raise fault(
+                        where, f"the rule can never fit, as {lineage[1]} takes only {only} passengers"
+                    )
+        return self
+
+    def rules(self, checkpoint: str) -> tuple[Rule, ...]:
+        """A checkpoint's `takes`, or the rule that its `passengers` is short for."""
+        settings = self.checkpoints[checkpoint]
+        return settings.takes or (
+            Rule(
+                journey=("transfer",),
+                not_from=None if self.screen_domestic_arrivals else ("domestic",),
+                to=("domestic",) if settings.passengers == "domestic" else None,
+            ),
+        )
+
+    def journeys(self, checkpoint: str) -> tuple[JourneyKind, ...]:
+        """The journeys that a checkpoint can take."""
+        parent = self.checkpoints[checkpoint].instead_of
+        taken = {journey for rule in self.rules(checkpoint) if rule.share for journey in rule.journeys()}
+        return tuple(one for one in (JOURNEYS if parent is None else self.journeys(parent)) if one in taken)
+
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
@@ -82,3 +140,13 @@ class AirportSettings(Section):
         """Whether `airport` is known to lie in the hub's own country."""
         place = place_of(airport)
         return place is not None and place.country == self.country
+
+
+def _check_places(rule: Rule, zones: Zones, where: tuple[str | int, ...]) -> None:
+    left: dict[str, Zone] = {}
+    for key, reads, words in rule.conditions():
+        if reads.compare == "zone":
+            named, so_far = zones.airports(words, (*where, key)), left.get(reads.fact, everywhere())
+            left[reads.fact] = so_far - named if reads.negated else so_far & named
+            if not left[reads.fact]:
+                raise fault((*where, key), "the rule can never fit, as this leaves no airport")

@@ -1,13 +1,14 @@
 """Settings of one checkpoint: who passes it, how fast, and the service that it must give."""
 
-from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from lanecast.errors import UsageError
-from lanecast.settings.base import Section
+from lanecast.settings.base import RelativePath, Section
+from lanecast.settings.rules import Rule
 from lanecast.settings.service_target import ServiceTarget
+from lanecast.settings.wording import fault
 
 MOST_LANES = 100_000
 
@@ -49,7 +50,21 @@ class LaneHours(LocalHours):
 
 class CheckpointSettings(Section):
     passengers: Literal["all", "domestic"] = Field(
-        default="all", description='Who passes: "all", or "domestic" for those flying on within the country.'
+        default="all",
+        description='Without `takes`: "all" transfer passengers, or "domestic" for those who fly on within '
+        "the country.",
+    )
+    takes: tuple[Rule, ...] | None = Field(
+        default=None, description="Rules for who passes. The first that fits a passenger gives the share."
+    )
+    instead_of: str | None = Field(
+        default=None, description="The rules choose among the people of this checkpoint, who leave its queue."
+    )
+    after: str | None = Field(
+        default=None, description="People who pass both come here from this checkpoint or its alternatives."
+    )
+    walk_minutes: float | None = Field(
+        default=None, ge=0, le=120, description="The walk from the `after` checkpoint. 0 if not given."
     )
     service_per_minute: float = Field(
         default=1.2, ge=0.01, le=1000, description="People whom one busy lane serves in a minute."
@@ -60,7 +75,7 @@ class CheckpointSettings(Section):
         le=2,
         description="For the plan: standard deviation of service times over their mean. Exponential is 1.",
     )
-    calibration: Path | None = Field(
+    calibration: RelativePath | None = Field(
         default=None,
         description="A file from `lanecast calibrate`, relative to the settings file. "
         "Its rates, by time of day, week and year, replace `service_per_minute`.",
@@ -122,11 +137,26 @@ class CheckpointSettings(Section):
     staff_per_lane: float = Field(default=1, gt=0, le=1000, description="People who work one open lane.")
     shrinkage: float = Field(default=0, ge=0, lt=1, description="Share of paid time lost to breaks.")
 
-    @field_validator("calibration")
+    @field_validator("takes", mode="before")
     @classmethod
-    def _beside_the_settings(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        folder = (info.context or {}).get("folder")
-        return path if path is None or folder is None else Path(folder) / path
+    def _one_rule_or_more(cls, rules: Any) -> Any:
+        if isinstance(rules, str) or rules in ([], ()):
+            raise ValueError('give a list of rules, as in takes = [{ journey = "departing" }]')
+        return [rules] if isinstance(rules, dict | Rule) else rules
+
+    @model_validator(mode="after")
+    def _says_once_who_passes(self) -> Self:
+        short_form = "passengers" in self.model_fields_set
+        if self.takes is not None and short_form:
+            raise fault(("passengers",), "this is a short form of `takes`; keep one of the two")
+        if self.takes is None and self.instead_of is not None and not short_form:
+            raise fault(("instead_of",), "add `takes` to say who comes here, as in takes = [{ share = 0.5 }]")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_short_form(self, serialise: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unused = "takes" if self.takes is None else "passengers"
+        return {key: value for key, value in serialise(self).items() if key != unused}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

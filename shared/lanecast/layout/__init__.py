@@ -1,0 +1,1 @@
+"""Who passes which checkpoint, and in what order."""
