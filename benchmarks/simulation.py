@@ -9,8 +9,9 @@ from scipy import stats
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.batch import sum_windows
 from lanecast.flow.copulas import Copula
+from lanecast.flow.counting import count_steps
 from lanecast.flow.draws import seeds_for, shuffled_ranks
-from lanecast.flow.flight import Travellers, simulate_flight
+from lanecast.flow.flight import Travellers, draw_minutes
 from lanecast.flow.rolling import RollingFlow
 from lanecast.model.published import published_model
 from lanecast_cli.printing.plain import print_table
@@ -52,7 +53,7 @@ class Day:
         name, laws = f"ZZ{flight}", self.laws[flight::FLIGHTS]
         travellers = Travellers.of(laws, seeds_for(name, len(laws)))
         copula, chocks = Copula(parameter=CORRELATION), float(self.chocks_minutes[flight])
-        rolling.put(name, simulate_flight(name, travellers, copula, chocks_minutes=chocks, draws=DRAWS))
+        rolling.put(name, count_steps(draw_minutes(name, travellers, copula, DRAWS), chocks))
 
 
 def best_seconds(work: Callable[[], object], repeats: int) -> float:

@@ -1,32 +1,26 @@
-"""What is known of one airport: its flights, the scans and the checkpoints' reports."""
+"""One airport's first four steps in a line: each event goes to the board, and its news to those after."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Final
 
-import numpy as np
 from pydantic import BaseModel
 
 from lanecast.aviation.clock import EPOCH, floor_time, to_minutes
-from lanecast.flow.coverage import Coverage
-from lanecast.flow.evidence import FlightEvidence
+from lanecast.layout.usual import UsualState
 from lanecast.model.model import Model
 from lanecast.records.events import CheckpointReport, FlightUpdate, Scan, Tick, TransferList
 from lanecast.records.forecasts import Feed, QueueReport, ScanFeed
 from lanecast.settings import AirportSettings
-from lanecast_predictor.assignment import assign, reassign
 from lanecast_predictor.board import Board, BoardState
-from lanecast_predictor.capture import sees_too_few
-from lanecast_predictor.flights import REVIEW_SECONDS, Flights
-from lanecast_predictor.overdue import Reporting, reporting_of
-from lanecast_predictor.scans import KEPT_MINUTES, ScanLog, SeenScan
+from lanecast_predictor.board.reports import with_report
+from lanecast_predictor.board.scans import KEPT_MINUTES, ScanLog, SeenScan
+from lanecast_predictor.cohorts.transfers.source import Changes, Transfers, TransferState
+from lanecast_predictor.routes.router import Router
+from lanecast_predictor.simulation.simulation import FlowAhead, Simulation
 
 HubEvent = FlightUpdate | TransferList | Scan | CheckpointReport | Tick
 
-# Without some no-shows, one missing person would be taken as proof that the whole flight is slow.
-_USUAL_NO_SHOW_SHARE: Final = 0.02
-_LEAST_NO_SHOW_SHARE: Final = 0.002
 _FEEDS: Final[dict[str, Feed]] = {
     "flight": "flights",
     "transfers": "ptm",
@@ -36,41 +30,27 @@ _FEEDS: Final[dict[str, Feed]] = {
 
 
 class HubState(BaseModel):
-    now: datetime
-    board: BoardState
-    scans: list[SeenScan]
-    reports: dict[str, QueueReport]
-    last_heard: dict[Feed, datetime | None]
-    last_landing_minutes: float | None
-    reporting: Reporting
-    partial_scans: bool = False
-
-
-@dataclass(slots=True)
-class Changes:
-    revised: set[str] = field(default_factory=set)
-    """Arrivals whose passengers may now have another forecast, or none."""
-    expired: list[str] = field(default_factory=list)
-    lapsed: list[str] = field(default_factory=list)
-    """Arrivals that have left the board without being reported down, and so may come back."""
-    reviewed: bool = False
-    scan: SeenScan | None = None
+    now: datetime = EPOCH
+    board: BoardState = BoardState()
+    scans: list[SeenScan] = []
+    reports: dict[str, QueueReport] = {}
+    last_heard: dict[Feed, datetime | None] = dict.fromkeys(_FEEDS.values())
+    transfers: TransferState = TransferState()
+    usual: UsualState = UsualState()
 
 
 class Hub:
     def __init__(self, airport: AirportSettings, model: Model, state: HubState | None = None) -> None:
+        state = state or HubState()
         self.airport = airport
-        self.now = state.now if state else EPOCH
+        self.now = state.now
         """The last tick."""
-        self.board = Board.restored(airport, state.board) if state else Board(airport)
-        self.scans = ScanLog(state.scans if state and airport.forecast.use_scans else ())
-        self.reports = dict(state.reports) if state else {}
-        self.last_heard = dict(state.last_heard) if state else dict.fromkeys(_FEEDS.values())
+        self.board = Board.restored(airport, state.board)
+        self.scans = ScanLog(state.scans if airport.forecast.use_scans else ())
+        self.reports, self.last_heard = dict(state.reports), dict(state.last_heard)
         self.counts: Counter[tuple[str, str]] = Counter()
-        self.partial_scans = bool(state and state.partial_scans)
-        self._last_landing_minutes = state.last_landing_minutes if state else None
-        reporting = state.reporting if state else Reporting()
-        self.flights = Flights(self.board, self.scans, model, airport, reporting, self.now)
+        self.router = Router(airport, state.usual)
+        self._start(model, state.transfers)
 
     def state(self) -> HubState:
         return HubState(
@@ -79,17 +59,12 @@ class Hub:
             scans=self.scans.all(),
             reports=self.reports,
             last_heard=self.last_heard,
-            last_landing_minutes=self._last_landing_minutes,
-            reporting=self.flights.reporting,
-            partial_scans=self.partial_scans,
+            transfers=self.transfers.state(),
+            usual=self.router.usual.state(),
         )
 
-    @property
-    def model(self) -> Model:
-        return self.flights.model
-
     def use_model(self, model: Model) -> None:
-        self.flights = Flights(self.board, self.scans, model, self.airport, self.flights.reporting, self.now)
+        self._start(model, self.transfers.state())
 
     def apply(self, event: HubEvent) -> Changes:
         """Raises BoardLimitError, and then no flight has changed."""
@@ -101,20 +76,14 @@ class Hub:
         if isinstance(event, Scan):
             return self._scan(event)
         if isinstance(event, CheckpointReport):
-            self._report(event)
-            return Changes()
-        keys = self.board.apply(event)
+            return self._report(event)
+        arrivals = self.board.apply(event)
         if isinstance(event, FlightUpdate) and _tells_of_landing(event):
-            self._last_landing_minutes = to_minutes(event.as_of)
-        revised = {key for key in keys if self.flights.update(key)}
-        return Changes(
-            revised | reassign(revised, self.scans, self.flights, now_minutes=to_minutes(event.as_of))
-        )
+            self.transfers.last_landing_minutes = to_minutes(event.as_of)
+        return self.transfers.follow(arrivals, to_minutes(event.as_of))
 
-    @property
-    def no_show_share(self) -> float:
-        """The share left out of forecasts. Until it is learnt, everyone listed is expected."""
-        return (self.model.live.no_show_share or 0.0) if self.airport.forecast.use_scans else 0.0
+    def ahead(self) -> dict[str, FlowAhead]:
+        return self.simulation.ahead(self.now, partial_scans=self.transfers.partial_scans)
 
     @property
     def scan_feed(self) -> ScanFeed:
@@ -122,66 +91,21 @@ class Hub:
             return "none"
         if not self.airport.forecast.use_scans:
             return "off"
-        if (coverage := self._scan_coverage()) is None or not coverage.live:
+        if (coverage := self.transfers.scan_coverage()) is None or not coverage.live:
             return "silent"
-        return "partial" if self.partial_scans else "live"
+        return "partial" if self.transfers.partial_scans else "live"
 
-    def coverage(self) -> Coverage | None:
-        """None if the scans are not to be conditioned on."""
-        return None if self.partial_scans else self._scan_coverage()
-
-    def _scan_coverage(self) -> Coverage | None:
-        return self.scans.coverage(to_minutes(self.now), self.airport.forecast.scan_silence_minutes)
-
-    def watched(self, key: str, coverage: Coverage) -> bool:
-        """Whether the scan feed has anything to say of a flight, if only that nobody has come yet."""
-        if not self.flights.scored[key].screened:
-            return False
-        if self.scans.show_landed(key):
-            return True
-        in_the_air = self.flights.landings[key].not_before_minutes is not None
-        return not in_the_air and self.flights.may_be_walking(key, coverage.seen_until_minutes)
-
-    def evidence(self, key: str, coverage: Coverage) -> FlightEvidence | None:
-        """What the scans say of a watched flight, or None if all its listed passengers have come."""
-        flight, scanned = self.flights.scored[key], self.scans.sightings(key).listed
-        if len(scanned) == len(flight.passenger_ids):
-            return None
-        learnt = self.model.live.no_show_share
-        return FlightEvidence(
-            flight.travellers,
-            flight.scenarios(self.flights.landings[key]),
-            np.array([scanned.get(one, np.nan) for one in flight.passenger_ids]),
-            coverage,
-            best_minutes=flight.best_minutes,
-            no_show_share=_USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
+    def _start(self, model: Model, transfers: TransferState) -> None:
+        """Build all that depends on the model."""
+        self.model = model
+        self.transfers = Transfers(
+            self.airport, model, self.board, self.scans, self.router.is_scanned, self.now, transfers
         )
+        self.simulation = Simulation(self.airport, [self.transfers], self.router)
 
     def _tick(self, time: datetime) -> Changes:
-        due = floor_time(time, REVIEW_SECONDS) != floor_time(self.now, REVIEW_SECONDS)
         self.now = time
-        changes = Changes(reviewed=due)
-        for key in self.board.expire(time):
-            flight = self.flights.scored.get(key)
-            (changes.lapsed if flight and not flight.arrival.landed else changes.expired).append(key)
-            self.flights.drop(key)
-        if due:
-            changes.revised = self._review()
-        return changes
-
-    def _review(self) -> set[str]:
-        flights, now_minutes = self.flights, to_minutes(self.now)
-        self.scans.expire(now_minutes)
-        reporting = reporting_of(
-            flights.scored.values(), last_landing_minutes=self._last_landing_minutes, now_minutes=now_minutes
-        )
-        revised = flights.review(self.now, reporting)
-        if (coverage := self._scan_coverage()) is not None:
-            verdict = sees_too_few(flights, self.scans, coverage, now_minutes=now_minutes)
-            self.partial_scans = self.partial_scans if verdict is None else verdict
-            watched = (key for key in flights.scored if self.watched(key, coverage))
-            revised.update(key for key in watched if not flights.over_by(key, now_minutes))
-        return revised
+        return self.transfers.tick(time, self.board.expire(time))
 
     def _scan(self, event: Scan) -> Changes:
         heard = to_minutes(event.as_of)
@@ -194,24 +118,17 @@ class Hub:
         numbers = event.inbound_flight, event.outbound_flight
         scan = SeenScan(event.seq, minutes, heard - minutes, event.scan_id, *numbers, event.cabin)
         self.scans.add(scan)
-        assign(scan, self.scans, self.flights)
+        changes = self.transfers.scan(scan)
         if scan.passenger_id is None:
             self.counts["unmatched", "scan"] += 1
-        key = scan.arrival
-        landed = key is not None and key in self.flights.scored and self.flights.place(key)
-        return Changes({key} if key and landed else set(), scan=scan)
+        return changes
 
-    def _report(self, event: CheckpointReport) -> None:
-        if event.checkpoint not in self.airport.checkpoints:
+    def _report(self, event: CheckpointReport) -> Changes:
+        if (name := event.checkpoint) in self.airport.checkpoints:
+            self.reports[name] = with_report(self.reports.get(name, QueueReport()), event)
+        else:
             self.counts["skipped", "other_checkpoint"] += 1
-            return
-        time = min(event.time, event.as_of)
-        report = self.reports.get(event.checkpoint, QueueReport())
-        for name in ("open_lanes", "queue_length"):
-            value, since = getattr(event, name), getattr(report, f"{name}_time")
-            if value is not None and (since is None or time >= since):
-                report = report.model_copy(update={name: value, f"{name}_time": time})
-        self.reports[event.checkpoint] = report
+        return Changes()
 
 
 def _tells_of_landing(event: FlightUpdate) -> bool:

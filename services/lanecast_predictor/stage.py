@@ -3,11 +3,10 @@
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 from hashlib import blake2b
-from typing import Literal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from lanecast.aviation.clock import EPOCH, iso
 from lanecast.errors import InputError, StateError, describe_invalid
@@ -17,30 +16,16 @@ from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter, Source
 from lanecast.records.events import EVENT, Event, ModelChange, Tick
 from lanecast.records.journeys import Journey
-from lanecast.runtime.snapshots import read_snapshot
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
-from lanecast_predictor.connections import ConnectionBook, ConnectionState
-from lanecast_predictor.figures import figures_of
-from lanecast_predictor.hub import Changes, Hub, HubState
-from lanecast_predictor.passengers import PassengerBook, PassengerState, Revision, passenger_record
-from lanecast_predictor.windows import FlowForecaster
-
-
-class PredictorState(BaseModel):
-    version: Literal[1] = 1
-    seq: int | None
-    as_of: datetime
-    started_with: str
-    """The id of the model that the service was started with."""
-    switched_to: str | None
-    """The document of the model that an event has put in its place."""
-    scored_under: str
-    """A hash of the model and settings behind the published figures."""
-    hub: HubState
-    passengers: PassengerState
-    connections: ConnectionState
+from lanecast_predictor.cohorts.transfers.source import Changes
+from lanecast_predictor.hub import Hub
+from lanecast_predictor.publishing.connections import ConnectionBook
+from lanecast_predictor.publishing.flow import FlowForecaster
+from lanecast_predictor.publishing.passengers import PassengerBook, Revision, passenger_record
+from lanecast_predictor.publishing.statements import figures_of
+from lanecast_predictor.snapshot import PredictorState, read_state
 
 
 class PredictorStage:
@@ -94,7 +79,7 @@ class PredictorStage:
         return state.model_dump_json().encode()
 
     def restore(self, snapshot: bytes) -> None:
-        state = read_snapshot(snapshot, PredictorState, service="predictor")
+        state = read_state(snapshot, self._airport)
         model = self._started_with
         # Starting with another model than before is a deliberate choice, and later than any switch.
         if state.switched_to is not None and state.started_with == model.id and not self._pinned:
@@ -113,7 +98,7 @@ class PredictorStage:
 
     def scored_journey(self, passenger_id: str) -> tuple[Journey, Model] | None:
         """The facts and the model behind a listed passenger's forecast, for `lanecast explain`."""
-        for flight in self._hub.flights.scored.values():
+        for flight in self._hub.transfers.inbound.feeders.values():
             for party in flight.arrival.parties:
                 if passenger_id in party.passenger_ids:
                     return flight.journeys([party])[0], flight.model
@@ -150,9 +135,9 @@ class PredictorStage:
             self._connections.retire(self._passengers.retire(key))
         keys, scan, by_time_alone = changes.revised, changes.scan, changes.reviewed
         if self._scored_under != self._scoring_under:
-            keys = keys | {*self._hub.flights.scored, *self._passengers.arrival_keys()}
+            keys = keys | {*self._hub.transfers.inbound.feeders, *self._passengers.arrival_keys()}
             self._scored_under, by_time_alone = self._scoring_under, False
-        figures = {key: figures_of(self._hub, key) for key in sorted(keys)}
+        figures = {key: figures_of(self._hub.transfers, self._hub.scans, key) for key in sorted(keys)}
         revisions = self._passengers.revise(figures, by_time_alone=by_time_alone)
         if scan and scan.arrival and scan.passenger_id and scan.arrival not in keys:
             late_minutes = self._airport.forecast.late_minutes

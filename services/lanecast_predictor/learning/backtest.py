@@ -63,13 +63,11 @@ def backtest(
 
     outcomes, length = hindsight.outcomes(), airport.window_minutes
     scored = set()
-    for name, checkpoint in airport.checkpoints.items():
+    for name in airport.checkpoints:
         for card in cards[name].values():
             for start in card.open_windows:
                 if outcomes.known(minutes := to_minutes(start), length):
-                    count = outcomes.counts(
-                        minutes, length, domestic_only=checkpoint.passengers == "domestic"
-                    )
+                    count = outcomes.counts(minutes, length, name)
                     scored.add(card.settle(start, int(count)).start)
     if not scored:
         raise InputError(

@@ -15,11 +15,10 @@ from lanecast.flow.live import BandWidth, LiveCalibration
 from lanecast.model.model import Model
 from lanecast.numerics.scoring import within_band
 from lanecast.settings import AirportSettings
-from lanecast_predictor.flights import REVIEW_SECONDS
+from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS
 from lanecast_predictor.hub import HubEvent
 from lanecast_predictor.learning.hindsight import Hindsight, Outcomes
 from lanecast_predictor.learning.playback import Playback, with_switches
-from lanecast_predictor.windows import Passengers
 
 _LEAST_LISTED: Final = 200
 _LEAST_TURNOUT: Final = 0.75
@@ -62,28 +61,33 @@ def learn_live(
     issued = _issue(events(), with_switches(airport, calibrate=True), model.with_live(live))
     widths = (
         width
-        for kind, forecasts in issued.items()
-        for width in fit_band_widths(kind, forecasts, outcomes, window_minutes=airport.window_minutes)
+        for checkpoint, forecasts in issued.items()
+        for width in fit_band_widths(checkpoint, forecasts, outcomes, window_minutes=airport.window_minutes)
     )
     return live.model_copy(update={"band_widths": tuple(widths)})
 
 
-def _issue(events: Iterable[HubEvent], airport: AirportSettings, model: Model) -> dict[Passengers, Issued]:
+def _issue(events: Iterable[HubEvent], airport: AirportSettings, model: Model) -> dict[str, Issued]:
     playback = Playback(airport, model, every_minutes=REVIEW_SECONDS // 60)
     hub, forecaster = playback.hub, playback.forecaster
-    ticks: defaultdict[Passengers, list[Issued]] = defaultdict(list)
+    ticks: defaultdict[str, list[Issued]] = defaultdict(list)
     for event in events:
         if playback.advance(event):
-            for kind, flow in forecaster.ahead(hub).items():
-                figures = forecaster.figures(hub, kind, flow)
+            for checkpoint, flow in hub.ahead().items():
+                figures = forecaster.figures(hub, checkpoint, flow)
                 starts = to_minutes(flow.start) + airport.window_minutes * np.arange(float(len(figures.mean)))
                 bands = figures.quantiles[:, [0, -1]]
-                ticks[kind].append(Issued(starts, flow.lead_minutes, figures.mean, bands, figures.extremes))
-    return {kind: Issued(*map(np.concatenate, zip(*each, strict=True))) for kind, each in ticks.items()}
+                ticks[checkpoint].append(
+                    Issued(starts, flow.lead_minutes, figures.mean, bands, figures.extremes)
+                )
+    return {
+        checkpoint: Issued(*map(np.concatenate, zip(*each, strict=True)))
+        for checkpoint, each in ticks.items()
+    }
 
 
 def fit_band_widths(
-    kind: Passengers, issued: Issued, outcomes: Outcomes, *, window_minutes: int
+    checkpoint: str, issued: Issued, outcomes: Outcomes, *, window_minutes: int
 ) -> list[BandWidth]:
     """The stretch at each lead with which the 90% band of unstretched forecasts would have held 90%."""
     usable = outcomes.known(issued.start_minutes, window_minutes) & (issued.mean >= _BUSY_PASSENGERS)
@@ -91,7 +95,7 @@ def fit_band_widths(
         return []
     starts, leads, mean = issued.start_minutes[usable], issued.lead_minutes[usable], issued.mean[usable]
     bands, extremes = issued.bands[usable], issued.extremes[usable]
-    actual = outcomes.counts(starts, window_minutes, domestic_only=kind == "domestic")
+    actual = outcomes.counts(starts, window_minutes, checkpoint)
     held = np.array(
         [
             within_band(actual, *stretched(bands, mean, extremes, np.full(len(mean), by)).T)
@@ -111,7 +115,7 @@ def fit_band_widths(
     )
     return [
         BandWidth(
-            passengers=kind,
+            checkpoint=checkpoint,
             lead_minutes=round(float(leads[rows].mean()), 1),
             stretch=round(fitted(rows, overall, _TRUST_IN_ALL_LEADS), 2),
         )

@@ -13,10 +13,10 @@ from lanecast.flow.landing import lead_band
 from lanecast.model.model import Model
 from lanecast.records.journeys import ChocksSource
 from lanecast.settings import AirportSettings
+from lanecast_predictor.board.scans import SeenScan
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.hub import Hub, HubEvent
 from lanecast_predictor.learning.playback import apply_quietly, with_switches
-from lanecast_predictor.scans import SeenScan
-from lanecast_predictor.scored import ScoredFlight
 
 _LONGEST_LEAD_MINUTES: Final = 360
 # A pause in the scans was an outage if this many people who were never scanned were due in it.
@@ -32,13 +32,12 @@ class Outcomes:
 
     minutes: NDArray[np.float64]
     """In order."""
-    domestic: NDArray[np.bool_]
+    at: dict[str, NDArray[np.float64]]
+    """Those of each checkpoint."""
     outages: tuple[tuple[float, float], ...]
 
-    def counts(
-        self, start_minutes: ArrayLike, length_minutes: int, *, domestic_only: bool
-    ) -> NDArray[np.intp]:
-        times = self.minutes[self.domestic] if domestic_only else self.minutes
+    def counts(self, start_minutes: ArrayLike, length_minutes: int, checkpoint: str) -> NDArray[np.intp]:
+        times = self.at[checkpoint]
         starts = np.asarray(start_minutes, dtype=np.float64)
         return np.asarray(times.searchsorted(starts + length_minutes) - times.searchsorted(starts))
 
@@ -57,11 +56,11 @@ class Hindsight:
     def __init__(self, airport: AirportSettings, model: Model) -> None:
         self._hub = Hub(with_switches(airport, use_scans=True, chocks_error=True), model)
         self._scans: list[SeenScan] = []
-        self._flights: dict[str, ScoredFlight] = {}
+        self._flights: dict[str, Feeder] = {}
         self._guesses: defaultdict[str, list[tuple[Band, float]]] = defaultdict(list)
 
     def apply(self, event: HubEvent) -> None:
-        changes, scored = apply_quietly(self._hub, event), self._hub.flights.scored
+        changes, scored = apply_quietly(self._hub, event), self._hub.transfers.inbound.feeders
         if changes.scan is not None:
             self._scans.append(changes.scan)
         for key in changes.revised:
@@ -93,13 +92,17 @@ class Hindsight:
         return {band: list(flights.values()) for band, flights in sorted(bands.items())}
 
     def outcomes(self) -> Outcomes:
-        scans = sorted((scan for scan in self._scans if scan.screened), key=lambda scan: scan.minutes)
+        router = self._hub.router
+        scans = sorted(
+            (scan for scan in self._scans if router.is_scanned(scan.trip)), key=lambda scan: scan.minutes
+        )
         minutes = np.array([scan.minutes for scan in scans])
-        domestic = np.array([scan.domestic for scan in scans], dtype=np.bool_)
+        passed = [router.layout.shares(scan.trip) for scan in scans]
+        at = {name: minutes[[name in one for one in passed]] for name in router.layout.checkpoints}
         silence = self._hub.airport.forecast.scan_silence_minutes
         coverage = coverage_of(minutes, now_minutes=minutes.max(initial=0), longest_silence_minutes=silence)
         if coverage is None:
-            return Outcomes(minutes, domestic, ())
+            return Outcomes(minutes, at, ())
         gaps = coverage.gaps[1:]
         missing = self._missing_between(
             np.array([(gap.start_minutes, gap.end_minutes) for gap in gaps]).reshape(-1, 2)
@@ -109,7 +112,7 @@ class Hindsight:
             for gap, people in zip(gaps, missing, strict=True)
             if people >= _MISSING_IN_OUTAGE[gap.abrupt]
         )
-        return Outcomes(minutes, domestic, outages)
+        return Outcomes(minutes, at, outages)
 
     def turnout(self, outcomes: Outcomes) -> tuple[float, int]:
         """Of the flights that the feed watched throughout: how many were expected, and how many came.
@@ -121,7 +124,7 @@ class Hindsight:
         watched = [
             (len(flight.passenger_ids) + (flight.unlisted.mean if flight.unlisted else 0), came[key])
             for key, flight in self._flights.items()
-            if flight.screened
+            if self._hub.router.is_scanned(flight.unlisted_groups[0][0][0])
             and (flight.arrival.ptm == "complete" or key in guessed)
             and outcomes.known(flight.best_minutes, _WALK_MINUTES)
         ]
@@ -132,7 +135,7 @@ class Hindsight:
         seen = {scan.passenger_id for scan in self._scans}
         missing = np.zeros(len(spans))
         for flight in self._flights.values():
-            if not flight.screened:
+            if not self._hub.router.is_scanned(flight.unlisted_groups[0][0][0]):
                 continue
             for party, law in zip(flight.arrival.parties, flight.party_distributions, strict=True):
                 if unseen := sum(one not in seen for one in party.passenger_ids):

@@ -4,8 +4,9 @@ from lanecast.model.model import Model
 from lanecast.records.events import Tick
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
-from lanecast_predictor.hub import Changes, Hub, HubEvent
-from lanecast_predictor.windows import FlowForecaster
+from lanecast_predictor.cohorts.transfers.source import Changes
+from lanecast_predictor.hub import Hub, HubEvent
+from lanecast_predictor.publishing.flow import FlowForecaster
 
 
 def with_switches(airport: AirportSettings, **switches: bool) -> AirportSettings:

@@ -36,6 +36,12 @@ def place_of(airport: str | None) -> Place | None:
 
 
 @cache
+def any_airport_in(country: str) -> str | None:
+    """A stand-in, for someone of whom only the country is known."""
+    return min((code for code, place in places().items() if place.country == country), default=None)
+
+
+@cache
 def _iata_codes() -> dict[str, str]:
     return {row["icao"]: code for code, row in airportsdata.load("IATA").items() if row["icao"]}
 

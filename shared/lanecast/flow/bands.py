@@ -9,9 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 from lanecast.flow.live import BandWidth
 
 
-def stretch_at(widths: Sequence[BandWidth], passengers: str, lead_minutes: ArrayLike) -> NDArray[np.float64]:
+def stretch_at(
+    widths: Sequence[BandWidth], checkpoint: str, passengers: str | None, lead_minutes: ArrayLike
+) -> NDArray[np.float64]:
     """The stretch at each lead, between those that were learnt. It is 1 if none was."""
-    points = sorted((one.lead_minutes, one.stretch) for one in widths if one.passengers == passengers)
+    own = (
+        one for one in widths if one.checkpoint == checkpoint or (passengers and one.passengers == passengers)
+    )
+    points = sorted((one.lead_minutes, one.stretch) for one in own)
     if not points:
         return np.ones(np.shape(lead_minutes))
     leads, stretches = zip(*points, strict=True)

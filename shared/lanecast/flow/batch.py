@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.copulas import Copula
+from lanecast.flow.counting import STEP_MINUTES, count_steps
 from lanecast.flow.draws import seeds_for
-from lanecast.flow.flight import STEP_MINUTES, Travellers, count_steps, draw_minutes
+from lanecast.flow.flight import Travellers, draw_minutes
 from lanecast.flow.rolling import RollingFlow
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
@@ -45,9 +46,7 @@ def simulate_windows(
         origin_minutes = float(chocks[people[0]])
         minutes = draw_minutes(name, travellers, copula, draws)
         minutes += (chocks[people, None] - origin_minutes).astype(np.float32)
-        rolling.put(
-            name, count_steps(minutes, origin_minutes=origin_minutes, domestic=travellers.domestic[:, None])
-        )
+        rolling.put(name, count_steps(minutes, origin_minutes))
     return sum_windows(rolling.counts(), steps_per_window)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Floats
 from lanecast.flow.coverage import Coverage
-from lanecast.flow.flight import FlightFlow, Travellers, count_steps
+from lanecast.flow.flight import Drawn, Travellers
 from lanecast.flow.scenarios import Scenarios
 from lanecast.flow.stragglers import STRAGGLER_SHARE
 from lanecast.flow.tables import minutes_at, noise_exceeded_with
@@ -82,8 +82,8 @@ class FlightEvidence:
         ends = np.rint(self.scenarios.weights.cumsum() * draws).astype(np.intp)
         return np.arange(len(ends)).repeat(np.diff(ends, prepend=0))
 
-    def simulate(self, flight: str, *, draws: int, counted_from_minutes: float) -> FlightFlow | None:
-        """The flow of the unscanned: those to come, and those a gap hid after `counted_from_minutes`."""
+    def draw(self, flight: str, *, draws: int, counted_from_minutes: float) -> Drawn | None:
+        """The unscanned: those to come, and those a gap hid after `counted_from_minutes`."""
         counted, hidden_at = self._ahead, self.seen_until
         counted_from = counted_from_minutes - self._best_minutes
         for start, end in self.gaps:
@@ -122,9 +122,5 @@ class FlightEvidence:
         minutes.clip(self.seen_until + 1e-3, np.inf, out=minutes)
         if counted is not self._ahead:
             minutes[~coming] = hidden_at
-        return count_steps(
-            minutes,
-            origin_minutes=self._best_minutes,
-            domestic=self._travellers.domestic[people, None],
-            present=present,
-        )
+        seeds, groups = self._travellers.seeds[people], self._travellers.groups[people]
+        return Drawn(self._best_minutes, minutes, seeds, groups, present)

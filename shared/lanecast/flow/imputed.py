@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lanecast.connection.distributions import Distribution
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Copula, Floats
-from lanecast.flow.flight import FlightFlow, Travellers, count_steps, draw_minutes
+from lanecast.flow.flight import Drawn, Travellers, draw_minutes
 from lanecast.flow.tables import minutes_at
 
 _MOST_PEOPLE: Final = 900
@@ -21,11 +21,10 @@ class Unlisted:
 
     mean: float
     sd: float
-    domestic_share: float
     connection: Distribution
 
 
-def simulate_unlisted(
+def draw_unlisted(
     flight: str,
     unlisted: Unlisted,
     copula: Copula,
@@ -36,7 +35,7 @@ def simulate_unlisted(
     no_show_share: float = 0.0,
     scanned: int = 0,
     seen_until_minutes: float | None = None,
-) -> FlightFlow | None:
+) -> Drawn | None:
     """Those who would have come by `seen_until_minutes` are left out, as the scans count them."""
     heads = _head_counts(f"{flight}/count", unlisted, 1 - no_show_share, draws)
     people = int(heads.max())
@@ -51,8 +50,7 @@ def simulate_unlisted(
         present &= minutes > seen_until_minutes - chocks_minutes
     if scanned:
         present &= present.cumsum(axis=0, dtype=np.int16) <= heads - scanned
-    domestic = seeded.uniforms(seeds, draws) < unlisted.domestic_share
-    return count_steps(minutes, origin_minutes=chocks_minutes, domestic=domestic, present=present)
+    return Drawn(chocks_minutes, minutes, seeds, travellers.groups, present)
 
 
 def _head_counts(name: str, unlisted: Unlisted, show_share: float, draws: int) -> NDArray[np.int16]:

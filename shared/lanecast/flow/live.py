@@ -36,7 +36,9 @@ class ChocksError(_Learnt):
 class BandWidth(_Learnt):
     """How far to stretch the simulated flow about its mean, for windows that end this far ahead."""
 
-    passengers: Literal["all", "domestic"]
+    checkpoint: str | None = None
+    passengers: Literal["all", "domestic"] | None = None
+    """In place of `checkpoint`, in older models: it serves each checkpoint with this setting."""
     lead_minutes: float = Field(ge=0)
     stretch: float = Field(ge=0.25, le=4)
 

@@ -1,50 +1,48 @@
-"""The airport's simulated flow, kept up to date flight by flight."""
+"""A simulated flow that is kept up to date cohort by cohort."""
 
 from collections.abc import Hashable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.flow.flight import FlightFlow
+from lanecast.flow.counting import StepCounts
 
 
 class RollingFlow:
-    """The sum of the flights' counts over a span of steps.
+    """The sum of the cohorts' counts over a span of steps.
 
-    Flights are independent, so an update takes one flight's old counts out and puts its new ones in. The
+    Cohorts are independent, so an update takes one cohort's old counts out and puts its new ones in. The
     counts are whole numbers, so any order of updates gives exactly what a rebuild would.
     """
 
     def __init__(self, *, first_step: int, steps: int, draws: int) -> None:
         self._first_step = first_step
-        self._totals = np.zeros((2, steps, draws), dtype=np.int32)
-        self._flights: dict[Hashable, FlightFlow] = {}
+        self._totals = np.zeros((steps, draws), dtype=np.int32)
+        self._parts: dict[Hashable, StepCounts] = {}
 
-    def put(self, key: Hashable, flow: FlightFlow | None) -> None:
-        """Set a flight's flow, or remove the flight."""
-        if (old := self._flights.pop(key, None)) is not None:
+    def put(self, key: Hashable, part: StepCounts | None) -> None:
+        """Set a cohort's counts, or remove them."""
+        if (old := self._parts.pop(key, None)) is not None:
             self._combine(old, np.subtract)
-        if flow is not None:
-            self._flights[key] = flow
-            self._combine(flow, np.add)
+        if part is not None:
+            self._parts[key] = part
+            self._combine(part, np.add)
 
     def move_to(self, first_step: int) -> None:
         if first_step == self._first_step:
             return
         self._first_step = first_step
         self._totals[:] = 0
-        for flow in self._flights.values():
-            self._combine(flow, np.add)
+        for part in self._parts.values():
+            self._combine(part, np.add)
 
-    def counts(self, *, domestic_only: bool = False) -> NDArray[np.int32]:
-        """Passengers by step and draw, as a new array."""
-        abroad, home = self._totals
-        return np.array(home) if domestic_only else np.asarray(abroad + home)
+    def counts(self) -> NDArray[np.int32]:
+        """People by step and draw. It changes with the next update."""
+        return self._totals
 
-    def _combine(self, flow: FlightFlow, operation: np.ufunc) -> None:
-        channels, steps, _ = flow.counts.shape
-        offset = flow.first_step - self._first_step
-        start, stop = max(offset, 0), min(offset + steps, self._totals.shape[1])
+    def _combine(self, part: StepCounts, operation: np.ufunc) -> None:
+        offset = part.first_step - self._first_step
+        start, stop = max(offset, 0), min(offset + len(part.counts), len(self._totals))
         if start < stop:
-            totals = self._totals[:channels, start:stop]
-            operation(totals, flow.counts[:, start - offset : stop - offset], out=totals)
+            totals = self._totals[start:stop]
+            operation(totals, part.counts[start - offset : stop - offset], out=totals)

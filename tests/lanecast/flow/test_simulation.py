@@ -7,11 +7,13 @@ from scipy import integrate, stats
 from lanecast.connection.distributions import FAMILIES, Distribution
 from lanecast.flow.batch import count_quantiles, simulate_windows
 from lanecast.flow.copulas import Copula, factor_form
+from lanecast.flow.counting import Routing, count_steps, count_stops
 from lanecast.flow.draws import seeds_for
 from lanecast.flow.exact import exact_window_distribution
-from lanecast.flow.flight import Travellers, draw_minutes, simulate_flight
+from lanecast.flow.flight import Travellers, draw_flight, draw_minutes
 from lanecast.flow.rolling import RollingFlow
 from lanecast.flow.tables import ScoreTables, noise_exceeded_with
+from lanecast.layout.layout import Stop
 
 QUICK = Distribution("gamma", 18.8, 8.0)
 SLOW = Distribution("gamma", 47.6, 15.4)
@@ -127,16 +129,29 @@ def test_quantiles_are_those_of_the_inverted_cdf():
     assert (count_quantiles(counts) == expected).all()
 
 
+def drawn(name, people, chocks, draws=50):
+    travellers = Travellers.of([QUICK] * people, seeds_for(name, people))
+    return draw_flight(name, travellers, Copula(), chocks_minutes=chocks, draws=draws)
+
+
 def flight_flow(name, people, chocks):
-    travellers = Travellers.of([QUICK] * people, seeds_for(name, people), np.arange(people) % 3 == 1)
-    return simulate_flight(name, travellers, Copula(), chocks_minutes=chocks, draws=50)
+    return count_steps(drawn(name, people, chocks).minutes, chocks)
 
 
 @pytest.mark.parametrize("people", [1, 255, 256, 700])
 def test_every_passenger_is_counted_once_in_every_draw(people):
-    counts = flight_flow("ZZ1", people, NOON + 0.3).counts
-    assert (counts.sum(axis=(0, 1)) == people).all()
-    assert (counts[1:].sum(axis=(0, 1)) == (people + 1) // 3).all()
+    assert (flight_flow("ZZ1", people, NOON + 0.3).counts.sum(axis=0) == people).all()
+
+
+def test_people_take_one_route_each_by_its_share_and_reach_a_later_stop_a_walk_later():
+    desks, gates, pier = Stop("desks", None, 0), Stop("gates", None, 0), Stop("pier", "desks", 10)
+    routing = Routing([(((desks, pier), 0.3), ((gates,), 0.6), ((), 0.1))])
+    counted = count_stops(drawn("ZZ1", 200, NOON, draws=2000), routing)
+    totals = {stop: part.counts.sum(axis=0) for stop, part in counted.items()}
+    assert (totals[desks].mean(), totals[gates].mean()) == pytest.approx((60, 120), rel=0.01)
+    assert (totals[desks] + totals[gates]).var() == pytest.approx(200 * 0.9 * 0.1, rel=0.1)
+    assert counted[pier].first_step == counted[desks].first_step + 2
+    assert (counted[pier].counts == counted[desks].counts).all()
 
 
 @settings(max_examples=40)
@@ -153,7 +168,6 @@ def test_any_sequence_of_updates_equals_a_rebuild(updates):
     for name in sorted(latest):
         rebuilt.put(name, latest[name])
     assert (rolling.counts() == rebuilt.counts()).all()
-    assert (rolling.counts(domestic_only=True) == rebuilt.counts(domestic_only=True)).all()
 
 
 @pytest.mark.parametrize("copula", [Copula(parameter=0.5), Copula(family="clayton", parameter=2)])

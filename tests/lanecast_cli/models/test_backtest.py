@@ -125,7 +125,7 @@ def test_the_learnt_stretch_is_the_true_spread_over_the_forecast_one(true_sd):
     count = 3000
     starts = 15.0 * np.arange(count)
     came = np.rint(np.random.default_rng(0).normal(100, true_sd, count)).astype(int)
-    outcomes = Outcomes(starts.repeat(came) + 1, np.zeros(came.sum(), dtype=bool), ())
+    outcomes = Outcomes(starts.repeat(came) + 1, {"all": starts.repeat(came) + 1}, ())
     bands, extremes = np.tile([84, 116], (count, 1)), np.tile([0, 300], (count, 1))
     issued = Issued(starts, np.full(count, 45.0), np.full(count, 100.0), bands, extremes)
     (width,) = fit_band_widths("all", issued, outcomes, window_minutes=15)

@@ -1,8 +1,8 @@
-"""The last hours' scans: whose they were, how many fell in each step, and whether the feed is working."""
+"""The last hours' scans of transfer passengers: whose they were, and whether the feed is working."""
 
 from array import array
 from bisect import bisect_left, insort
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -11,12 +11,14 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
+from lanecast.flow.counting import STEP_MINUTES
 from lanecast.flow.coverage import Coverage, coverage_of
-from lanecast.flow.flight import STEP_MINUTES
+from lanecast.layout.trips import Trip
 from lanecast.records.base import Cabin
 
 # Longer than an arrival stays on the board, so that none of its passengers becomes unscanned again.
 KEPT_MINUTES: Final = 7 * 60
+_UNKNOWN_TRIP: Final = Trip("transfer")
 _DELAY_SCANS: Final = 30
 _RECENT_SCANS: Final = 100
 _SCANS_THAT_PROVE_A_LANDING: Final = 5
@@ -24,7 +26,7 @@ _SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 @dataclass(slots=True)
 class SeenScan:
-    """`seq` identifies it. The last four fields are what matching made of it."""
+    """`seq` identifies it. The last three fields are what matching made of it."""
 
     seq: int
     minutes: float
@@ -35,11 +37,21 @@ class SeenScan:
     cabin: Cabin | None
     arrival: str | None = None
     passenger_id: str | None = None
-    domestic: bool = False
-    screened: bool = True
+    trip: Trip = _UNKNOWN_TRIP
+
+    @property
+    def step(self) -> int:
+        return int(self.minutes // STEP_MINUTES)
 
 
-class Sightings(NamedTuple):
+class Sighting(NamedTuple):
+    """Someone who has been seen."""
+
+    minutes: float
+    trip: Trip
+
+
+class FlightScans(NamedTuple):
     """The scans of one arrival."""
 
     listed: Mapping[str, float]
@@ -48,7 +60,7 @@ class Sightings(NamedTuple):
     last_minutes: float
 
 
-_NONE_SEEN: Final = Sightings({}, 0, -inf)
+_NONE_SEEN: Final = FlightScans({}, 0, -inf)
 
 
 class ScanLog:
@@ -56,9 +68,10 @@ class ScanLog:
         self._scans: deque[SeenScan] = deque()
         self._ids: set[str] = set()
         self._minutes = array("d")
-        self._steps: Counter[tuple[int, bool]] = Counter()
+        self._by_step: defaultdict[int, dict[int, SeenScan]] = defaultdict(dict)
+        self._seen_in: dict[int, tuple[Sighting, ...]] = {}
         self._by_arrival: defaultdict[str | None, dict[int, SeenScan]] = defaultdict(dict)
-        self._sightings: dict[str | None, Sightings] = {}
+        self._summaries: dict[str | None, FlightScans] = {}
         self._coverage: tuple[float, Coverage | None] | None = None
         for scan in scans:
             self.add(scan)
@@ -77,16 +90,9 @@ class ScanLog:
         self._coverage = None
         self._index(scan)
 
-    def assign(
-        self, scan: SeenScan, arrival: str | None, passenger_id: str | None, *, domestic: bool, screened: bool
-    ) -> None:
+    def assign(self, scan: SeenScan, arrival: str | None, passenger_id: str | None, trip: Trip) -> None:
         self._unindex(scan)
-        scan.arrival, scan.passenger_id, scan.domestic, scan.screened = (
-            arrival,
-            passenger_id,
-            domestic,
-            screened,
-        )
+        scan.arrival, scan.passenger_id, scan.trip = arrival, passenger_id, trip
         self._index(scan)
 
     def expire(self, now_minutes: float) -> None:
@@ -117,23 +123,24 @@ class ScanLog:
         """An arrival's scans, in the order received. None gives those of no known arrival."""
         return [scan for _, scan in sorted(self._by_arrival.get(arrival, {}).items())]
 
-    def sightings(self, arrival: str) -> Sightings:
+    def summary(self, arrival: str) -> FlightScans:
         if arrival not in self._by_arrival:
             return _NONE_SEEN
-        if arrival not in self._sightings:
+        if arrival not in self._summaries:
             scans = self._by_arrival[arrival].values()
             listed = {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
             last = max(scan.minutes for scan in scans)
-            self._sightings[arrival] = Sightings(listed, len(scans) - len(listed), last)
-        return self._sightings[arrival]
+            self._summaries[arrival] = FlightScans(listed, len(scans) - len(listed), last)
+        return self._summaries[arrival]
 
-    def observed(self, first_step: int, steps: int, *, domestic_only: bool) -> list[int]:
-        """Scans in each of these steps."""
-        counts = self._steps
-        return [
-            counts.get((step, True), 0) + (0 if domestic_only else counts.get((step, False), 0))
-            for step in range(first_step, first_step + steps)
-        ]
+    def seen_in(self, step: int) -> tuple[Sighting, ...]:
+        """The scans of one step of time. It is the same tuple until they change."""
+        if step not in self._by_step:
+            return ()
+        if step not in self._seen_in:
+            scans = (scan for _, scan in sorted(self._by_step[step].items()))
+            self._seen_in[step] = tuple(Sighting(scan.minutes, scan.trip) for scan in scans)
+        return self._seen_in[step]
 
     def coverage(self, now_minutes: float, longest_silence_minutes: float) -> Coverage | None:
         if self._coverage is None or self._coverage[0] != now_minutes:
@@ -151,21 +158,17 @@ class ScanLog:
         return latest[len(latest) // 2] if latest else 0.0
 
     def _index(self, scan: SeenScan) -> None:
-        self._by_arrival[scan.arrival][scan.seq] = scan
-        self._sightings.pop(scan.arrival, None)
-        if scan.screened:
-            self._steps[_cell(scan)] += 1
+        self._by_arrival[scan.arrival][scan.seq] = self._by_step[scan.step][scan.seq] = scan
+        self._forget_summaries(scan)
 
     def _unindex(self, scan: SeenScan) -> None:
-        self._sightings.pop(scan.arrival, None)
-        del self._by_arrival[scan.arrival][scan.seq]
+        del self._by_arrival[scan.arrival][scan.seq], self._by_step[scan.step][scan.seq]
         if not self._by_arrival[scan.arrival]:
             del self._by_arrival[scan.arrival]
-        if scan.screened:
-            self._steps[_cell(scan)] -= 1
-            if not self._steps[_cell(scan)]:
-                del self._steps[_cell(scan)]
+        if not self._by_step[scan.step]:
+            del self._by_step[scan.step]
+        self._forget_summaries(scan)
 
-
-def _cell(scan: SeenScan) -> tuple[int, bool]:
-    return int(scan.minutes // STEP_MINUTES), scan.domestic
+    def _forget_summaries(self, scan: SeenScan) -> None:
+        self._summaries.pop(scan.arrival, None)
+        self._seen_in.pop(scan.step, None)

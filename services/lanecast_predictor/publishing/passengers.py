@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import PassengerForecast
-from lanecast_predictor.figures import CERTAIN, Figures
+from lanecast_predictor.publishing.statements import CERTAIN, Figures
 
 _KEPT_AFTER_LAPSING: Final = timedelta(hours=24)
 

@@ -1,23 +1,25 @@
-"""The board's arrivals, scored by the model and placed in time."""
+"""The feeders on the board, and when each will land."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import datetime
 from typing import Final
 
 from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.flow.landing import ChocksErrors, Landing
+from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Board
-from lanecast_predictor.overdue import Reporting, landing_of
-from lanecast_predictor.scans import ScanLog
-from lanecast_predictor.scored import ScoredFlight
+from lanecast_predictor.board.scans import ScanLog
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
+from lanecast_predictor.cohorts.transfers.overdue import Reporting, landing_of
 
 # What the mere passing of time changes is looked at this often, as each look can republish passengers.
 REVIEW_SECONDS: Final = 300
 
 
-class Flights:
+class Inbound:
     """It holds no facts of its own: the same arguments always build the same contents."""
 
     def __init__(
@@ -28,9 +30,11 @@ class Flights:
         airport: AirportSettings,
         reporting: Reporting,
         now: datetime,
+        is_scanned: Callable[[Trip], bool],
     ) -> None:
+        self._is_scanned = is_scanned
         self.board, self.model, self.airport, self.reporting = board, model, airport, reporting
-        self.scored: dict[str, ScoredFlight] = {}
+        self.feeders: dict[str, Feeder] = {}
         self.landings: dict[str, Landing] = {}
         self.unplaced: dict[str, int] = {}
         """Listed passengers on each arrival that has no known time."""
@@ -47,12 +51,12 @@ class Flights:
 
     def awaiting_lists(self, minutes: float) -> list[str]:
         """The arrivals that may be down by then, with people whom no PTM lists yet."""
-        unlisted = (key for key, flight in self.scored.items() if flight.arrival.ptm != "complete")
+        unlisted = (key for key, flight in self.feeders.items() if flight.arrival.ptm != "complete")
         return [key for key in unlisted if self.may_be_walking(key, minutes)]
 
     def update(self, key: str) -> bool:
         """Bring one arrival up to date with the board, and say whether its forecast may have changed."""
-        arrival, old = self.board.arrival(key), self.scored.get(key)
+        arrival, old = self.board.arrival(key), self.feeders.get(key)
         if old is not None and arrival is not None and old.absorb(arrival):
             return False
         self.drop(key)
@@ -61,7 +65,7 @@ class Flights:
         if arrival.chocks is None:
             self.unplaced[key] = sum(len(party.passenger_ids) for party in arrival.parties)
             return True
-        self.scored[key] = ScoredFlight(arrival, arrival.chocks, self.model, self.airport)
+        self.feeders[key] = Feeder(arrival, arrival.chocks, self.model, self.airport)
         for party in arrival.parties:
             self._feeding[party.outbound_flight].add(key)
         self.place(key)
@@ -70,7 +74,7 @@ class Flights:
     def drop(self, key: str) -> None:
         self.unplaced.pop(key, None)
         self.landings.pop(key, None)
-        if (flight := self.scored.pop(key, None)) is not None:
+        if (flight := self.feeders.pop(key, None)) is not None:
             for number in {party.outbound_flight for party in flight.arrival.parties}:
                 self._feeding[number].remove(key)
                 if not self._feeding[number]:
@@ -79,12 +83,12 @@ class Flights:
     def review(self, now: datetime, reporting: Reporting) -> set[str]:
         """Move the clock, and give the arrivals whose landing that changes."""
         self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
-        return {key for key in self.scored if self.place(key)}
+        return {key for key in self.feeders if self.place(key)}
 
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""
         landing = landing_of(
-            self.scored[key],
+            self.feeders[key],
             self._errors,
             self.reporting,
             now_minutes=self._review_minutes,
@@ -95,16 +99,20 @@ class Flights:
         self.landings[key] = landing
         return True
 
+    def is_scanned(self, key: str) -> bool:
+        """Whether the scan feed should see a flight's passengers."""
+        return self._is_scanned(self.feeders[key].unlisted_groups[0][0][0])
+
     def may_be_walking(self, key: str, minutes: float) -> bool:
         """Whether a flight's passengers could have reached the desk by then."""
         return self.landings[key].earliest_minutes < minutes
 
     def may_be_down(self, key: str, minutes: float) -> bool:
         """The same, with a flight whose landing would have been reported taken to be in the air."""
-        flying = self.reporting.shows_flying(self.scored[key], scanned=self._scans.show_landed(key))
+        flying = self.reporting.shows_flying(self.feeders[key], scanned=self._scans.show_landed(key))
         return not flying and self.may_be_walking(key, minutes)
 
     def over_by(self, key: str, minutes: float) -> bool:
         """Whether a flight's last passenger will have come by then."""
         latest = self.landings[key].latest_minutes
-        return latest < minutes and latest + self.scored[key].longest_minutes < minutes
+        return latest < minutes and latest + self.feeders[key].longest_minutes < minutes

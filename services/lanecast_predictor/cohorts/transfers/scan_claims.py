@@ -9,8 +9,8 @@ import numpy as np
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.landing import Landing
 from lanecast_predictor.board import Party
-from lanecast_predictor.scans import SeenScan
-from lanecast_predictor.scored import ScoredFlight
+from lanecast_predictor.board.scans import SeenScan
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 _ERROR_SCORES: Final = np.array([-1.5, -0.5, 0.5, 1.5])
 _AROUND_MINUTES: Final = np.array([[-0.5], [0.5]])
@@ -29,17 +29,18 @@ _UNSCREENED_WEIGHT: Final = 0.2
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    flight: ScoredFlight
+    flight: Feeder
     landing: Landing
     scanned: Mapping[str, float]
     unlisted_scans: int
+    is_scanned: bool
 
 
 @dataclass(frozen=True, slots=True)
 class Match:
     """`party` and `passenger_id` are None for someone whom no PTM lists yet."""
 
-    flight: ScoredFlight
+    flight: Feeder
     party: Party | None = None
     passenger_id: str | None = None
 
@@ -74,7 +75,7 @@ def match_unnamed(
                 (now / (later + _NEVER_SHOWS) * max(left, _LEAST_LEFT) * onward_share, Match(flight))
             )
         for rate, match in claims:
-            if (weighed := rate if flight.screened else rate * _UNSCREENED_WEIGHT) > best_rate:
+            if (weighed := rate if candidate.is_scanned else rate * _UNSCREENED_WEIGHT) > best_rate:
                 best, best_rate = match, weighed
     return best
 

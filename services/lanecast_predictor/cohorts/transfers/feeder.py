@@ -1,4 +1,4 @@
-"""An arrival with a connection-time distribution for each of its passengers."""
+"""A feeder: an arrival that brings transfer passengers, with a connection time and a trip for each."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -9,17 +9,22 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.aviation.airports import any_airport_in
 from lanecast.aviation.clock import to_minutes
 from lanecast.connection.distributions import Distribution
+from lanecast.connection.transfer_counts import TransferCount
 from lanecast.flow.draws import seed_of
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
 from lanecast.flow.scenarios import Scenarios, prior_scenarios
+from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
+from lanecast.records.base import Cabin
 from lanecast.records.journeys import ChocksSource, FlightFacts, Journey
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Party
+from lanecast_predictor.cohorts.source import Mix
 
 # A list that says "more follows" has someone left on it, even if it already exceeds the usual count.
 _LEAST_SHARE_TO_FOLLOW: Final = 0.2
@@ -27,7 +32,7 @@ _TAIL_SDS: Final = 8
 
 
 @dataclass(eq=False)
-class ScoredFlight:
+class Feeder:
     """An arrival that is coming, at a known time. Each part is worked out when it is first needed."""
 
     arrival: Arrival
@@ -47,10 +52,36 @@ class ScoredFlight:
         return "actual_runway" if self.arrival.landed and source != "actual_chocks" else source
 
     @cached_property
-    def screened(self) -> bool:
-        """Whether its passengers pass the checkpoints."""
-        origin = self.arrival.facts.other_airport
-        return self.airport.screen_domestic_arrivals or not self.airport.is_domestic(origin)
+    def trip(self) -> Trip:
+        """What is known of everyone on board."""
+        facts = self.arrival.facts
+        return Trip(
+            "transfer", facts.other_airport, arrival_flight=facts.flight, arrival_terminal=facts.terminal
+        )
+
+    @cached_property
+    def party_trips(self) -> tuple[Trip, ...]:
+        return tuple(
+            onward_trip(self.trip, _onward(party), party.destination, party.cabin)
+            for party in self.arrival.parties
+        )
+
+    @cached_property
+    def groups(self) -> tuple[Mix, ...]:
+        """One for each party."""
+        return tuple(((trip, 1.0),) for trip in self.party_trips)
+
+    @cached_property
+    def unlisted_groups(self) -> tuple[Mix, ...]:
+        home, share = (
+            replace(self.trip, destination=any_airport_in(self.airport.country)),
+            self._transfer_count.domestic_share,
+        )
+        return (((home, share), (self.trip, 1 - share)),)
+
+    @cached_property
+    def _transfer_count(self) -> TransferCount:
+        return self.model.transfer_count(self.arrival.facts, self.airport)
 
     @cached_property
     def passenger_ids(self) -> tuple[str, ...]:
@@ -92,7 +123,7 @@ class ScoredFlight:
             tuple(dict.fromkeys(self.party_distributions)),
             self.party_rows.repeat(sizes),
             np.array([seed_of(one) for one in self.passenger_ids], dtype=np.uint64),
-            np.array([flies_home(party, self.airport) for party in parties], dtype=np.bool_).repeat(sizes),
+            np.arange(len(parties)).repeat(sizes),
         )
 
     @cached_property
@@ -116,13 +147,13 @@ class ScoredFlight:
         if self.arrival.ptm == "complete" or not self.airport.forecast.impute_missing_ptms:
             return None
         facts, listed = self.arrival.facts, len(self.passenger_ids)
-        count = self.model.transfer_count(facts, self.airport)
+        count = self._transfer_count
         least = 0 if facts.pax_transfer is not None else _LEAST_SHARE_TO_FOLLOW * listed
         mean = max(count.mean - listed, least)
         if mean <= 0:
             return None
         (connection,) = self.model.connection_times([Journey(facts, self.chocks, None, None)], self.airport)
-        return Unlisted(mean, min(count.sd, mean) if listed else count.sd, count.domestic_share, connection)
+        return Unlisted(mean, min(count.sd, mean) if listed else count.sd, connection)
 
     @cached_property
     def longest_minutes(self) -> float:
@@ -131,9 +162,18 @@ class ScoredFlight:
         return max((law.mean_minutes + _TAIL_SDS * law.sd_minutes for law in laws), default=0.0)
 
 
-def flies_home(party: Party, airport: AirportSettings) -> bool:
-    """Whether a party's journey goes on to an airport in the hub's country."""
-    return airport.is_domestic(party.destination or _onward(party).other_airport)
+def onward_trip(inbound: Trip, onward: FlightFacts, destination: str | None, cabin: Cabin | None) -> Trip:
+    return Trip(
+        "transfer",
+        origin=inbound.origin,
+        destination=destination or onward.other_airport,
+        arrival_flight=inbound.arrival_flight,
+        departure_flight=onward.flight,
+        arrival_terminal=inbound.arrival_terminal,
+        departure_terminal=onward.terminal,
+        departure_gate=onward.gate,
+        cabin=cabin,
+    )
 
 
 def _shown(party: Party) -> tuple[object, ...]:
@@ -141,7 +181,8 @@ def _shown(party: Party) -> tuple[object, ...]:
     own = party.passenger_ids, party.name_hashes, party.cabin, party.outbound_flight, party.destination
     if (onward := party.onward) is None:
         return own
-    return *own, onward.key, onward.status, onward.facts.scheduled, onward.facts.other_airport
+    facts = onward.facts
+    return *own, onward.key, onward.status, facts.scheduled, facts.other_airport, facts.terminal, facts.gate
 
 
 def _onward(party: Party) -> FlightFacts:

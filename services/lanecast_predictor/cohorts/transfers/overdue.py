@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from lanecast.aviation.flight_numbers import parse_flight_number
 from lanecast.flow.landing import ChocksErrors, Landing
-from lanecast_predictor.scored import ScoredFlight
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 _REPORT_DELAY_MINUTES: Final = 2
 _FEED_MEMORY_MINUTES: Final = 24 * 60
@@ -27,13 +27,13 @@ class Reporting(BaseModel):
     everyone: bool = False
     airlines: tuple[str, ...] = ()
 
-    def shows_flying(self, flight: ScoredFlight, *, scanned: bool) -> bool:
+    def shows_flying(self, flight: Feeder, *, scanned: bool) -> bool:
         """Whether its landing would have been reported, and neither the feed nor a scan tells of one."""
         return not (flight.arrival.landed or scanned) and (self.everyone or _airline(flight) in self.airlines)
 
 
 def reporting_of(
-    flights: Collection[ScoredFlight], *, last_landing_minutes: float | None, now_minutes: float
+    flights: Collection[Feeder], *, last_landing_minutes: float | None, now_minutes: float
 ) -> Reporting:
     """`last_landing_minutes` is when the feed last reported a landing."""
     if last_landing_minutes is None or now_minutes - last_landing_minutes > _FEED_MEMORY_MINUTES:
@@ -50,7 +50,7 @@ def reporting_of(
 
 
 def landing_of(
-    flight: ScoredFlight, errors: ChocksErrors, reporting: Reporting, *, now_minutes: float, scanned: bool
+    flight: Feeder, errors: ChocksErrors, reporting: Reporting, *, now_minutes: float, scanned: bool
 ) -> Landing:
     """`scanned` says that one of the flight's passengers has been seen, so it is certainly down."""
     best, source = flight.best_minutes, flight.error_source
@@ -66,5 +66,5 @@ def landing_of(
     return Landing(best, quantiles, not_before if still_flying else None)
 
 
-def _airline(flight: ScoredFlight) -> str:
+def _airline(flight: Feeder) -> str:
     return parse_flight_number(flight.arrival.facts.flight).airline

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from lanecast.records.base import FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES, ConnectionForecast
 from lanecast_predictor.board import Board
-from lanecast_predictor.figures import CERTAIN, Figures
-from lanecast_predictor.passengers import Revision
+from lanecast_predictor.publishing.passengers import Revision
+from lanecast_predictor.publishing.statements import CERTAIN, Figures
 
 _KEPT_AFTER_DEPARTURE: Final = timedelta(hours=6)
 _NOBODY: Final = (0,) * len(HOLD_MINUTES)

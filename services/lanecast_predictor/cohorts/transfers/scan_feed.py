@@ -3,8 +3,8 @@
 from typing import Final
 
 from lanecast.flow.coverage import Coverage
-from lanecast_predictor.flights import Flights
-from lanecast_predictor.scans import ScanLog
+from lanecast_predictor.board.scans import ScanLog
+from lanecast_predictor.cohorts.transfers.inbound import Inbound
 
 _LOOK_BACK_MINUTES: Final = 180
 _ENOUGH_DUE: Final = 30
@@ -16,7 +16,7 @@ _ENOUGH_SETTLED: Final = 100
 _LEAST_SHARE_OF_SETTLED: Final = 0.8
 
 
-def sees_too_few(flights: Flights, scans: ScanLog, coverage: Coverage, *, now_minutes: float) -> bool | None:
+def sees_too_few(flights: Inbound, scans: ScanLog, coverage: Coverage, *, now_minutes: float) -> bool | None:
     """None while too few people have been due at the desk to tell."""
     if _misses_many_of_the_settled(flights, scans, coverage, now_minutes):
         return True
@@ -24,13 +24,13 @@ def sees_too_few(flights: Flights, scans: ScanLog, coverage: Coverage, *, now_mi
 
 
 def _misses_most_of_those_due(
-    flights: Flights, scans: ScanLog, coverage: Coverage, now_minutes: float
+    flights: Inbound, scans: ScanLog, coverage: Coverage, now_minutes: float
 ) -> bool | None:
     """Quick to tell, but rough, as it leans on the model's times."""
     start, due = max(coverage.gaps[0].end_minutes, now_minutes - _LOOK_BACK_MINUTES), 0
-    for key, flight in flights.scored.items():
+    for key, flight in flights.feeders.items():
         recent = start - _LOOK_BACK_MINUTES < flight.best_minutes < now_minutes
-        if recent and flight.screened and flights.may_be_down(key, now_minutes):
+        if recent and flights.is_scanned(key) and flights.may_be_down(key, now_minutes):
             for party, law in zip(flight.arrival.parties, flight.party_distributions, strict=True):
                 usual = flight.best_minutes + law.mean_minutes
                 due += len(party.passenger_ids) * (start < usual < now_minutes - law.sd_minutes)
@@ -38,16 +38,16 @@ def _misses_most_of_those_due(
 
 
 def _misses_many_of_the_settled(
-    flights: Flights, scans: ScanLog, coverage: Coverage, now_minutes: float
+    flights: Inbound, scans: ScanLog, coverage: Coverage, now_minutes: float
 ) -> bool:
     """Judged on flights that landed long ago, and that the feed watched throughout."""
     latest = now_minutes - _SETTLED_MINUTES
     settled = {
         key: len(flight.passenger_ids)
-        for key, flight in flights.scored.items()
+        for key, flight in flights.feeders.items()
         if latest - _LOOK_BACK_MINUTES < flight.best_minutes < latest
         and flight.arrival.landed
-        and flight.screened
+        and flights.is_scanned(key)
         and flight.passenger_ids
         and coverage.covers(flight.best_minutes, flight.best_minutes + _SETTLED_MINUTES)
     }

@@ -2,40 +2,23 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from math import ceil
-from typing import Final, Literal
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import floor_time, to_minutes
+from lanecast.aviation.clock import to_minutes
 from lanecast.flow.bands import extremes_of, stretch_at, stretched
 from lanecast.flow.batch import count_quantiles, sum_windows
-from lanecast.flow.flight import STEP_MINUTES
+from lanecast.flow.counting import STEP_MINUTES
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import FlowForecast, FlowWindow, ObservedWindow
 from lanecast.records.paths import Paths
 from lanecast.settings import AirportSettings
 from lanecast_predictor.hub import Hub
-from lanecast_predictor.simulation import Simulation
-
-Passengers = Literal["all", "domestic"]
+from lanecast_predictor.simulation.simulation import FlowAhead
 
 _RECENT_MINUTES: Final = 60
-
-
-@dataclass(frozen=True, slots=True)
-class FlowAhead:
-    """One kind of passenger, from the start of the window that holds the tick."""
-
-    start: datetime
-    to_come: NDArray[np.int32]
-    """Steps by draws."""
-    observed: NDArray[np.int32]
-    imputed: NDArray[np.float64]
-    """The mean of the people in each step whom no PTM lists."""
-    lead_minutes: NDArray[np.float64]
-    """From the tick to the end of each window."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,63 +33,29 @@ class WindowFigures:
 
 
 class FlowForecaster:
-    """A forecast depends on the hub alone, never on which earlier ticks were forecast."""
-
     def __init__(self, airport: AirportSettings) -> None:
         self._airport = airport
         self._window = timedelta(minutes=airport.window_minutes)
         self._steps_per_window = airport.window_minutes // STEP_MINUTES
-        most_windows = ceil(airport.horizon_minutes / airport.window_minutes) + 1
-        self._simulation = Simulation(
-            steps=most_windows * self._steps_per_window, draws=airport.forecast.draws
-        )
 
-    def ahead(self, hub: Hub) -> dict[Passengers, FlowAhead]:
-        """For each kind of passenger that some checkpoint takes, before calibration."""
-        airport = self._airport
-        start = floor_time(hub.now, airport.window_minutes * 60)
-        first_step = round(to_minutes(start) / STEP_MINUTES)
-        elapsed_minutes = (hub.now - start).total_seconds() / 60
-        windows = ceil((elapsed_minutes + airport.horizon_minutes) / airport.window_minutes)
-        steps = windows * self._steps_per_window
-        self._simulation.update(hub, first_step)
-
-        def of_kind(domestic_only: bool) -> FlowAhead:
-            imputed = self._simulation.unlisted_totals.counts(domestic_only=domestic_only)[:steps, 0]
-            to_come = self._simulation.everyone.counts(domestic_only=domestic_only)[:steps]
-            observed = np.array(hub.scans.observed(first_step, steps, domestic_only=domestic_only), np.int32)
-            if hub.partial_scans:
-                # The simulation then counts everyone, scanned or not.
-                to_come = np.maximum(to_come - observed[:, None], 0)
-            return FlowAhead(
-                start,
-                to_come,
-                observed,
-                imputed / airport.forecast.draws,
-                np.arange(1.0, windows + 1) * airport.window_minutes - elapsed_minutes,
-            )
-
-        kinds = dict.fromkeys(checkpoint.passengers for checkpoint in airport.checkpoints.values())
-        return {kind: of_kind(kind == "domestic") for kind in kinds}
-
-    def figures(self, hub: Hub, kind: Passengers, flow: FlowAhead) -> WindowFigures:
+    def figures(self, hub: Hub, name: str, flow: FlowAhead) -> WindowFigures:
         observed = flow.observed.reshape(-1, self._steps_per_window).sum(axis=1)
         counts = sum_windows(flow.to_come, self._steps_per_window)
         counts += observed[:, None]
         mean, extremes = counts.mean(axis=1), extremes_of(counts)
-        quantiles = stretched(count_quantiles(counts), mean, extremes, self._stretch(hub, kind, flow))
+        quantiles = stretched(count_quantiles(counts), mean, extremes, self._stretch(hub, name, flow))
         imputed = flow.imputed.reshape(-1, self._steps_per_window).sum(axis=1)
         return WindowFigures(mean, quantiles, extremes, observed, imputed / mean.clip(1e-9))
 
     def records(self, hub: Hub, *, seq: int, passengers_at_risk: int) -> list[FlowForecast]:
         parts = {
-            kind: {
-                "windows": self._windows(self.figures(hub, kind, flow), flow.start),
-                "recent": self._recent(hub, kind, flow.start),
-                "paths": self._paths(hub, kind, flow),
+            name: {
+                "windows": self._windows(self.figures(hub, name, flow), flow.start),
+                "recent": self._recent(hub, name, flow.start),
+                "paths": self._paths(hub, name, flow),
                 "ptm_coverage": _listed_share(flow),
             }
-            for kind, flow in self.ahead(hub).items()
+            for name, flow in hub.ahead().items()
         }
         common = {
             "airport": self._airport.code,
@@ -117,18 +66,18 @@ class FlowForecaster:
             "scan_feed": hub.scan_feed,
             "feeds_last_heard": hub.last_heard,
             "passengers_at_risk": passengers_at_risk,
-            "unplaced_passengers": sum(hub.flights.unplaced.values()),
+            "unplaced_passengers": sum(hub.transfers.inbound.unplaced.values()),
         }
         return [
             FlowForecast.model_validate(
                 {
                     **common,
-                    **parts[checkpoint.passengers],
+                    **parts[name],
                     "checkpoint": name,
                     "report": hub.reports.get(name),
                 }
             )
-            for name, checkpoint in self._airport.checkpoints.items()
+            for name in parts
         ]
 
     def _windows(self, figures: WindowFigures, start: datetime) -> tuple[FlowWindow, ...]:
@@ -145,19 +94,19 @@ class FlowForecaster:
             for place, (mean, quantiles, observed, imputed_share) in enumerate(rows)
         )
 
-    def _stretch(self, hub: Hub, kind: Passengers, flow: FlowAhead) -> NDArray[np.float64]:
+    def _stretch(self, hub: Hub, name: str, flow: FlowAhead) -> NDArray[np.float64]:
         widths = hub.model.live.band_widths if self._airport.forecast.calibrate else ()
-        return stretch_at(widths, kind, flow.lead_minutes)
+        return stretch_at(widths, name, self._airport.checkpoints[name].passengers, flow.lead_minutes)
 
-    def _paths(self, hub: Hub, kind: Passengers, flow: FlowAhead) -> Paths:
+    def _paths(self, hub: Hub, name: str, flow: FlowAhead) -> Paths:
         counts = flow.to_come[:, : self._airport.forecast.published_paths]
-        stretch = self._stretch(hub, kind, flow).repeat(self._steps_per_window)
+        stretch = self._stretch(hub, name, flow).repeat(self._steps_per_window)
         if (stretch != 1).any():
             counts = stretched(counts, flow.to_come.mean(axis=1), extremes_of(flow.to_come), stretch)
         return Paths.pack(counts.T + flow.observed, start=flow.start, step_minutes=STEP_MINUTES)
 
-    def _recent(self, hub: Hub, kind: Passengers, end: datetime) -> tuple[ObservedWindow, ...]:
-        coverage, length = hub.coverage(), self._airport.window_minutes
+    def _recent(self, hub: Hub, name: str, end: datetime) -> tuple[ObservedWindow, ...]:
+        coverage, length = hub.transfers.trusted_coverage(), self._airport.window_minutes
         if coverage is None:
             return ()
         recent = []
@@ -165,7 +114,7 @@ class FlowForecaster:
             start = end - back * self._window
             minutes = to_minutes(start)
             first_step = round(minutes / STEP_MINUTES)
-            steps = hub.scans.observed(first_step, self._steps_per_window, domestic_only=kind == "domestic")
+            steps = hub.simulation.observed(name, first_step, self._steps_per_window).tolist()
             complete = coverage.covers(minutes, minutes + length)
             recent.append(ObservedWindow(start=start, observed=sum(steps), complete=complete))
         return tuple(recent)

@@ -12,7 +12,9 @@ from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.records.base import Cabin, FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board import Party
-from lanecast_predictor.hub import Hub
+from lanecast_predictor.board.scans import ScanLog
+from lanecast_predictor.cohorts.transfers.people import ListedPeople
+from lanecast_predictor.cohorts.transfers.source import Transfers
 
 # Chances are kept as whole parts of this, so that sums over passengers can be undone exactly.
 CERTAIN: Final = 10_000
@@ -74,17 +76,17 @@ def _observed(
     return quantiles, tuple(CERTAIN * (overrun > hold) for hold in HOLD_MINUTES)
 
 
-def figures_of(hub: Hub, key: str) -> dict[str, Figures]:
+def figures_of(transfers: Transfers, scans: ScanLog, key: str) -> dict[str, Figures]:
     """By passenger id. It is empty for an arrival that is not coming, or has no known time."""
-    flight = hub.flights.scored.get(key)
+    flight = transfers.inbound.feeders.get(key)
     if flight is None or not flight.passenger_ids:
         return {}
-    scanned, late_minutes = hub.scans.sightings(key).listed, hub.airport.forecast.late_minutes
+    scanned, late_minutes = scans.summary(key).listed, flight.airport.forecast.late_minutes
     parties, inbound = flight.arrival.parties, flight.arrival.facts
     waiting = [
         place for place, party in enumerate(parties) if any(one not in scanned for one in party.passenger_ids)
     ]
-    forecasts = dict(zip(waiting, _forecasts(hub, key, waiting), strict=True))
+    forecasts = dict(zip(waiting, _forecasts(transfers.listed(key), waiting), strict=True))
     figures = {}
     for place, party in enumerate(parties):
         onward, scheduled = party.onward, _onward_time(party)
@@ -101,7 +103,7 @@ def figures_of(hub: Hub, key: str) -> dict[str, Figures]:
             flight.chocks,
             quantiles,
             None if scheduled is None else late,
-            hub.model.id,
+            flight.model.id,
         )
         hashes = party.name_hashes or ()
         for number, passenger_id in enumerate(party.passenger_ids):
@@ -112,12 +114,12 @@ def figures_of(hub: Hub, key: str) -> dict[str, Figures]:
     return figures
 
 
-def _forecasts(hub: Hub, key: str, places: list[int]) -> list[tuple[tuple[datetime, ...], tuple[int, ...]]]:
+def _forecasts(people: ListedPeople, places: list[int]) -> list[tuple[tuple[datetime, ...], tuple[int, ...]]]:
     """Quantiles and chances of being late, for the parties at these places."""
     if not places:
         return []
-    flight = hub.flights.scored[key]
-    times = _desk_times(hub, key, places)
+    flight = people.feeder
+    times = _desk_times(people, places)
     rows = flight.party_rows[places].tolist()
     quantiles = {
         row: tuple(map(from_minutes, minutes))
@@ -129,13 +131,13 @@ def _forecasts(hub: Hub, key: str, places: list[int]) -> list[tuple[tuple[dateti
     return [(quantiles[row], tuple(chances)) for row, chances in zip(rows, late, strict=True)]
 
 
-def _desk_times(hub: Hub, key: str, places: list[int]) -> DeskTimes:
-    flight, landing, coverage = hub.flights.scored[key], hub.flights.landings[key], hub.coverage()
-    latest = flight.best_minutes + hub.airport.forecast.late_minutes
+def _desk_times(people: ListedPeople, places: list[int]) -> DeskTimes:
+    flight, landing = people.feeder, people.landing
+    latest = flight.best_minutes + flight.airport.forecast.late_minutes
     onward_times = (_onward_time(flight.arrival.parties[place]) for place in places)
     slack = [_NO_DEADLINE_MINUTES if time is None else to_minutes(time) - latest for time in onward_times]
     question = flight.travellers.distributions, flight.party_rows[places], np.array(slack)[:, None] + _HOLDS
-    if coverage is not None and hub.watched(key, coverage) and (evidence := hub.evidence(key, coverage)):
+    if evidence := people.evidence():
         return not_yet_scanned(*question, evidence)
     if landing.error_quantiles is None:
         return certain_landing(*question)

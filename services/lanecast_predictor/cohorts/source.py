@@ -1,0 +1,37 @@
+"""What each kind of people offers to the steps that follow. A new kind is one more `Source`."""
+
+from collections.abc import Hashable, Mapping
+from typing import Protocol
+
+from lanecast.flow.flight import Drawn
+from lanecast.layout.trips import Trip
+from lanecast.records.base import JourneyKind
+from lanecast_predictor.board.scans import Sighting
+
+Mix = tuple[tuple[Trip, float], ...]
+"""The trips that a person may be on, with the chance of each."""
+
+
+class Cohort(Protocol):
+    """People who are drawn together. Equal cohorts give equal draws, so only a changed one is redrawn."""
+
+    @property
+    def groups(self) -> tuple[Mix, ...]:
+        """The trips of each group that `Drawn.groups` numbers."""
+
+    @property
+    def guessed(self) -> bool:
+        """Whether it stands in for a list that has yet to come."""
+
+    def draw(self, draws: int) -> Drawn | None: ...
+
+
+class Source(Protocol):
+    @property
+    def journey(self) -> JourneyKind: ...
+
+    def cohorts(self, start_minutes: float, end_minutes: float) -> Mapping[Hashable, Cohort]:
+        """The people who may come between these times, and who have not been seen."""
+
+    def seen_in(self, step: int) -> tuple[Sighting, ...]:
+        """The people who were seen in one step of time."""

@@ -1,0 +1,1 @@
+"""Transfer passengers: those whom PTMs list, a guess at the rest, and what scans show of both."""

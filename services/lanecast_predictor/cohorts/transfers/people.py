@@ -1,0 +1,114 @@
+"""A feeder's two cohorts: the people whom a PTM lists, and a guess at those whom none lists yet."""
+
+from dataclasses import dataclass
+from typing import Final, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.flow import draws as seeded
+from lanecast.flow.coverage import Coverage
+from lanecast.flow.evidence import FlightEvidence
+from lanecast.flow.flight import Drawn, draw_flight
+from lanecast.flow.imputed import draw_unlisted
+from lanecast.flow.landing import Landing
+from lanecast_predictor.board.scans import FlightScans
+from lanecast_predictor.cohorts.source import Mix
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
+
+# Without some no-shows, one missing person would be taken as proof that the whole flight is slow.
+_USUAL_NO_SHOW_SHARE: Final = 0.02
+_LEAST_NO_SHOW_SHARE: Final = 0.002
+
+
+class Watch(NamedTuple):
+    """What the scan feed has to say of a flight, if only that nobody has come yet."""
+
+    coverage: Coverage
+    scans: FlightScans
+    counted_from_minutes: float = 0
+    """Those whom a gap in the feed hid are counted if they came after this."""
+
+
+@dataclass(frozen=True, slots=True)
+class _OnFeeder:
+    feeder: Feeder
+    landing: Landing
+    watch: Watch | None
+
+    @property
+    def no_show_share(self) -> float:
+        """The share left out of forecasts. Until it is learnt, everyone listed is expected."""
+        return (
+            (self.feeder.model.live.no_show_share or 0.0) if self.feeder.airport.forecast.use_scans else 0.0
+        )
+
+    def chocks_errors(self, draws: int) -> NDArray[np.float64]:
+        """One error for each path, shared by everyone on the flight."""
+        if self.landing.error_quantiles is None:
+            return np.zeros(draws)
+        ranks = seeded.shuffled_ranks(f"{self.feeder.arrival.key}/chocks", draws)
+        return self.landing.errors(seeded.normal_scores(draws))[ranks]
+
+
+class ListedPeople(_OnFeeder):
+    guessed = False
+
+    @property
+    def groups(self) -> tuple[Mix, ...]:
+        return self.feeder.groups
+
+    def evidence(self) -> FlightEvidence | None:
+        """None if the flight is not watched, or if all its listed passengers have come."""
+        feeder, watch = self.feeder, self.watch
+        if watch is None or len(watch.scans.listed) == len(feeder.passenger_ids):
+            return None
+        learnt = feeder.model.live.no_show_share
+        return FlightEvidence(
+            feeder.travellers,
+            feeder.scenarios(self.landing),
+            np.array([watch.scans.listed.get(one, np.nan) for one in feeder.passenger_ids]),
+            watch.coverage,
+            best_minutes=feeder.best_minutes,
+            no_show_share=_USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
+        )
+
+    def draw(self, draws: int) -> Drawn | None:
+        feeder, key = self.feeder, self.feeder.arrival.key
+        if self.watch is None:
+            return draw_flight(
+                key,
+                feeder.travellers,
+                feeder.model.copula,
+                chocks_minutes=feeder.best_minutes,
+                draws=draws,
+                chocks_errors=self.chocks_errors(draws),
+                no_show_share=self.no_show_share,
+            )
+        if (evidence := self.evidence()) is None:
+            return None
+        return evidence.draw(key, draws=draws, counted_from_minutes=self.watch.counted_from_minutes)
+
+
+class UnlistedPeople(_OnFeeder):
+    guessed = True
+
+    @property
+    def groups(self) -> tuple[Mix, ...]:
+        return self.feeder.unlisted_groups
+
+    def draw(self, draws: int) -> Drawn | None:
+        feeder, watch = self.feeder, self.watch
+        if feeder.unlisted is None:
+            return None
+        return draw_unlisted(
+            feeder.arrival.key,
+            feeder.unlisted,
+            feeder.model.copula,
+            chocks_minutes=feeder.best_minutes,
+            draws=draws,
+            chocks_errors=self.chocks_errors(draws),
+            no_show_share=self.no_show_share,
+            scanned=watch.scans.unlisted if watch else 0,
+            seen_until_minutes=watch.coverage.seen_until_minutes if watch else None,
+        )

@@ -1,0 +1,1 @@
+"""Step 3. Which checkpoints a cohort passes, in which shares and order. It knows no time and no model."""
