@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import Any, Final
 
+from lanecast.aviation.services import carries_nobody
 from lanecast.records.base import Direction
 from lanecast.records.events import FlightUpdate, MessageEvent
 from lanecast_ingest.aidx_counts import read_counts
@@ -95,7 +96,8 @@ def _read_leg(leg: Element, sent_at: datetime | None, context: Context) -> list[
         "origin_date": origin_date,
         "origin_date_basis": origin_date and "utc",
         "codeshares": _codeshares(data, flight, context),
-        **context.aircraft(aircraft.text_of("AircraftType") if aircraft else None),
+        "service_type": context.service_type(data.text_of("ServiceType")),
+        **context.aircraft(_aircraft_type(aircraft, context) if aircraft else None),
         **read_counts(data),
     }
     events: list[MessageEvent] = []
@@ -109,6 +111,7 @@ def _read_leg(leg: Element, sent_at: datetime | None, context: Context) -> list[
                 direction=direction,
                 other_airport=other,
                 terminal=read_terminal(_resource(data, direction, "AircraftTerminal"), "AircraftTerminal"),
+                gate=context.gate(_resource(data, direction, "PassengerGate")),
                 stand_type=context.stand_type(hub, _resource(data, direction, "AircraftParkingPosition")),
                 **common,
                 **_status_and_times(data, direction, times, context),
@@ -128,6 +131,14 @@ def _flight(parent: Element, context: Context) -> str:
     airline, number = _required(parent, "Airline"), _required(parent, "FlightNumber")
     suffix = parent.text_of("OperationalSuffix") or ""
     return context.tables.flight(f"{airline} {number}{suffix}", parent.name, line=parent.line)
+
+
+def _aircraft_type(aircraft: Element, context: Context) -> str | None:
+    """The subtype, if it is one that is known, tells a freighter from the airliner of its family."""
+    subtype = (aircraft.text_of("AircraftSubType") or "").upper()
+    if subtype in context.tables.aircraft or carries_nobody(None, subtype):
+        return subtype
+    return aircraft.text_of("AircraftType")
 
 
 def _origin_date(identifier: Element) -> date | None:

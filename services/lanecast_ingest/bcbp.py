@@ -74,6 +74,22 @@ def scan_fields(legs: list[Leg], hub: str, scanned_at: datetime, context: Contex
     }
 
 
+def arrival_fields(
+    legs: list[Leg], hub: str, scanned_at: datetime, context: Context
+) -> dict[str, Any] | None:
+    """The same for a passenger whose trip ends at `hub`. None if no leg lands there."""
+    landing = (leg for leg in legs if leg.destination == hub)
+    leg = min(landing, key=lambda one: abs(one.day - scanned_at.date()), default=None)
+    if leg is None:
+        return None
+    return {
+        "outbound_flight": "",
+        "inbound_flight": leg.flight,
+        "cabin": leg.compartment and context.tables.cabin(leg.flight, leg.compartment),
+        "scan_id": leg.sequence and context.tables.keyed_hash(f"{leg.flight} {leg.day} {leg.sequence}"),
+    }
+
+
 def read_bare_barcode(text: str, context: Context) -> list[MessageEvent]:
     """A barcode sent alone was scanned when it was received, at the hub that it leaves from."""
     now = context.received_at

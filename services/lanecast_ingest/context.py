@@ -13,7 +13,8 @@ from zoneinfo import ZoneInfo
 
 from lanecast.aviation.airports import iata_code, place_of
 from lanecast.aviation.flight_numbers import normalise_flight, parse_flight_number
-from lanecast.aviation.terminals import normalise_stand, normalise_terminal
+from lanecast.aviation.services import carries_nobody
+from lanecast.aviation.terminals import normalise_gate, normalise_stand, normalise_terminal
 from lanecast.records.base import Cabin, StandType
 from lanecast.settings import AirportSettings
 from lanecast.settings.feeds import IngestSettings
@@ -23,11 +24,22 @@ from lanecast_ingest.refusals import RefusalError
 ANY_HUB: Final = "any"
 
 SkipReason = Literal["other_type", "other_airport", "other_checkpoint", "nothing_used"]
-Ignored = Literal["unknown_field", "unknown_status", "unknown_aircraft", "unknown_stand", "sent_time"]
+Ignored = Literal[
+    "unknown_field",
+    "unknown_status",
+    "unknown_aircraft",
+    "unknown_service",
+    "unknown_stand",
+    "unknown_gate",
+    "sent_time",
+]
 
 _IATA_AIRPORT = re.compile("[A-Z]{3}")
 _ICAO_AIRPORT = re.compile("[A-Z][A-Z0-9]{3}")
 _TERMINAL = re.compile("[A-Z0-9]{1,16}")
+_GATE = re.compile("[A-Z0-9/]{1,16}")
+_AIRCRAFT_TYPE = re.compile("[A-Z0-9]{3,4}")
+_SERVICE_TYPE = re.compile("[A-Z]")
 _NOT_IN_NAME = re.compile("[^A-Z0-9/]")
 _REMEMBERED_FLIGHTS: Final = 50_000
 
@@ -119,11 +131,28 @@ class Context:
         """The fields of a flight update that follow from an aircraft type."""
         if code is None:
             return {}
-        kind = self.tables.aircraft.get(code.strip().upper())
-        if kind is None:
+        code = code.strip().upper()
+        if (kind := self.tables.aircraft.get(code)) is not None:
+            return {"aircraft_type": code, "body": kind.body, "usual_capacity": kind.seats}
+        if not carries_nobody(None, code):
             self.ignore("unknown_aircraft")
-            return {}
-        return {"body": kind.body, "usual_capacity": kind.seats}
+        return {"aircraft_type": code} if _AIRCRAFT_TYPE.fullmatch(code) else {}
+
+    def service_type(self, text: str | None) -> str | None:
+        if text is None:
+            return None
+        if _SERVICE_TYPE.fullmatch(letter := text.strip().upper()):
+            return letter
+        self.ignore("unknown_service")
+        return None
+
+    def gate(self, text: str | None) -> str | None:
+        """An odd gate is left out, as it is no reason to lose the times beside it."""
+        gate = None if text is None else normalise_gate(text)
+        if gate is None or _GATE.fullmatch(gate):
+            return gate
+        self.ignore("unknown_gate")
+        return None
 
     def stand_type(self, hub: str, stand: str | None) -> StandType | None:
         stands = self.tables.stands.get(hub)

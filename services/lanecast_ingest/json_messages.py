@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from lanecast.records.base import FlightStatus
 from lanecast.records.events import CheckpointReport, FlightUpdate, MessageEvent, ModelChange, Scan
-from lanecast_ingest.bcbp import read_legs, scan_fields
+from lanecast_ingest.bcbp import arrival_fields, read_legs, scan_fields
 from lanecast_ingest.context import Context, read_airport, read_terminal
 from lanecast_ingest.dates import read_iso_time
 from lanecast_ingest.json_fields import Fields, read_object
@@ -19,6 +19,7 @@ _DIRECTIONS: Final = {"arrival": "arrival", "departure": "departure"}
 _STAND_TYPES: Final = {"pier": "pier", "remote": "remote"}
 _BODIES: Final = {"narrow": "narrow", "wide": "wide"}
 _CABINS: Final = {"economy": "economy", "premium": "premium", "business": "premium", "first": "premium"}
+_JOURNEYS: Final = {"transfer": "transfer", "departing": "departing", "arriving": "arriving"}
 _TIMES: Final = ("estimated_chocks", "actual_chocks", "estimated_runway", "actual_runway")
 _COUNTS: Final = ("capacity", "pax_total", "pax_transfer")
 
@@ -55,6 +56,8 @@ def _flight(fields: Fields, stamp: dict[str, Any], context: Context) -> FlightUp
         "other_airport": other_airport and read_airport(other_airport, "other_airport"),
         "status": _status(fields.text("status")),
         "terminal": read_terminal(fields.text("terminal"), "terminal"),
+        "gate": context.gate(fields.text("gate")),
+        "service_type": _service_type(fields.text("service_type")),
         "stand_type": fields.choice("stand_type", _STAND_TYPES)
         or context.stand_type(stamp["airport"], fields.text("stand")),
         **context.aircraft(fields.text("aircraft_type")),
@@ -78,7 +81,13 @@ def _status(text: str | None) -> FlightStatus | None:
     return STATUSES[status_word(text)]
 
 
-def _scan(fields: Fields, stamp: dict[str, Any], context: Context) -> Scan:
+def _service_type(text: str | None) -> str | None:
+    if text is not None and not (len(text := text.strip().upper()) == 1 and "A" <= text <= "Z"):
+        raise RefusalError("malformed", "service_type: it must be one letter, such as J, F or P")
+    return text
+
+
+def _scan(fields: Fields, stamp: dict[str, Any], context: Context) -> Scan | None:
     time = read_iso_time(fields.required("time"), "time")
     facts: dict[str, Any] = {}
     for name in ("outbound_flight", "inbound_flight"):
@@ -89,32 +98,56 @@ def _scan(fields: Fields, stamp: dict[str, Any], context: Context) -> Scan:
     if (scan_id := fields.text("id")) is not None:
         # Some scanners make their ids from the booking reference.
         facts["scan_id"] = context.tables.keyed_hash(f"id {scan_id}")
+    hub, journey, place = stamp["airport"], fields.choice("journey", _JOURNEYS), fields.text("checkpoint")
     if (barcode := fields.text("barcode")) is not None:
-        on_pass = scan_fields(read_legs(barcode, time, context), stamp["airport"], time, context)
+        legs = read_legs(barcode, time, context)
+        on_pass = None if journey == "arriving" else scan_fields(legs, hub, time, context)
+        if on_pass is None and (journey == "arriving" or (place and not journey)):
+            on_pass = arrival_fields(legs, hub, time, context)
         if on_pass is None and "outbound_flight" not in facts:
-            raise RefusalError("malformed", f"barcode: none of its legs leaves from {stamp['airport']}")
+            way = "lands at" if journey == "arriving" else "leaves from"
+            raise RefusalError("malformed", f"barcode: none of its legs {way} {hub}")
         facts = {**(on_pass or {}), **facts}
-    if "outbound_flight" not in facts:
-        raise RefusalError("incomplete", "outbound_flight: a scan needs this field or a barcode")
-    return Scan(**stamp, time=time, **facts)
+    if "outbound_flight" not in facts and journey is None and place is None:
+        cause = "outbound_flight: a scan needs this field, a barcode, a checkpoint or a journey"
+        raise RefusalError("incomplete", cause)
+    checkpoint = place and _checkpoint_name(place, hub, context)
+    if place and checkpoint is None:
+        return None
+    return Scan(
+        **stamp, time=time, checkpoint=checkpoint, journey=journey, **{"outbound_flight": "", **facts}
+    )
 
 
 def _checkpoint(fields: Fields, stamp: dict[str, Any], context: Context) -> CheckpointReport | None:
-    name = fields.required("checkpoint").strip()
-    time = read_iso_time(fields.required("time"), "time")
-    open_lanes, queue_length = fields.count("open_lanes"), fields.count("queue_length")
-    if context.tables.hubs is not None:
-        known = context.tables.hubs[stamp["airport"]].checkpoints
-        alike = [one for one in known if one.casefold() == name.casefold()]
-        if not alike:
-            context.skip("other_checkpoint")
-            return None
-        name = name if name in alike else alike[0]
-    elif not name.isprintable():
-        raise RefusalError("malformed", "checkpoint: it must be printable text")
-    return CheckpointReport(
-        **stamp, checkpoint=name, time=time, open_lanes=open_lanes, queue_length=queue_length
+    place = fields.required("checkpoint")
+    time, since = read_iso_time(fields.required("time"), "time"), fields.time("since")
+    figures: dict[str, Any] = {
+        name: fields.count(name) for name in ("open_lanes", "queue_length", "passengers")
+    }
+    if (since is None) != (figures["passengers"] is None):
+        missing = "since" if since is None else "passengers"
+        raise RefusalError("incomplete", f"{missing}: a count needs since, time and passengers")
+    name = _checkpoint_name(place, stamp["airport"], context)
+    return (
+        None
+        if name is None
+        else CheckpointReport(**stamp, checkpoint=name, time=time, since=since, **figures)
     )
+
+
+def _checkpoint_name(text: str, hub: str, context: Context) -> str | None:
+    """The name as the settings spell it, or None if they have no such checkpoint."""
+    name = text.strip()
+    if context.tables.hubs is None:
+        if not name.isprintable():
+            raise RefusalError("malformed", "checkpoint: it must be printable text")
+        return name
+    known = context.tables.hubs[hub].checkpoints
+    found = name if name in known else next((one for one in known if one.casefold() == name.casefold()), None)
+    if found is None:
+        context.skip("other_checkpoint")
+    return found
 
 
 def _model(fields: Fields, stamp: dict[str, Any], _: Context) -> ModelChange:
@@ -134,12 +167,12 @@ _READERS: Final[dict[str, tuple[_Reader, dict[str, None]]]] = {
         _flight,
         _names(
             "direction flight scheduled other_airport status terminal stand stand_type aircraft_type body "
-            "codeshares",
+            "codeshares gate service_type",
             *_TIMES,
             *_COUNTS,
         ),
     ),
-    "scan": (_scan, _names("time outbound_flight inbound_flight cabin id barcode")),
-    "checkpoint": (_checkpoint, _names("checkpoint time open_lanes queue_length")),
+    "scan": (_scan, _names("time outbound_flight inbound_flight cabin id barcode checkpoint journey")),
+    "checkpoint": (_checkpoint, _names("checkpoint time open_lanes queue_length since passengers")),
     "model": (_model, _names("document")),
 }

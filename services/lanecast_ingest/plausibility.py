@@ -17,12 +17,16 @@ _MAX_SCHEDULE_AHEAD: Final = 400 * DAY
 _MAX_DELAY: Final = 10 * DAY
 _MAX_EARLY: Final = timedelta(hours=18)
 _MAX_PTM_DISTANCE: Final = 10 * DAY
+_SHORTEST_COUNT: Final = timedelta(minutes=1)
+_LONGEST_COUNT: Final = timedelta(hours=1)
 _ACTUAL: Final = ("actual_chocks", "actual_runway")
 _TIMES: Final = ("estimated_chocks", "estimated_runway", *_ACTUAL)
 
 
 def check_plausible(event: MessageEvent, context: Context) -> None:
     receipt = context.received_at if context.receipt_known else None
+    if isinstance(event, CheckpointReport) and event.since is not None:
+        _check_span(event.since, event.time)
     if isinstance(event, FlightUpdate):
         _check_flight(event, receipt)
         for name in ("capacity", "pax_total", "pax_transfer"):
@@ -48,6 +52,12 @@ def believable_sent_time(sent_at: datetime, context: Context, *, max_age: timede
         return sent_at
     context.ignore("sent_time")
     return None
+
+
+def _check_span(since: datetime, until: datetime) -> None:
+    if not _SHORTEST_COUNT <= until - since <= _LONGEST_COUNT:
+        cause = f"since ({iso(since)}) must be from a minute to an hour before time ({iso(until)})"
+        raise RefusalError("implausible_time", cause)
 
 
 def _check_flight(update: FlightUpdate, receipt: datetime | None) -> None:

@@ -47,6 +47,7 @@ def test_a_leg_in_any_wrapping(text):
         "body": "narrow",
         "capacity": 180,
         "usual_capacity": 170,
+        "aircraft_type": "320",
         "pax_total": 122,
         "pax_transfer": 30,
         "codeshares": ("YY9101",),

@@ -3,7 +3,7 @@ import pytest
 from tests.lanecast_ingest.messages import ASM, at, facts, one, read, refusal
 
 LEAVING = {"direction": "departure", "other_airport": "BBB", "scheduled": at("14:30"), "rescheduled": True}
-A320 = {"body": "narrow", "capacity": 162, "usual_capacity": 170}
+A320 = {"service_type": "J", "aircraft_type": "320", "body": "narrow", "capacity": 162, "usual_capacity": 170}
 ANYWHERE = {"only_if_known": True}
 
 

@@ -27,6 +27,7 @@ def test_a_flight_message_keeps_zero_and_leaves_out_the_unknown():
         "stand_type": "pier",
         "body": "wide",
         "usual_capacity": 350,
+        "aircraft_type": "77W",
         "pax_transfer": 0,
     }
 

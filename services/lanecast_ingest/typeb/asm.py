@@ -30,7 +30,7 @@ _FLIGHT = re.compile(rf"{FLIGHT_PATTERN}/{DATE_PATTERN}(?: |$)")
 _ROUTE = re.compile(r"([A-Z]{3}(?:/[A-Z]{3})+)(?: |$)")
 _NUMBERED_ITEMS = re.compile(r"(?:[0-9]{1,3}/.*)?")
 _EQUIPMENT = re.compile(
-    r"(?:[A-Z]{3}(?:/[A-Z]{3})+ )?[A-Z] (?P<type>[A-Z0-9]{3,4})(?: (?P<classes>[A-Z0-9]*)"
+    r"(?:[A-Z]{3}(?:/[A-Z]{3})+ )?(?P<service>[A-Z]) (?P<type>[A-Z0-9]{3,4})(?: (?P<classes>[A-Z0-9]*)"
     r"(?: ?\.(?P<configuration>[A-Z0-9]*))?(?:[ ./].*)?)?"
 )
 _SEGMENT_NOTE = re.compile(r"[A-Z]{6} [0-9]{1,3}(?:/.*)?")
@@ -142,7 +142,11 @@ def _read_line(change: _Change, line: Line, context: Context) -> None:
             change.flights.append(_read_flight(line, context))
     elif equipment := _EQUIPMENT.fullmatch(text):
         layout = equipment["configuration"] or equipment["classes"] or ""
-        change.aircraft = {**context.aircraft(equipment["type"]), "capacity": seats(layout, context)}
+        change.aircraft = {
+            "service_type": equipment["service"],
+            **context.aircraft(equipment["type"]),
+            "capacity": seats(layout, context),
+        }
     elif _LOOKS_LIKE_DATA.match(text) and not _SEGMENT_NOTE.fullmatch(text):
         raise RefusalError(
             "malformed",

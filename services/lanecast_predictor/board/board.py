@@ -45,6 +45,7 @@ class Board:
         self._now: datetime | None = None
         self._shown: dict[str, Manifest] = {}
         self._feeding = Index()
+        self._changed_departures: set[str] = set()
         self._alarms = ageing.Alarms()
 
     def apply(self, event: FlightUpdate | TransferList) -> list[str]:
@@ -101,7 +102,15 @@ class Board:
 
     def departure(self, key: str) -> Departure | None:
         flight = self._departures.flights.get(key)
-        return Departure(key, flight.facts, flight.status) if flight and flight.is_real else None
+        return flight.as_departure() if flight and flight.is_real else None
+
+    def departure_keys(self) -> list[str]:
+        return sorted(key for key, flight in self._departures.flights.items() if flight.is_real)
+
+    def take_changed_departures(self) -> list[str]:
+        """The keys of the departures that have changed or gone since the last call."""
+        keys, self._changed_departures = self._changed_departures, set()
+        return sorted(keys)
 
     def find_arrival(self, flight: str, near: datetime) -> str | None:
         """The arrival with this operating or codeshare number that someone seen at `near` came on."""
@@ -181,13 +190,14 @@ class Board:
         return going | coming.keys() | lost
 
     def _rebook(self, revision: Revision) -> set[str]:
-        """The same for a change to departures. Most are estimates, which no arrival's view holds."""
+        """The same for a change to departures."""
         before, after = (
-            {(each.numbers, each.key, each.facts, each.status, each.due) for each in flights if each.is_real}
+            {(each.numbers, each.as_departure(), each.due) for each in flights if each.is_real}
             for flights in (revision.removed, revision.added)
         )
-        changed = set()
-        for number in {number for numbers, *_ in before ^ after for number in numbers}:
+        changed, news = set(), before ^ after
+        self._changed_departures.update(departure.key for _, departure, _ in news)
+        for number in {number for numbers, *_ in news for number in numbers}:
             for key in self._feeding[number]:
                 self._shown[key].departure_changed(number)
                 changed.add(key)

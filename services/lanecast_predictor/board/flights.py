@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from lanecast.aviation.services import carries_nobody, is_surface
 from lanecast.records.base import FlightStatus
 from lanecast.records.events import FlightUpdate
 from lanecast.records.journeys import ChocksSource, FlightFacts
@@ -20,7 +21,7 @@ from lanecast_predictor.board.threads import (
     best_time,
     by_stamp,
 )
-from lanecast_predictor.board.views import PtmState
+from lanecast_predictor.board.views import Departure, PtmState
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -41,6 +42,9 @@ class Flight:
     """Goes into passenger ids when an earlier flight of the day has the same PTM header."""
     emptied: Stamp | None
     """When the flight was last said to have become empty of transfers."""
+
+    def as_departure(self) -> Departure:
+        return Departure(self.key, self.facts, self.status, self.chocks, self.landed)
 
     @property
     def is_real(self) -> bool:
@@ -72,6 +76,14 @@ def flight_of(key: str, id_mark: str, match: Match, taxi: timedelta) -> Flight:
     # A movement's other airport can be where the flight was diverted to, so the schedule's comes first.
     other_airport = match.other_airport or known.get("other_airport")
     legs = legs_of(parts, other_airport)
+    kind = known.get("service_type"), known.get("aircraft_type")
+    if is_surface(*kind):
+        legs = ()
+    no_seats = known.get("capacity", known.get("usual_capacity")) == 0
+    if is_surface(*kind) or (
+        (no_seats or carries_nobody(*kind)) and not (legs or any(map(known.get, COUNTS)))
+    ):
+        known.update(pax_total=0, pax_transfer=0)
     facts = FlightFacts(
         flight=match.renamed_to or match.flight,
         scheduled=known["scheduled"],
@@ -83,6 +95,8 @@ def flight_of(key: str, id_mark: str, match: Match, taxi: timedelta) -> Flight:
         capacity=known.get("capacity", known.get("usual_capacity")),
         pax_total=known.get("pax_total"),
         pax_transfer=known.get("pax_transfer"),
+        gate=known.get("gate"),
+        aircraft_type=known.get("aircraft_type"),
     )
     if _estimate_overtaken(known, updates):
         del known["estimated_chocks"]

@@ -9,7 +9,7 @@ from typing import Final
 from lanecast.records.events import TransferLine
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
-from lanecast_predictor.board.views import Departure, Party
+from lanecast_predictor.board.views import Party
 
 _LONGEST_UNDATED_WAIT_HOURS: Final = 24
 _LONGEST_DATED_WAIT_HOURS: Final = 14 * 24
@@ -79,7 +79,7 @@ class Manifest:
             cabin=line.cabin,
             outbound_flight=found.facts.flight if found else line.outbound_flight,
             destination=line.destination,
-            onward=Departure(found.key, found.facts, found.status) if found else None,
+            onward=found.as_departure() if found else None,
             name_hashes=line.name_hashes[: len(ids)] if line.name_hashes else None,
         )
         return party

@@ -19,7 +19,7 @@ _FACTS: Final = (
     *TIMES,
     *COUNTS,
     *("other_airport", "status", "times_withdrawn", "terminal", "stand_type", "body"),
-    *("capacity", "usual_capacity", "codeshares", "renamed_to"),
+    *("capacity", "usual_capacity", "codeshares", "renamed_to", "gate", "service_type", "aircraft_type"),
 )
 # These feeds state how things stand, so a return to an earlier wording is news and not a duplicate.
 _STATEFUL: Final = frozenset({"json", "aidx", "asm"})

@@ -15,6 +15,10 @@ class Departure:
     key: str
     facts: FlightFacts
     status: FlightStatus
+    expected: datetime | None = None
+    """The best known off-block time."""
+    left: bool = False
+    """It is reported off its stand, or airborne."""
 
 
 @dataclass(frozen=True, slots=True)

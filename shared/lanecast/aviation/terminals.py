@@ -1,4 +1,4 @@
-"""One spelling for each terminal and stand, so that feeds, histories and settings agree."""
+"""One spelling for each terminal, gate and stand, so that feeds, histories and settings agree."""
 
 import re
 
@@ -11,6 +11,12 @@ _NOT_KNOWN = frozenset({"", "?", "N/A", "NULL", "NONE", "TBA", "TBC", "TBD", "UN
 def normalise_terminal(text: str) -> str | None:
     """`T1`, `Terminal 1` and `01` all give `1`. None if the text says that the terminal is not known."""
     name = normalise_stand(_TERMINAL_WORD.sub("", " ".join(text.upper().split())))
+    return None if name in _NOT_KNOWN else name
+
+
+def normalise_gate(text: str) -> str | None:
+    """`Gate b-07` gives `B7`. None if the text says that the gate is not known."""
+    name = normalise_stand(text.strip().upper().removeprefix("GATE"))
     return None if name in _NOT_KNOWN else name
 
 

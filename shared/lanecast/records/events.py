@@ -100,11 +100,13 @@ class TransferList(MessageEvent):
 
 
 class Scan(MessageEvent):
-    """A boarding pass scanned at the transfer desk."""
+    """A boarding pass scanned at the transfer desk or at a checkpoint."""
 
     kind: Literal["scan"] = Field(default="scan", description="Tells the kinds of event apart.")
     time: Time = Field(description="When the pass was scanned.")
-    outbound_flight: str = Field(description="The onward flight, by operating or codeshare number.")
+    outbound_flight: str = Field(
+        description="The onward flight, by operating or codeshare number. Empty if none is known."
+    )
     outbound_date: date | None = Field(default=None, description="Its local date, if a barcode gave it.")
     destination: str | None = Field(default=None, description="Where it goes, if a barcode gave that.")
     inbound_flight: str | None = Field(default=None, description="The flight that the passenger came on.")

@@ -230,7 +230,13 @@ def test_news_of_a_departure_names_the_arrivals_that_feed_it():
     before = only(board)
     assert board.apply(outbound("ZZ202", "14 12:00", codeshares=("XX9",))) == [before.key]
     assert (only(board).parties[0].outbound_flight, ids(only(board))) == ("ZZ202", ids(before))
-    assert board.apply(outbound("ZZ202", "14 12:00", "14 09:00", estimated_chocks="14 12:10")) == []
+    assert board.apply(outbound("ZZ202", "14 12:00", "14 09:00", estimated_chocks="14 12:10")) == [before.key]
+    assert (only(board).parties[0].onward.expected, only(board).parties[0].onward.left) == (
+        at("14 12:10"),
+        False,
+    )
+    assert board.take_changed_departures() == board.departure_keys() == ["ZZ202/2031-03-14T12:00:00Z"]
+    assert board.take_changed_departures() == []
     assert board.apply(dated("asm", "ZZ202", 14, "14 09:30", direction=None, status="cancelled")) == [
         before.key
     ]
