@@ -10,7 +10,7 @@ demo: $(INSTALLED)
 	$(BIN)/lanecast demo
 
 test: $(INSTALLED_DEV)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 lint: $(INSTALLED_DEV)
 	$(BIN)/ruff check .
@@ -24,6 +24,7 @@ bench: $(INSTALLED_BENCH)
 
 chaos: $(INSTALLED_DEV)
 	$(BIN)/python -m tests.chaos
+	$(BIN)/pytest -m slow
 
 # Schemas, the AsyncAPI document, dashboards and the reference tables in docs/.
 generate: $(INSTALLED_DEV)

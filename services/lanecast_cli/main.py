@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 from lanecast.errors import LanecastError, UsageError
+from lanecast_cli.help import Command, Group
+from lanecast_cli.options.groups import spread_groups
 
 COMMANDS: dict[str, dict[str, str]] = {
     "Forecast in one process": {
@@ -66,23 +68,34 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Forecast transfer passenger flow and checkpoint lanes at hub airports."""
+    """Forecast transfer passenger flow and checkpoint lanes at hub airports.
+
+    Example: lanecast demo
+    """
+
+
+def _with_subcommands(declared: typer.Typer) -> typer.Typer:
+    app = typer.Typer(cls=Group, help=declared.info.help, no_args_is_help=True)
+    for command in declared.registered_commands:
+        assert command.callback is not None
+        app.command(command.name, cls=Command)(spread_groups(command.callback))
+    return app
 
 
 def build_app(wanted: str | None) -> typer.Typer:
     """The command line, with `wanted` loaded and the other commands only listed."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
     for panel, commands in COMMANDS.items():
         for name, summary in commands.items():
             if name != wanted:
-                app.command(name, help=summary, rich_help_panel=panel)(lambda: None)
+                app.command(name, cls=Command, help=summary, rich_help_panel=panel)(lambda: None)
                 continue
             module = import_module(f"lanecast_cli.commands.{_PACKAGES[panel]}.{name.replace('-', '_')}")
             if hasattr(module, "app"):
-                app.add_typer(module.app, name=name)
+                app.add_typer(_with_subcommands(module.app), name=name)
             else:
-                app.command(name)(module.command)
+                app.command(name, cls=Command)(spread_groups(module.command))
     return app
 
 

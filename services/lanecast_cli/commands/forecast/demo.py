@@ -48,7 +48,10 @@ def command(
     ] = None,
     http_port: Annotated[int, typer.Option(min=0, max=65535, help="For the page. 0 picks a free one.")] = 0,
 ) -> None:
-    """Play a simulated day through the whole pipeline, then set the forecasts against what happened."""
+    """Play a simulated day through the whole pipeline, then set the forecasts against what happened.
+
+    Example: lanecast demo --design satellite --seconds 300
+    """
     console = Console()
     if seconds is None:
         seconds = _SECONDS_ON_A_TERMINAL if console.is_interactive else 0

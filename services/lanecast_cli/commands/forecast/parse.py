@@ -49,6 +49,8 @@ def command(
     """Print a JSON line for each event, skipped message and refusal.
 
     Without --config, every airport counts as a hub.
+
+    Example: lanecast parse arrival.txt --received-at 2031-03-14T12:00:00Z
     """
     if config is None:
         tables = Tables(IngestSettings(), None)

@@ -27,7 +27,10 @@ def command(
     until: options.Until = None,
     timezone: Timezone = None,
 ) -> None:
-    """Run the pipeline over recordings. Writes each topic as JSON Lines, and the latest forecasts as CSV."""
+    """Run the pipeline over recordings. Writes each topic as JSON Lines, and the latest forecasts as CSV.
+
+    Example: lanecast run sim/recording.jsonl.gz --config sim/settings.toml --out out
+    """
     pipeline = wiring.pipeline(load_settings(config), model)
     messages = messages_until(read_recordings(recordings, timezone=timezone), until)
     reports = Reports()

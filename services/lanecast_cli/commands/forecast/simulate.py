@@ -32,7 +32,10 @@ def command(
     table_format: Annotated[Literal["csv", "parquet"], typer.Option("--format", help="For tables.")] = "csv",
     exports: Annotated[bool, typer.Option(help="Also write the history as flights, bags and scans.")] = False,
 ) -> None:
-    """Write settings, a history, a recording and its true outcomes for a made-up hub."""
+    """Write settings, a history, a recording and its true outcomes for a made-up hub.
+
+    Example: lanecast simulate --out sim
+    """
     hubs = [simulator.Hub(code.upper(), design, seed, scale) for code in airport or ["XXH"]]
     settings, first_day = simulator.settings_toml(hubs), start.date()
     if exports and not history_days:

@@ -12,7 +12,10 @@ def command(
     port: BrokerPort = DEFAULT_PORT,
     data_dir: DataDir = DEFAULT_DATA_DIR,
 ) -> None:
-    """Run Apache Kafka on loopback until stopped. It needs Java 17, and Maven the first time."""
+    """Run Apache Kafka on loopback until stopped. It needs Java 17, and Maven the first time.
+
+    Example: lanecast broker --port 9092 --data-dir .lanecast
+    """
     exit_on_signals()
     with Broker(port, data_dir) as broker:
         print(f"Kafka is ready at {broker.bootstrap}. Its log is {broker.log_file}.", file=sys.stderr)

@@ -25,7 +25,10 @@ def command(
     scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Play the simulated hub XXH into the raw topic until stopped. The services need --clock messages."""
+    """Play the simulated hub XXH into the raw topic until stopped. The services need --clock messages.
+
+    Example: lanecast feed --config sim/settings.toml --speed 60
+    """
     exit_on_signals()
     check_speed(speed)
     hub, settings = Hub(scale=scale), load_settings(config)

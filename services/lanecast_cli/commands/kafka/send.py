@@ -25,7 +25,10 @@ def command(
     timezone: Timezone = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Write recordings to the raw topic. Ingest keeps their recorded times under --clock messages."""
+    """Write recordings to the raw topic. Ingest keeps their recorded times under --clock messages.
+
+    Example: lanecast send sim/recording.jsonl.gz --config sim/settings.toml --speed 60
+    """
     check_speed(speed)
     cluster = connect(bootstrap, kafka_settings(config))
 

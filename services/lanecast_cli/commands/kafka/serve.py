@@ -60,7 +60,10 @@ def command(
     ] = LogLevel.INFO,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Run one service on Kafka, with /metrics, /healthz and /readyz. It waits for broker and topics."""
+    """Run one service on Kafka, with /metrics, /healthz and /readyz. It waits for broker and topics.
+
+    Example: lanecast serve predictor --config sim/settings.toml --clock messages
+    """
     accept_signals()
     settings = load_settings(config)
     cluster = connect(bootstrap, settings.kafka)

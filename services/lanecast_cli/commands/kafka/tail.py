@@ -28,7 +28,10 @@ def command(
     config: OptionalConfig = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Print a topic's records as JSON lines. The raw topic is printed as a recording."""
+    """Print a topic's records as JSON lines. The raw topic is printed as a recording.
+
+    Example: lanecast tail lanes --from-start --config sim/settings.toml
+    """
     if topic not in _TOPICS:
         raise UsageError(f"{topic!r} is not a short topic name. Choose from {', '.join(_TOPICS)}.")
     cluster = connect(bootstrap, kafka_settings(config))

@@ -14,7 +14,10 @@ app = typer.Typer(help="Manage the topics.", no_args_is_help=True)
 
 @app.command()
 def create(config: OptionalConfig = None, bootstrap: Bootstrap = DEFAULT_BOOTSTRAP) -> None:
-    """Create the topics that are missing. Those that exist are checked and left as they are."""
+    """Create the topics that are missing. Those that exist are checked and left as they are.
+
+    Example: lanecast topics create --config sim/settings.toml
+    """
     settings = kafka_settings(config)
     cluster = connect(bootstrap, settings)
     for report in run_on(cluster, lambda: create_topics(cluster, settings)):

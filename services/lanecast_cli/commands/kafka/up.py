@@ -50,7 +50,10 @@ def command(
         int, typer.Option(min=1, max=65532, help="The page's port. The workers take the next three.")
     ] = DEFAULT_HTTP_PORT,
 ) -> None:
-    """Run a broker, the topics and all services until stopped. Without --config it plays a simulated hub."""
+    """Run a broker, the topics and all services until stopped. Without --config it plays a simulated hub.
+
+    Example: lanecast up --speed 60
+    """
     exit_on_signals()
     check_speed(speed)
     own_port = port if bootstrap is None else _vacant_port(bootstrap)

@@ -31,7 +31,10 @@ def command(
     timezone: Timezone = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score flow forecasts as they were issued, by lead time, against the scans and the paper's method."""
+    """Score flow forecasts as they were issued, by lead time, against the scans and the paper's method.
+
+    Example: lanecast backtest sim/recording.jsonl.gz --config sim/settings.toml --model model.json
+    """
     settings = load_settings(config)
     hub = settings.airport(airport)
     serving = wiring.serving_model(model)

@@ -44,7 +44,10 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Score connection times, flow and miss probabilities against baselines on held-out days."""
+    """Score connection times, flow and miss probabilities against baselines on held-out days.
+
+    Example: lanecast evaluate sim/history.csv --config sim/settings.toml --picture fan.png
+    """
     if tune and model is not None:
         raise UsageError("--tune fits a model here, and --model gives one. Choose one of them.")
     settings = load_settings(config)

@@ -50,7 +50,10 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Show a model's segments, a history's stable tree, or why one passenger got their forecast."""
+    """Show a model's segments, a history's stable tree, or why one passenger got their forecast.
+
+    Example: lanecast explain --config sim/settings.toml --model model.json
+    """
     check_picture(picture)
     if (passenger is None) != (not recording) or (passenger is None and until is not None):
         raise UsageError("--passenger and --recording go together, and --until needs both.")

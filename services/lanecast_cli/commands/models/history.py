@@ -78,7 +78,10 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Build a history from the airport's exports or from recorded events, and report what did not join."""
+    """Build a history from the airport's exports or from recorded events, and report what did not join.
+
+    Example: lanecast history --recording sim/recording.jsonl.gz --config sim/settings.toml --out day.parquet
+    """
     tables = [files_in(paths or [], SUFFIXES) for paths in (flights, bags, scans)]
     if [any(tables), bool(events), bool(recording), from_topic].count(True) != 1 or any(tables) != all(
         tables

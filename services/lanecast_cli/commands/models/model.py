@@ -38,7 +38,10 @@ Reason = Annotated[str, typer.Option(help="Why, for the log.")]
 def list_models(
     config: Config, models: Models = DEFAULT_MODELS, airport: Airport = None, as_json: Json = False
 ) -> None:
-    """Show the log of promotions, rejections and rollbacks, and which model it leaves serving."""
+    """Show the log of promotions, rejections and rollbacks, and which model it leaves serving.
+
+    Example: lanecast model list --config sim/settings.toml
+    """
     folder = ModelFolder(models, load_settings(config).airport(airport).code)
     decisions, lineage = folder.decisions(), folder.lineage()
     serving, previous = [*reversed(lineage), None, None][:2]
@@ -69,7 +72,10 @@ def switch(
     airport: Airport = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Make running predictors serve a model, with no trial and no restart."""
+    """Make running predictors serve a model, with no trial and no restart.
+
+    Example: lanecast model switch model.json --config sim/settings.toml
+    """
     settings = load_settings(config)
     folder = ModelFolder(models, settings.airport(airport).code)
     model = _find(target, folder)
@@ -97,7 +103,10 @@ def rollback(
     airport: Airport = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Go back to the model that served before this one. Repeat it to go further back."""
+    """Go back to the model that served before this one. Repeat it to go further back.
+
+    Example: lanecast model rollback --config sim/settings.toml
+    """
     settings = load_settings(config)
     folder = ModelFolder(models, settings.airport(airport).code)
     with folder.locked():

@@ -69,7 +69,10 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Train on a rolling window, and promote the model if it is no worse on the latest days."""
+    """Train on a rolling window, and promote the model if it is no worse on the latest days.
+
+    Example: lanecast retrain sim/history.csv --config sim/settings.toml --models lanecast-models
+    """
     if isnan(tolerance):
         raise UsageError("--tolerance must be a number from 0 to 1.")
     settings = load_settings(config)

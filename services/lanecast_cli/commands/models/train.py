@@ -56,7 +56,10 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Fit a model to a history: the tree and its leaves, the copula, transfer counts and the challenger."""
+    """Fit a model to a history: the tree and its leaves, the copula, transfer counts and the challenger.
+
+    Example: lanecast train sim/history.csv --config sim/settings.toml --out model.json
+    """
     settings = load_settings(config)
     hub = choose_hub(histories, settings, airport, encoding)
     check_recordings(recording)

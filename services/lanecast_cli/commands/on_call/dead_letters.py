@@ -41,7 +41,10 @@ def list_letters(
     config: OptionalConfig = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """List the refused messages with their reasons. No message text is shown."""
+    """List the refused messages with their reasons. No message text is shown.
+
+    Example: lanecast dead-letters list --since 2025-06-02T06:00:00Z
+    """
     cluster = connect(bootstrap, kafka_settings(config))
     letters = _chosen(cluster, [], reason, since)
     shown = letters[-limit:]
@@ -68,7 +71,10 @@ def show(
     config: OptionalConfig = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Show one refused message, with line numbers. Names are masked unless asked for."""
+    """Show one refused message, with line numbers. Names are masked unless asked for.
+
+    Example: lanecast dead-letters show ID --save message.txt
+    """
     cluster = connect(bootstrap, kafka_settings(config))
     (letter,) = _chosen(cluster, [letter_id], None, None)
     body = b64decode(letter.original_base64)
@@ -101,7 +107,10 @@ def redrive_letters(
     config: OptionalConfig = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Write refused messages to the raw topic again, once their cause is mended."""
+    """Write refused messages to the raw topic again, once their cause is mended.
+
+    Example: lanecast dead-letters redrive --reason over_limit --dry-run
+    """
     if not (ids or reason or since or everything):
         raise UsageError("Say which to redrive: give IDs, --reason, --since or --all.")
     if file is not None and len(ids or ()) != 1:

@@ -45,7 +45,11 @@ def command(
     ] = False,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Recompute a span from the events topic into files, and compare it with what was published."""
+    """Recompute a span from the events topic into files, and compare it with what was published.
+
+    Example: lanecast replay --config sim/settings.toml --from 2025-06-02T06:00:00Z --to 2025-06-02T08:00:00Z
+        --out replayed
+    """
     if last < first:
         raise UsageError(f"--to ({iso(last)}) is before --from ({iso(first)}).")
     settings = load_settings(config)

@@ -47,7 +47,10 @@ def command(
     model: options.ModelFile = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Put a stopped service back to an hourly checkpoint, from which it works through its input again."""
+    """Put a stopped service back to an hourly checkpoint, from which it works through its input again.
+
+    Example: lanecast rewind predictor --config sim/settings.toml --to 2025-06-02T06:00:00Z --yes
+    """
     if yes and dry_run:
         raise UsageError("Give --yes or --dry-run, not both.")
     settings = load_settings(config)

@@ -15,7 +15,10 @@ from lanecast_pipeline.installation.status import AirportStatus, read_status
 def command(
     config: options.Config, as_json: options.Json = False, bootstrap: Bootstrap = DEFAULT_BOOTSTRAP
 ) -> None:
-    """Show each service's workers and lag, the age of each feed and output, and the model in use."""
+    """Show each service's workers and lag, the age of each feed and output, and the model in use.
+
+    Example: lanecast status --config sim/settings.toml
+    """
     settings = load_settings(config)
     cluster = connect(bootstrap, settings.kafka)
     status = run_on(cluster, lambda: read_status(cluster, settings.airports))

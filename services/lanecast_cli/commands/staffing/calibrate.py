@@ -58,7 +58,11 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Learn service rates from queue scans, and show predicted against observed service levels."""
+    """Learn service rates from queue scans, and show predicted against observed service levels.
+
+    Example: lanecast calibrate scans.csv --open-lanes open_lanes.csv --timezone Europe/London --out
+        calibration.json
+    """
     options = TableOptions(
         timezone=timezone,
         day_first=day_first,

@@ -41,7 +41,10 @@ def command(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Size one checkpoint under M/M/c. With no target given, 95% wait at most 5 minutes."""
+    """Size one checkpoint under M/M/c. With no target given, 95% wait at most 5 minutes.
+
+    Example: lanecast lanes --arrivals-per-minute 19.2 --service-per-minute 2
+    """
     target = ServiceTarget(
         mean_wait_minutes=target_mean_wait_minutes,
         mean_queue_per_lane=target_queue_per_lane,

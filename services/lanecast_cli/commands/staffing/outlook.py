@@ -62,7 +62,11 @@ def command(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Forecast hourly demand for the days and weeks ahead, with lanes and a roster if settings are given."""
+    """Forecast hourly demand for the days and weeks ahead, with lanes and a roster if settings are given.
+
+    Example: lanecast outlook counts.csv --time-column Date --count-column Passengers --from 2024-10-01 --to
+        2024-12-31 --timezone America/New_York --out outlook.csv
+    """
     if last < first:
         raise UsageError(f"--to is {last}, which is before --from, {first}.")
     if [counts is not None, bool(events), bool(recording), from_topic].count(True) != 1:

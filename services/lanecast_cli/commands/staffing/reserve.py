@@ -48,6 +48,9 @@ def command(
     """Judge a staffing, find the smallest change that meets the targets, and test it against other inputs.
 
     With no target given, 95% wait at most 5 minutes.
+
+    Example: lanecast reserve --gaps 0:0.1,1:0.15,2:0.1,3:0.35,4:0.25,5:0.05 --services
+        1:0.25,2:0.2,3:0.4,4:0.15 --people 150 --target-mean-wait-minutes 2
     """
     options = TableOptions(decimal=decimal, encoding=encoding)
     tables = load_durations(gaps, "--gaps", options), load_durations(services, "--services", options)

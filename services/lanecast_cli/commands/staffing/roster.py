@@ -66,6 +66,8 @@ def command(
     """Fit hourly cost curves to passport-control records, and find the roster of least cost.
 
     An hour's cost is its mean wait in minutes plus its booths.
+
+    Example: lanecast roster JFK-2018.csv --terminal "Terminal 4" --cost mmc --budget 15000
     """
     require("--service-per-hour", service_per_hour, above=0)
     require("--booth-hour-cost", booth_hour_cost, above=0)

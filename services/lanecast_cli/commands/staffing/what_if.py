@@ -44,7 +44,10 @@ def command(
     airport: options.Airport = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show the waits that other lanes, more passengers or slower service would give, beside the plan's."""
+    """Show the waits that other lanes, more passengers or slower service would give, beside the plan's.
+
+    Example: lanecast what-if out --config sim/settings.toml --at 2025-06-02T07:00:00Z --passenger-factor 1.2
+    """
     scenario = Scenario(
         lanes=_counts(lanes),
         add_lanes=add_lanes,
