@@ -26,7 +26,7 @@ from lanecast.runtime.kafka.client.reading import extents, follow, read
 from lanecast.runtime.kafka.client.topics import INPUT_OF
 from lanecast.runtime.kafka.local_broker.broker import Broker
 from lanecast.runtime.kafka.snapshots.archive import list_archive, load_archived
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub, recording, settings_toml
 from tests.support.kafka import Site, wait_for
@@ -137,7 +137,7 @@ def one_hub(site, hours):
 
 
 async def busiest_hour(site):
-    """The predictor's checkpoint before the hour with most events, and those events."""
+    """The predictor's snapshot before the hour with most events, and those events."""
     partition = partition_of(HUB.code, PARTITIONS)
     hours = pairwise(await list_archive(site.cluster, "predictor", partition))
     before, after = max(hours, key=lambda pair: pair[1].rank.offset - pair[0].rank.offset)
@@ -149,15 +149,15 @@ async def busiest_hour(site):
 class Copies:
     """Many hubs, each a copy of the one at its busiest hour, behind predictors alone."""
 
-    def __init__(self, site, checkpoint, events, hubs):
+    def __init__(self, site, snapshot, events, hubs):
         self.site = site
         self.codes = ["Q" + "".join(pair) for pair in product(ascii_uppercase, repeat=2)][:hubs]
         self.events = [(datetime.fromisoformat(json.loads(event)["as_of"]), event) for event in events]
-        self.now = checkpoint.stream_time
+        self.now = snapshot.stream_time
         airports = "".join(settings_toml(HUB).replace(HUB.code, code) for code in self.codes)
         site.configure(airports, partitions=PARTITIONS)
         site.create_topics()
-        asyncio.run(self._seed(checkpoint))
+        asyncio.run(self._seed(snapshot))
 
     def play(self, workers, minutes, *, real_time=False):
         """Wall seconds and the workers' CPU seconds for the next `minutes` of events."""
@@ -166,13 +166,13 @@ class Copies:
         wait_until_applied(self.site, "predictor", workers)
         return time.monotonic() - began, cpu_seconds(workers) - cpu
 
-    async def _seed(self, checkpoint):
+    async def _seed(self, snapshot):
         async with publishing(self.site.cluster) as publisher:
             for partition in range(PARTITIONS):
                 codes = [code for code in self.codes if partition_of(code, PARTITIONS) == partition]
-                snapshots = {code: renamed(checkpoint.snapshots[HUB.code], code) for code in codes}
-                store = StateStore(self.site.cluster, "predictor", partition)
-                await store.replace(publisher, replace(checkpoint, offset=0, snapshots=snapshots))
+                snapshots = {code: renamed(snapshot.stages[HUB.code], code) for code in codes}
+                store = SnapshotStore(self.site.cluster, "predictor", partition)
+                await store.replace(publisher, replace(snapshot, offset=0, stages=snapshots))
 
     async def _publish(self, span, real_time):
         began = time.monotonic()
@@ -190,12 +190,12 @@ def renamed(document, code):
     return document.replace(HUB.code.encode(), code.encode())
 
 
-def many_hubs(broker, folder, checkpoint, events, hubs, minutes):
+def many_hubs(broker, folder, snapshot, events, hubs, minutes):
     rows, in_real_time = [], ""
     for count in (1, 2):
         (folder / str(count)).mkdir()
         with closing(Site(broker.bootstrap, folder / str(count))) as site:
-            copies = Copies(site, checkpoint, events, hubs)
+            copies = Copies(site, snapshot, events, hubs)
             workers = [start(site, "predictor") for _ in range(count)]
             for worker in workers:
                 wait_for(
@@ -231,9 +231,9 @@ def main():
     with tempfile.TemporaryDirectory() as name, Broker(free_port(), Path(name, "broker")) as broker:
         with closing(Site(broker.bootstrap, Path(name))) as site:
             one_hub(site, options.hours)
-            checkpoint, events = asyncio.run(busiest_hour(site))
+            snapshot, events = asyncio.run(busiest_hour(site))
         if options.hubs:
-            many_hubs(broker, Path(name), checkpoint, events, options.hubs, options.minutes)
+            many_hubs(broker, Path(name), snapshot, events, options.hubs, options.minutes)
 
 
 if __name__ == "__main__":

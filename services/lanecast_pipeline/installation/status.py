@@ -22,7 +22,7 @@ _OUTPUTS: Final = (topics.EVENTS, topics.PASSENGERS, topics.CONNECTIONS, topics.
 class ServiceStatus(BaseModel):
     workers: int
     lag_records: int
-    """Input past the last saved checkpoint."""
+    """Input past the last saved snapshot."""
 
 
 class OutputStatus(BaseModel):

@@ -33,7 +33,7 @@ def command(
         typer.Option(
             parser=options.parse_time,
             metavar="TIME",
-            help="Redo all from this time on. Without it, go to the last checkpoint that can be read.",
+            help="Redo all from this time on. Without it, go to the last snapshot that can be read.",
         ),
     ] = None,
     fresh: Annotated[
@@ -47,7 +47,7 @@ def command(
     model: options.ModelFile = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
 ) -> None:
-    """Put a stopped service back to an hourly checkpoint, from which it works through its input again.
+    """Put a stopped service back to an hourly snapshot, from which it works through its input again.
 
     Example: lanecast rewind predictor --config sim/settings.toml --to 2025-06-02T06:00:00Z --yes
     """
@@ -85,7 +85,7 @@ def _show(service: str, moves: Sequence[Move]) -> None:
     print_table(["partition", "offset now", "offset after", "records to apply", "state as of", "hubs"], rows)
     for move in moves:
         for cause in move.passed_over:
-            print(f"Partition {move.partition} passes over the checkpoint of {cause}.")
+            print(f"Partition {move.partition} passes over the snapshot of {cause}.")
     if any(move.forgets for move in moves):
         print(f"warning: {_FORGOTTEN[service]}")
     elif service == "ingest":

@@ -27,7 +27,7 @@ def command(
         return
     rows = [(name, one.workers, one.lag_records) for name, one in status.services.items()]
     print_table(["service", "workers", "lag"], rows)
-    print(f"Lag is input not yet in a checkpoint. Workers save every {settings.kafka.snapshot_seconds:g} s.")
+    print(f"Lag is input not yet in a snapshot. Workers save every {settings.kafka.snapshot_seconds:g} s.")
     for code, airport in status.airports.items():
         _print_airport(code, airport)
     print(f"\n{status.dead_letters:,} records in dead-letters.")

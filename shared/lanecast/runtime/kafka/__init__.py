@@ -1,1 +1,4 @@
-"""Everything that talks to Kafka: the clients, the workers and a broker for one machine."""
+"""Everything that talks to Kafka. Each room imports only those before it.
+
+client -> snapshots, service, local_broker -> workers -> on_call
+"""

@@ -13,15 +13,15 @@ from aiokafka.structs import TopicPartition
 from lanecast.aviation.clock import from_minutes
 from lanecast.runtime.kafka.client.publishing import publishing
 from lanecast.runtime.kafka.snapshots.archive import archived_before
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from tests.lanecast.runtime.kafka import toy
 from tests.support.kafka import wait_for
 
 pytestmark = pytest.mark.kafka
 
-# No checkpoint falls due by the wall clock, so which records repeat does not depend on the machine's speed.
+# No snapshot falls due by the wall clock, so which records repeat does not depend on the machine's speed.
 QUICK = {"partitions": 1, "session_timeout_seconds": 3, "snapshot_seconds": 3600}
 
 
@@ -47,13 +47,13 @@ def totals(site, count):
 
 
 def stored(site):
-    return asyncio.run(StateStore(site.cluster, "sizing", 0).load())
+    return asyncio.run(SnapshotStore(site.cluster, "sizing", 0).load())
 
 
-def replace_state(site, checkpoint):
+def replace_state(site, snapshot):
     async def write():
         async with publishing(site.cluster) as publisher:
-            await StateStore(site.cluster, "sizing", 0).replace(publisher, checkpoint)
+            await SnapshotStore(site.cluster, "sizing", 0).replace(publisher, snapshot)
 
     asyncio.run(write())
 
@@ -149,11 +149,11 @@ def test_frozen_worker_wakes_and_its_stale_state_does_not_win(site):
     assert zombie.end(signal.SIGCONT) == 0
     assert any(entry.value for entry in site.entries("sizing-state")[writes:])
     assert stored(site).offset == 4
-    assert toy.State.model_validate_json(stored(site).snapshots["LHR"]).total == 10
+    assert toy.State.model_validate_json(stored(site).stages["LHR"]).total == 10
 
 
 def test_state_of_an_unknown_version_is_refused_and_kept(site):
-    later = Checkpoint(0, 1, {"LHR": b'{"version": 2}'})
+    later = Snapshot(0, 1, {"LHR": b'{"version": 2}'})
     replace_state(site, later)
     worker = serve(site)
     assert worker.child.wait(120) == 1
@@ -189,7 +189,7 @@ def test_input_lost_to_retention_is_reported(site):
             await admin.delete_records({TopicPartition(site.cluster.topic("flow"), 0): RecordsToDelete(2)})
 
     feed(site, 1, 2, 4)
-    replace_state(site, Checkpoint(0, 1))
+    replace_state(site, Snapshot(0, 1))
     asyncio.run(expire())
     worker = serve(site)
     assert totals(site, 1) == [4]

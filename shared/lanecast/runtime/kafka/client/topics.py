@@ -70,7 +70,7 @@ def plan_topics(settings: KafkaSettings) -> dict[str, TopicPlan]:
         plans[topic] = TopicPlan(settings.partitions, outputs)
     for service, source in INPUT_OF.items():
         plans[state_topic(service)] = TopicPlan(plans[source].partitions, _COMPACTED)
-        # An archived checkpoint is of use only while the input that follows it is kept, or can be replayed.
+        # An archived snapshot is of use only while the input that follows it is kept, or can be replayed.
         like = names if source == topics.RAW else events
         kept = {key: like[key] for key in ("cleanup.policy", "retention.ms", "segment.ms")}
         plans[archive_topic(service)] = TopicPlan(plans[source].partitions, kept)

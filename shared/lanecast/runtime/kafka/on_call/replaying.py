@@ -15,7 +15,7 @@ from lanecast.runtime.kafka.client.publishing import partition_of
 from lanecast.runtime.kafka.client.reading import extents, read
 from lanecast.runtime.kafka.client.seeking import read_from, stamp_of
 from lanecast.runtime.kafka.snapshots.archive import archived_before
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
 from lanecast.runtime.local import LocalPipeline
 from lanecast.runtime.stage import Input, Output, Service
 
@@ -53,11 +53,11 @@ class Replay:
 
     async def _restore(self, pipeline: LocalPipeline, number: int, held: range) -> int:
         """Load the state from before the span, and give the offset of the event that comes next."""
-        plan, facts = await self._checkpoints(number, held) if self.use_archive else (None, None)
-        for service, checkpoint in ((self.predictor, facts), (self.sizing, plan)):
-            for airport, snapshot in checkpoint.snapshots.items() if checkpoint else ():
+        plan, facts = await self._snapshots(number, held) if self.use_archive else (None, None)
+        for service, snapshot in ((self.predictor, facts), (self.sizing, plan)):
+            for airport, saved in snapshot.stages.items() if snapshot else ():
                 if airport in self.span.airports:
-                    pipeline.stage(service, airport).restore(snapshot)
+                    pipeline.stage(service, airport).restore(saved)
         if held.start > 0 and facts is None:
             self.warn(
                 f"Partition {number} has no saved state from before {iso(self.span.first)}, and its oldest "
@@ -67,10 +67,10 @@ class Replay:
             self.warn(f"Partition {number} has no saved lane plan from then, so planned_lanes may differ.")
         return held.start if facts is None else facts.offset
 
-    async def _checkpoints(self, number: int, held: range) -> tuple[Checkpoint | None, Checkpoint | None]:
+    async def _snapshots(self, number: int, held: range) -> tuple[Snapshot | None, Snapshot | None]:
         """Sizing's and the predictor's. The predictor's is the earlier, so sizing misses no flow record."""
 
-        async def facts_before(time: datetime) -> Checkpoint | None:
+        async def facts_before(time: datetime) -> Snapshot | None:
             found = await archived_before(self.cluster, self.predictor.name, number, time)
             return found if found is not None and held.start <= found.offset <= held.stop else None
 

@@ -1,4 +1,4 @@
-"""Putting a stopped service back to an earlier checkpoint, or to none."""
+"""Putting a stopped service back to an earlier snapshot, or to none."""
 
 from collections.abc import Collection, Sequence
 from contextlib import aclosing
@@ -14,8 +14,8 @@ from lanecast.runtime.kafka.client.publishing import partition_of, publishing
 from lanecast.runtime.kafka.client.reading import extents
 from lanecast.runtime.kafka.client.seeking import read_from, stamp_of
 from lanecast.runtime.kafka.snapshots.archive import list_archive, load_archived
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from lanecast.runtime.stage import Service
 
@@ -27,15 +27,15 @@ class Move:
     partition: int
     airports: tuple[str, ...]
     saved_offset: int | None
-    target: Checkpoint
+    target: Snapshot
     held: range
     passed_over: tuple[str, ...] = ()
-    """Later checkpoints that this release cannot use, each with its cause."""
+    """Later snapshots that this release cannot use, each with its cause."""
 
     @property
     def forgets(self) -> bool:
-        """Whether input before the target is lost to the service, for want of a checkpoint."""
-        return self.target.offset > 0 and not self.target.snapshots
+        """Whether input before the target is lost to the service, for want of a snapshot."""
+        return self.target.offset > 0 and not self.target.stages
 
 
 async def plan_rewind(
@@ -57,10 +57,10 @@ async def plan_rewind(
         passed_over: list[str] = []
         if fresh:
             offset = await _first_offset(cluster, service.input_topic, number, to, span)
-            target = Checkpoint(offset, len(held))
+            target = Snapshot(offset, len(held))
         else:
             found, passed_over = await _latest_usable(cluster, service, airports, number, to, span)
-            target = found or Checkpoint(span.start, len(held))
+            target = found or Snapshot(span.start, len(held))
         moves.append(Move(number, hubs, saved.get(number), target, span, tuple(passed_over)))
     return moves
 
@@ -73,7 +73,7 @@ async def rewind(cluster: Cluster, service: str, moves: Sequence[Move]) -> None:
         )
     async with publishing(cluster) as publisher:
         for move in moves:
-            await StateStore(cluster, service, move.partition).replace(publisher, move.target)
+            await SnapshotStore(cluster, service, move.partition).replace(publisher, move.target)
     await commit_offsets(cluster, service, {move.partition: move.target.offset for move in moves})
 
 
@@ -84,19 +84,19 @@ async def _latest_usable(
     number: int,
     to: datetime | None,
     held: range,
-) -> tuple[Checkpoint | None, list[str]]:
+) -> tuple[Snapshot | None, list[str]]:
     passed_over = []
     for archived in reversed(await list_archive(cluster, service.name, number)):
         if (to is None or archived.stream_time < to) and held.start <= archived.rank.offset <= held.stop:
             try:
-                checkpoint = await load_archived(cluster, archived)
-                trial = Partition(service, checkpoint)
-                for airport in checkpoint.snapshots.keys() & {"", *airports}:
+                snapshot = await load_archived(cluster, archived)
+                trial = Partition(service, snapshot)
+                for airport in snapshot.stages.keys() & {"", *airports}:
                     trial.stage(airport)
             except StateError as error:
                 passed_over.append(f"{iso(archived.stream_time)}: {str(error).split('. ')[0]}")
             else:
-                return checkpoint, passed_over
+                return snapshot, passed_over
     return None, passed_over
 
 

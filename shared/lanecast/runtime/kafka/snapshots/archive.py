@@ -1,4 +1,4 @@
-"""Earlier checkpoints, one for each hour of stream time, from which a replay or a rewind can start."""
+"""Earlier snapshots, one for each hour of stream time, from which a replay or a rewind can start."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from lanecast.runtime.kafka.client.publishing import Publisher
 from lanecast.runtime.kafka.client.reading import extents, read
 from lanecast.runtime.kafka.client.topics import archive_topic
 from lanecast.runtime.kafka.snapshots.parts import PartKey, Rank, whole_writes
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint, unpack
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, unpack
 
 ARCHIVE_SECONDS: Final = 3600
 _TIME_HEADER: Final = "stream-time"
@@ -20,7 +20,7 @@ _TIME_HEADER: Final = "stream-time"
 
 @dataclass(frozen=True, slots=True)
 class Archived:
-    """One checkpoint in the archive. `rank.offset` is its input offset, and `span` is where its parts lie."""
+    """One snapshot in the archive. `rank.offset` is its input offset, and `span` is where its parts lie."""
 
     service: str
     partition: int
@@ -47,7 +47,7 @@ async def add_to_archive(
 
 
 async def list_archive(cluster: Cluster, service: str, partition: int) -> list[Archived]:
-    """The whole checkpoints of one partition, by input offset."""
+    """The whole snapshots of one partition, by input offset."""
     topic = archive_topic(service)
     offsets: dict[PartKey, int] = {}
     times: dict[Rank, datetime] = {}
@@ -65,16 +65,14 @@ async def list_archive(cluster: Cluster, service: str, partition: int) -> list[A
     return sorted(found, key=lambda archived: (archived.rank.offset, archived.rank.epoch))
 
 
-async def load_archived(cluster: Cluster, archived: Archived) -> Checkpoint:
+async def load_archived(cluster: Cluster, archived: Archived) -> Snapshot:
     entries = read(cluster, archive_topic(archived.service), {archived.partition: archived.span})
     token = f"/{archived.rank.token}/".encode()
     parts = [entry.value or b"" async for entry in entries if token in (entry.key or b"")]
     return unpack(b"".join(parts), service=archived.service)
 
 
-async def archived_before(
-    cluster: Cluster, service: str, partition: int, time: datetime
-) -> Checkpoint | None:
-    """The latest checkpoint after which come all outputs with an `as_of` from `time` on."""
+async def archived_before(cluster: Cluster, service: str, partition: int, time: datetime) -> Snapshot | None:
+    """The latest snapshot after which come all outputs with an `as_of` from `time` on."""
     earlier = [found for found in await list_archive(cluster, service, partition) if found.stream_time < time]
     return await load_archived(cluster, earlier[-1]) if earlier else None

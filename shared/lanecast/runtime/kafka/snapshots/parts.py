@@ -1,4 +1,4 @@
-"""A checkpoint as Kafka records: cut into parts, each under a key of its own.
+"""A snapshot as Kafka records: cut into parts, each under a key of its own.
 
 No write ever replaces another, so compaction cannot let a late, stale write hide a newer one.
 """
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Final, Self
 
 from lanecast.errors import StateError
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint, pack
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, pack
 
 # Half of what a broker takes in one record by default.
 _PART_BYTES: Final = 512 << 10
@@ -49,9 +49,9 @@ class PartKey:
         return f"v1/{self.rank.epoch}/{self.rank.offset}/{self.rank.token}/{self.part}/{self.parts}"
 
 
-async def cut(checkpoint: Checkpoint, epoch: int) -> dict[PartKey, bytes]:
-    packed = await asyncio.to_thread(pack, checkpoint)
-    rank = Rank(epoch, checkpoint.offset, secrets.token_hex(6))
+async def cut(snapshot: Snapshot, epoch: int) -> dict[PartKey, bytes]:
+    packed = await asyncio.to_thread(pack, snapshot)
+    rank = Rank(epoch, snapshot.offset, secrets.token_hex(6))
     starts = range(0, len(packed), _PART_BYTES)
     return {
         PartKey(rank, part, len(starts)): packed[start : start + _PART_BYTES]

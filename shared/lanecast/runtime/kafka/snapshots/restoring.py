@@ -5,8 +5,8 @@ from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.groups import committed_offsets
 from lanecast.runtime.kafka.client.reading import extents
 from lanecast.runtime.kafka.client.topics import archive_topic, partition_counts, state_topic
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.stage import Service
 
 
@@ -26,9 +26,11 @@ async def check_partitions(cluster: Cluster, service: Service) -> None:
             )
 
 
-async def starting_point(cluster: Cluster, service: Service, store: StateStore, partition: int) -> Checkpoint:
+async def starting_point(
+    cluster: Cluster, service: Service, store: SnapshotStore, partition: int
+) -> Snapshot:
     stored = await store.load()
-    # Read after the state, or an earlier owner's last checkpoint could seem to lie beyond the end.
+    # Read after the state, or an earlier owner's last snapshot could seem to lie beyond the end.
     held = await extents(cluster, service.input_topic)
     topic, span = cluster.topic(service.input_topic), held[partition]
     remedy = f"Rebuild it with `lanecast rewind {service.name}`."
@@ -38,7 +40,7 @@ async def starting_point(cluster: Cluster, service: Service, store: StateStore, 
                 f"The {service.name} state of partition {partition} is gone, and {topic} no longer holds all "
                 f"the input that made it. {remedy}"
             )
-        return Checkpoint(span.start, len(held))
+        return Snapshot(span.start, len(held))
     if stored.partitions != len(held):
         raise StateError(
             f"{topic} has {len(held)} partitions and had {stored.partitions} when the {service.name} state "

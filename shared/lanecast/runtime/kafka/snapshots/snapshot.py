@@ -16,15 +16,15 @@ from lanecast.runtime.snapshots import read_snapshot
 
 
 @dataclass(frozen=True, slots=True)
-class Checkpoint:
-    """`snapshots` reflect just the input before `offset`, whose outputs have all been acknowledged."""
+class Snapshot:
+    """`stages` reflect just the input before `offset`, whose outputs have all been acknowledged."""
 
     offset: int
     """The next input record to apply."""
     partitions: int
     """How many partitions the input had. Under another count, airports would belong elsewhere."""
-    snapshots: Mapping[str, bytes] = field(default_factory=dict)
-    """By airport. Ingest has one, under ""."""
+    stages: Mapping[str, bytes] = field(default_factory=dict)
+    """Each stage's own snapshot, by airport. Ingest has one, under ""."""
     stream_time: datetime | None = None
     """No output so far, dead letters aside, has a later `as_of`."""
     recorded_at: datetime | None = None
@@ -40,20 +40,20 @@ class _Header(BaseModel):
     sizes: dict[str, int]
 
 
-def pack(checkpoint: Checkpoint) -> bytes:
-    """Gzip of one line of JSON, then the snapshots end to end."""
+def pack(snapshot: Snapshot) -> bytes:
+    """Gzip of one line of JSON, then the stages end to end."""
     header = _Header(
-        offset=checkpoint.offset,
-        partitions=checkpoint.partitions,
-        stream_time=checkpoint.stream_time,
-        recorded_at=checkpoint.recorded_at,
-        sizes={airport: len(snapshot) for airport, snapshot in checkpoint.snapshots.items()},
+        offset=snapshot.offset,
+        partitions=snapshot.partitions,
+        stream_time=snapshot.stream_time,
+        recorded_at=snapshot.recorded_at,
+        sizes={airport: len(stage) for airport, stage in snapshot.stages.items()},
     )
-    pieces = [json.dumps(header.model_dump(mode="json")).encode(), b"\n", *checkpoint.snapshots.values()]
+    pieces = [json.dumps(header.model_dump(mode="json")).encode(), b"\n", *snapshot.stages.values()]
     return gzip.compress(b"".join(pieces), compresslevel=1, mtime=0)
 
 
-def unpack(packed: bytes, *, service: str) -> Checkpoint:
+def unpack(packed: bytes, *, service: str) -> Snapshot:
     try:
         line, _, rest = gzip.decompress(packed).partition(b"\n")
     except (OSError, EOFError, zlib.error) as error:
@@ -62,8 +62,8 @@ def unpack(packed: bytes, *, service: str) -> Checkpoint:
             f"Rebuild it with `lanecast rewind {service}`."
         ) from error
     header = read_snapshot(line, _Header, service=service)
-    snapshots, start = {}, 0
+    stages, start = {}, 0
     for airport, size in header.sizes.items():
-        snapshots[airport] = rest[start : start + size]
+        stages[airport] = rest[start : start + size]
         start += size
-    return Checkpoint(header.offset, header.partitions, snapshots, header.stream_time, header.recorded_at)
+    return Snapshot(header.offset, header.partitions, stages, header.stream_time, header.recorded_at)

@@ -1,4 +1,4 @@
-"""Where a service keeps the latest checkpoint of one partition: a compacted topic."""
+"""Where a service keeps the latest snapshot of one partition: a compacted topic."""
 
 from contextlib import suppress
 
@@ -9,13 +9,13 @@ from lanecast.runtime.kafka.client.reading import extents, read
 from lanecast.runtime.kafka.client.topics import state_topic
 from lanecast.runtime.kafka.snapshots.archive import add_to_archive
 from lanecast.runtime.kafka.snapshots.parts import PartKey, cut, whole_writes
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint, unpack
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, unpack
 
 
-class StateStore:
-    """The whole checkpoint of highest rank is the state, in whatever order they were written.
+class SnapshotStore:
+    """The whole snapshot of highest rank is the state, in whatever order they were written.
 
-    A writer deletes only what ranks below a checkpoint that it has written in full. So a worker that wakes
+    A writer deletes only what ranks below a snapshot that it has written in full. So a worker that wakes
     after losing its partition can neither outrank nor remove its successor's state.
     """
 
@@ -28,7 +28,7 @@ class StateStore:
         self._partition = partition
         self._keys: set[PartKey] = set()
 
-    async def load(self) -> Checkpoint | None:
+    async def load(self) -> Snapshot | None:
         """None if nothing was ever saved. Raises StateError for state that this release cannot read."""
         records = await self._read()
         parts = {PartKey.parse(key, service=self._service): value for key, value in records.items()}
@@ -41,11 +41,11 @@ class StateStore:
         self.epoch, self.size_bytes = best.epoch, len(packed)
         return unpack(packed, service=self._service)
 
-    async def save(self, publisher: Publisher, checkpoint: Checkpoint, *, archive: bool = False) -> None:
-        """Return once the checkpoint is safe. Call `load` first."""
-        parts = await cut(checkpoint, self.epoch)
+    async def save(self, publisher: Publisher, snapshot: Snapshot, *, archive: bool = False) -> None:
+        """Return once the snapshot is safe. Call `load` first."""
+        parts = await cut(snapshot, self.epoch)
         if archive:
-            await add_to_archive(publisher, self._service, self._partition, parts, checkpoint.stream_time)
+            await add_to_archive(publisher, self._service, self._partition, parts, snapshot.stream_time)
         for key, value in parts.items():
             await publisher.send(self._topic, value, key=str(key), partition=self._partition)
         await publisher.flush()
@@ -56,15 +56,15 @@ class StateStore:
             await publisher.send(self._topic, None, key=str(key), partition=self._partition)
         self._keys = (self._keys - outranked) | set(parts)
 
-    async def replace(self, publisher: Publisher, checkpoint: Checkpoint) -> None:
-        """Make `checkpoint` the state although it is earlier, and delete the rest, readable or not."""
+    async def replace(self, publisher: Publisher, snapshot: Snapshot) -> None:
+        """Make `snapshot` the state although it is earlier, and delete the rest, readable or not."""
         old_keys = list(await self._read())
         for key in old_keys:
             with suppress(StateError):  # A key of another format has no epoch to pass.
                 self.epoch = max(self.epoch, PartKey.parse(key, service=self._service).rank.epoch)
         self.epoch += 1
         self._keys = set()
-        await self.save(publisher, checkpoint)
+        await self.save(publisher, snapshot)
         for key in old_keys:
             await publisher.send(self._topic, None, key=key, partition=self._partition)
         await publisher.flush()
@@ -72,7 +72,7 @@ class StateStore:
     async def _read(self) -> dict[bytes, bytes]:
         records: dict[bytes, bytes] = {}
         done = 0
-        # Until the end stands still: compaction may drop a checkpoint in favour of one written meanwhile.
+        # Until the end stands still: compaction may drop a snapshot in favour of one written meanwhile.
         while (held := (await extents(self._cluster, self._topic))[self._partition]).stop > done:
             span = range(max(held.start, done), held.stop)
             async for entry in read(self._cluster, self._topic, {self._partition: span}):

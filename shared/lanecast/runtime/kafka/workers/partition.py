@@ -7,27 +7,27 @@ from datetime import datetime
 from lanecast.records import topics
 from lanecast.runtime.kafka.client.raw import REDRIVEN_HEADER, recorded_time
 from lanecast.runtime.kafka.client.reading import Entry
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
 from lanecast.runtime.stage import Input, Output, Service, Stage
 
 
 class Partition:
-    """Goes on from a checkpoint. With `recorded_times`, a `received-at` header says when a record came."""
+    """Goes on from a snapshot. With `recorded_times`, a `received-at` header says when a record came."""
 
-    def __init__(self, service: Service, start: Checkpoint, *, recorded_times: bool = False) -> None:
+    def __init__(self, service: Service, start: Snapshot, *, recorded_times: bool = False) -> None:
         self.offset = start.offset
         self.stream_time = start.stream_time
         self._service = service
         self._partitions = start.partitions
         self._recorded_times = recorded_times
         self._recorded_at = start.recorded_at
-        self._dormant = dict(start.snapshots)
+        self._dormant = dict(start.stages)
         self._stages: dict[str, Stage] = {}
         self._counts: Counter[tuple[str, str]] = Counter()
 
     @property
     def dormant(self) -> Collection[str]:
-        """Airports whose snapshots have not been restored yet. Checkpoints carry them on unchanged."""
+        """Airports whose snapshots have not been restored yet. Snapshots carry them on unchanged."""
         return list(self._dormant)
 
     def stage(self, airport: str) -> Stage:
@@ -63,9 +63,9 @@ class Partition:
         counts, self._counts = self._counts, Counter()
         return counts
 
-    def checkpoint(self) -> Checkpoint:
-        snapshots = self._dormant | {airport: stage.snapshot() for airport, stage in self._stages.items()}
-        return Checkpoint(self.offset, self._partitions, snapshots, self.stream_time, self._recorded_at)
+    def snapshot(self) -> Snapshot:
+        stages = self._dormant | {airport: stage.snapshot() for airport, stage in self._stages.items()}
+        return Snapshot(self.offset, self._partitions, stages, self.stream_time, self._recorded_at)
 
     def _received_at(self, entry: Entry) -> datetime:
         redriven = REDRIVEN_HEADER in entry.headers

@@ -1,6 +1,6 @@
 """Applies input to a worker's partitions, and owns the commit order: outputs, then state, then offsets.
 
-A partition's checkpoint alone says which record comes next. The group's offsets only follow it: a record that
+A partition's snapshot alone says which record comes next. The group's offsets only follow it: a record that
 is delivered twice is skipped, and one that is not delivered is fetched.
 """
 
@@ -22,7 +22,7 @@ from lanecast.runtime.kafka.service.health import Health
 from lanecast.runtime.kafka.service.metrics import ServiceMetrics
 from lanecast.runtime.kafka.snapshots.archive import ARCHIVE_SECONDS
 from lanecast.runtime.kafka.snapshots.restoring import starting_point
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from lanecast.runtime.stage import Output, Service
 from lanecast.settings import Settings
@@ -48,7 +48,7 @@ class Job:
 class _Held:
     number: int
     partition: Partition
-    store: StateStore
+    store: SnapshotStore
     saved_offset: int
     saved_at: float = field(default_factory=time.monotonic)
 
@@ -137,7 +137,7 @@ class Runner:
 
     async def _restore(self, number: int) -> None:
         job = self._job
-        store = StateStore(job.cluster, job.service.name, number)
+        store = SnapshotStore(job.cluster, job.service.name, number)
         start = await starting_point(job.cluster, job.service, store, number)
         job.metrics.set_state_bytes(number, store.size_bytes)
         job.health.progress()
@@ -154,7 +154,7 @@ class Runner:
             job.health.progress()
             await asyncio.sleep(0)
         self._held[number] = _Held(number, partition, store, start.offset)
-        self._log.info("restored", partition=number, offset=start.offset, airports=sorted(start.snapshots))
+        self._log.info("restored", partition=number, offset=start.offset, airports=sorted(start.stages))
 
     async def _step(self, held: _Held, entry: Entry) -> bool:
         """Apply one record if it is new. False once the partition is no longer being worked on."""
@@ -209,13 +209,13 @@ class Runner:
         if held.partition.offset == held.saved_offset:
             return
         await self._publisher.flush()
-        checkpoint = held.partition.checkpoint()
-        await held.store.save(self._publisher, checkpoint, archive=archive)
-        await self._commit({held.number: checkpoint.offset})
-        held.saved_offset, held.saved_at = checkpoint.offset, time.monotonic()
+        snapshot = held.partition.snapshot()
+        await held.store.save(self._publisher, snapshot, archive=archive)
+        await self._commit({held.number: snapshot.offset})
+        held.saved_offset, held.saved_at = snapshot.offset, time.monotonic()
         self._job.metrics.set_state_bytes(held.number, held.store.size_bytes)
         self._job.health.progress()
-        self._log.debug("saved", partition=held.number, offset=checkpoint.offset, archived=archive)
+        self._log.debug("saved", partition=held.number, offset=snapshot.offset, archived=archive)
 
 
 def _hour(stream_time: datetime | None) -> datetime | None:

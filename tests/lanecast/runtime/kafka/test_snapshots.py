@@ -1,4 +1,4 @@
-"""Checkpoints: their stored form, and which of several writes counts."""
+"""Snapshots: their stored form, and which of several writes counts."""
 
 import asyncio
 import gzip
@@ -15,8 +15,8 @@ from lanecast.runtime.kafka.client.publishing import publishing
 from lanecast.runtime.kafka.client.reading import Entry, extents
 from lanecast.runtime.kafka.snapshots.parts import cut
 from lanecast.runtime.kafka.snapshots.restoring import check_partitions, starting_point
-from lanecast.runtime.kafka.snapshots.snapshot import Checkpoint, pack, unpack
-from lanecast.runtime.kafka.snapshots.store import StateStore
+from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, pack, unpack
+from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from lanecast.runtime.stage import Service
 from tests.lanecast.runtime.kafka import toy
@@ -24,22 +24,22 @@ from tests.support.kafka import wait_for
 from tests.support.paths import SAMPLES_V1
 
 NOON = datetime(2025, 6, 2, 12, tzinfo=UTC)
-SAMPLE = Checkpoint(42, 6, {"LHR": b'{"version":1}', "HKG": b'{\n"version": 1}'}, NOON, None)
+SAMPLE = Snapshot(42, 6, {"LHR": b'{"version":1}', "HKG": b'{\n"version": 1}'}, NOON, None)
 
 
 def at(offset, size=10):
-    return Checkpoint(offset, 2, {"LHR": random.Random(offset).randbytes(size)})
+    return Snapshot(offset, 2, {"LHR": random.Random(offset).randbytes(size)})
 
 
 def open_store(site):
-    store = StateStore(site.cluster, "sizing", 0)
+    store = SnapshotStore(site.cluster, "sizing", 0)
     return store, asyncio.run(store.load())
 
 
-def write(site, action, checkpoint):
+def write(site, action, snapshot):
     async def work():
         async with publishing(site.cluster) as publisher:
-            await action(publisher, checkpoint)
+            await action(publisher, snapshot)
 
     asyncio.run(work())
 
@@ -62,7 +62,7 @@ def test_version_1_sample_opens():
     [(pack(SAMPLE)[:-9], "is damaged"), (gzip.compress(b'{"version": 2}\n'), "format version 2")],
     ids=["cut short", "later version"],
 )
-def test_unreadable_checkpoint_names_the_remedy(stored, complaint):
+def test_unreadable_snapshot_names_the_remedy(stored, complaint):
     with pytest.raises(StateError, match=f"{complaint}.*lanecast rewind sizing"):
         unpack(stored, service="sizing")
 
@@ -86,7 +86,7 @@ def test_stale_write_loses_even_after_compaction(site):
 
 
 @pytest.mark.kafka
-def test_half_written_checkpoint_is_passed_over_and_later_cleared_away(site):
+def test_half_written_snapshot_is_passed_over_and_later_cleared_away(site):
     write(site, open_store(site)[0].save, at(1))
     key, value = next(iter(asyncio.run(cut(at(2, size=600_000), epoch=0)).items()))
     site.publish("sizing-state", [value], key=str(key), partition=0)
@@ -104,7 +104,7 @@ def test_rewind_clears_an_unknown_format_and_outranks_a_worker_from_before_it(si
     site.publish("sizing-state", [b"?"], key="v2/anything", partition=0)
     with pytest.raises(StateError, match="lanecast rewind sizing"):
         open_store(site)
-    write(site, StateStore(site.cluster, "sizing", 0).replace, at(1))
+    write(site, SnapshotStore(site.cluster, "sizing", 0).replace, at(1))
     write(site, old_worker.save, at(9))
     assert open_store(site)[1] == at(1)
 
@@ -115,7 +115,7 @@ def test_state_that_does_not_fit_its_input_is_refused(site):
 
     def start():
         return asyncio.run(
-            starting_point(site.cluster, toy.SERVICE, StateStore(site.cluster, "sizing", 0), 0)
+            starting_point(site.cluster, toy.SERVICE, SnapshotStore(site.cluster, "sizing", 0), 0)
         )
 
     async def commit():
@@ -125,7 +125,7 @@ def test_state_that_does_not_fit_its_input_is_refused(site):
 
     site.publish("flow", [b"1", b"2"], partition=0)
     administer(site, lambda admin: admin.delete_records({TopicPartition(flow, 0): RecordsToDelete(1)}))
-    assert start() == Checkpoint(1, 2)
+    assert start() == Snapshot(1, 2)
     asyncio.run(commit())
     with pytest.raises(StateError, match="is gone"):
         start()
@@ -134,7 +134,7 @@ def test_state_that_does_not_fit_its_input_is_refused(site):
     with pytest.raises(StateError, match="ends at 2"):
         start()
 
-    write(site, open_store(site)[0].replace, Checkpoint(2, partitions=1))
+    write(site, open_store(site)[0].replace, Snapshot(2, partitions=1))
     with pytest.raises(StateError, match="has 2 partitions and had 1"):
         start()
 
@@ -152,12 +152,12 @@ class Stamps(toy.Adder):
 
 @pytest.mark.parametrize(("recorded_times", "expected"), [(True, [0, -9, -9, -9]), (False, [0, 0, 0, 0])])
 def test_message_among_a_recording_takes_its_time_even_across_a_restart(recorded_times, expected):
-    service, checkpoint, days = Service("ingest", "raw", Stamps, per_airport=False), Checkpoint(0, 1), []
+    service, snapshot, days = Service("ingest", "raw", Stamps, per_airport=False), Snapshot(0, 1), []
     for offset, header in enumerate([None, b"2025-05-24T12:00:00Z", None, b"yesterday"]):
         partition = Partition(
-            service, unpack(pack(checkpoint), service="ingest"), recorded_times=recorded_times
+            service, unpack(pack(snapshot), service="ingest"), recorded_times=recorded_times
         )
         partition.apply(Entry("raw", 0, offset, None, b"", NOON, {"received-at": header}))
         days.append((partition.stage("").received_at - NOON) / timedelta(days=1))
-        checkpoint = partition.checkpoint()
+        snapshot = partition.snapshot()
     assert days == expected
