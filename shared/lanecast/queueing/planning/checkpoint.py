@@ -42,16 +42,20 @@ class Checkpoint:
         return self.settings.service_target()
 
     @cached_property
-    def _limits_by_hour(self) -> list[tuple[int, int]]:
+    def limits_by_hour(self) -> list[tuple[int, int]]:
         return [self.settings.lane_limits(hour) for hour in range(24)]
 
     def lane_limits(self, time: datetime) -> tuple[int, int]:
-        return self._limits_by_hour[time.astimezone(self.zone).hour]
+        return self.limits_by_hour[time.astimezone(self.zone).hour]
 
     def service_per_minute(self, time: datetime) -> float:
         if self.calibration is None:
             return self.settings.service_per_minute
         return self.calibration.service_per_minute(time.astimezone(self.zone))
+
+    @property
+    def people_per_lane(self) -> float:
+        return self.settings.staff_per_lane / (1 - self.settings.shrinkage)
 
     def people_for(self, lanes: int) -> int:
         return people_for(

@@ -1,8 +1,10 @@
 """Sharing an airport's staff between its checkpoints."""
 
-import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from lanecast.numerics.ranges import ROUNDING
 from lanecast.queueing.planning.checkpoint import Checkpoint
@@ -36,10 +38,10 @@ def staffed_lanes(
             people -= other.people_for(slot.lanes)
         else:
             later_minimums += other.people_for(other.lane_limits(start)[0])
-    own_minimum = min(own.lane_limits(start)[0], _lanes_for(people, own))
-    return max(own_minimum, _lanes_for(people - later_minimums, own))
+    own_minimum = min(own.lane_limits(start)[0], int(lanes_for(people, own)))
+    return max(own_minimum, int(lanes_for(people - later_minimums, own)))
 
 
-def _lanes_for(people: int, checkpoint: Checkpoint) -> int:
-    settings = checkpoint.settings
-    return math.floor(max(people, 0) * (1 - settings.shrinkage) / settings.staff_per_lane * (1 + ROUNDING))
+def lanes_for(people: ArrayLike, checkpoint: Checkpoint) -> NDArray[np.float64]:
+    """The whole lanes that these people can work."""
+    return np.floor(np.maximum(people, 0) / checkpoint.people_per_lane * (1 + ROUNDING))
