@@ -126,7 +126,7 @@ class Bottlenecks:
         queues: Mapping[str, "_Queue"],
         each_lane: Mapping[str, NDArray[np.float64]],
     ) -> dict[str, NDArray[np.float64]]:
-        """As in the plan, staff go to every minimum first, and then to the checkpoints in the order listed."""
+        """As in the plan, staff go to every minimum first, then to the checkpoints in the order listed."""
         lanes, spare = {}, staff - sum(limits.fewest_people.values())
         for name, checkpoint in self._checkpoints.items():
             queue, own = queues[name], limits.fewest_people[name]

@@ -56,7 +56,7 @@ def meter(passage: Passage, via: Curves, held: Held, *, walk_minutes: float) -> 
     if share is None:
         # Nothing is known of those who wait, so they are taken to be like those who follow them.
         share = min(float(via[-1].sum()) / max(float(demand[-1].sum()), 1e-9), 1)
-    # People leave in the order in which they came, so a place in the earlier queue says how many have gone on.
+    # People leave in the order in which they came, so a place in the queue says how many have gone on.
     places = np.concatenate([-behind[:1], demand])
     bound_by_place = np.concatenate([bound[:1] - share * behind[:1], bound])
     kept = np.clip(bound - read_each(demand - behind, places, bound_by_place), 0, behind)
