@@ -66,7 +66,7 @@ class Fleet:
         )
         self._at_work(service)
         ends = self._site.ends(service)
-        self._wait(lambda: self._site.has_saved(service, ends), "the successor's checkpoint")
+        self._wait(lambda: self._site.has_saved(service, ends), "the successor's snapshot")
         self._workers[service].append(zombie)
         zombie.child.send_signal(signal.SIGCONT)
         self.done["freezes"] += 1

@@ -7,7 +7,7 @@ from tests.chaos.feed import Feeder
 from tests.chaos.judge import judge
 from tests.support.kafka import LANECAST
 
-# Frequent checkpoints put many kills inside one, and a short session keeps each recovery brief.
+# Frequent snapshots put many kills inside one, and a short session keeps each recovery brief.
 KAFKA_SETTINGS = {"partitions": 4, "snapshot_seconds": 1, "session_timeout_seconds": 3}
 
 SHORT_PLAN = (

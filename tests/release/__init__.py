@@ -1,0 +1,1 @@
+"""Lanecast as users get it: installed from a package, and upgraded in place."""
