@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from lanecast.files import columns
+from lanecast_cli.options.groups import OptionGroup
 
 _PANEL = "Reading files"
 
@@ -48,3 +49,30 @@ Encoding = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+Sheet = Annotated[
+    str | None,
+    typer.Option(
+        "--sheet", help="The sheet of a workbook, if several have the columns.", rich_help_panel=_PANEL
+    ),
+]
+
+
+def _reading(
+    timezone: Timezone = None,
+    day_first: DayFirst = None,
+    repeated_hour: RepeatedHour = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+) -> columns.TableOptions:
+    return columns.TableOptions(
+        timezone=timezone,
+        day_first=day_first,
+        repeated_hour=repeated_hour,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+
+
+Reading = Annotated[columns.TableOptions, OptionGroup(_reading)]

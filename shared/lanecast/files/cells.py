@@ -1,12 +1,12 @@
-"""The cells of a CSV or Parquet file, before any is given a meaning."""
+"""The cells of a CSV file, a Parquet file or a workbook, before any is given a meaning."""
 
 import csv
 import difflib
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Final
@@ -14,8 +14,9 @@ from typing import Final
 import polars as pl
 
 from lanecast.errors import InputError
-from lanecast.files.columns import Column, header_key
+from lanecast.files.columns import Column, TableOptions, header_key
 from lanecast.files.text import open_bytes, open_text
+from lanecast.files.workbooks import is_workbook, sheets_of
 
 _SEPARATORS: Final = ",;\t|"
 _LINES_ABOVE_HEADER: Final = 50
@@ -39,19 +40,27 @@ class Sheet:
     cells: dict[str, Cells]
     lines: pl.Series
     separator: str | None = None
+    name: str | None = None
     dropped: Counter[str] = field(default_factory=Counter)
+    unreadable: Counter[str] = field(default_factory=Counter)
     first_lines: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
-def read_sheet(path: Path, columns: Sequence[Column], encoding: str | None) -> Sheet:
-    return _read_parquet(path, columns) if _is_parquet(path) else _read_csv(path, columns, encoding)
+def read_sheets(path: Path, columns: Sequence[Column], options: TableOptions) -> list[Sheet]:
+    """One, unless the file is a workbook in which several sheets have the wanted columns."""
+    if is_workbook(path):
+        return _read_workbook(path, columns, options)
+    return [_read_parquet(path, columns) if _is_parquet(path) else _read_csv(path, columns, options.encoding)]
 
 
-def read_header(path: Path, *, encoding: str | None = None) -> list[str]:
-    """The column names as the file spells them."""
+def read_header(path: Path, *, encoding: str | None = None, sheet: str | None = None) -> list[str]:
+    """The column names as the file spells them. Of a workbook, those of its longest sheet."""
     if _is_parquet(path):
         return _read_parquet_names(path)[1]
+    if is_workbook(path):
+        rows = max((rows for _, rows in sheets_of(path, TableOptions(sheet=sheet))), key=len, default=[])
+        return _find_header(path, _head_of(rows), ())[2]
     with open_text(path, encoding) as lines:
         return _find_header(path, list(islice(lines, _LINES_ABOVE_HEADER)), ())[2]
 
@@ -92,17 +101,56 @@ def _read_csv(path: Path, columns: Sequence[Column], encoding: str | None) -> Sh
         lines = iter(text)
         head = list(islice(lines, _LINES_ABOVE_HEADER))
         header_line, separator, names = _find_header(path, head, columns)
-        positions = _match(path, names, columns)
-        sheet = Sheet({}, pl.Series(dtype=pl.UInt32), separator)
-        parts: dict[str, list[Cells]] = {name: [] for name in positions}
-        for batch in _split(path, chain(head[header_line:], lines), header_line + 1, separator):
-            rows = _data_rows(batch, names, sheet)
-            sheet.lines.append(rows["line"])
-            for name, index in positions.items():
-                parts[name].append(_encode(rows["fields"].list.get(index, null_on_oob=True)))
-    sheet.cells = {name: _join(parts.pop(name)) for name in positions}
+        batches = _split(path, chain(head[header_line:], lines), header_line + 1, separator)
+        sheet = _gather(batches, names, _match(path, names, columns), separator)
     if text.guessed:
         sheet.notes.append("not UTF-8, so read as Windows-1252; --encoding names another code page")
+    return sheet
+
+
+def _read_workbook(path: Path, columns: Sequence[Column], options: TableOptions) -> list[Sheet]:
+    sheets, misfits = [], []
+    for name, rows in sheets_of(path, options):
+        try:
+            header_line, _, names = _find_header(path, _head_of(rows), columns)
+            positions = _match(path, names, columns)
+        except InputError as error:
+            misfits.append((len(rows), name, error))
+            continue
+        text = pl.Series([_UNIT_SEPARATOR.join(row) for row in rows[header_line:]], dtype=pl.String)
+        batch = _batch(range(header_line + 1, len(rows) + 1), text, _UNIT_SEPARATOR)
+        if positions and batch.height:
+            sheets.append(replace(_gather([batch], names, positions, None), name=name))
+    if not sheets and misfits:
+        _, name, longest = max(misfits, key=lambda misfit: misfit[0])
+        raise InputError(f"{longest} That is its sheet {name!r}.") from longest
+    if not sheets:
+        raise InputError(f"{path} has no usable rows.")
+    if misfits:
+        others = ", ".join(name for _, name, _ in misfits)
+        sheets[0].notes.append(f"passed over the sheets that lack these columns: {others}")
+    return sheets
+
+
+def _head_of(rows: list[list[str]]) -> list[str]:
+    """A sheet's first rows as lines of CSV, so that its header is found as a text file's is."""
+    cells = (
+        (" ".join(cell.replace('"', '""').split()) for cell in row) for row in rows[:_LINES_ABOVE_HEADER]
+    )
+    return [",".join(f'"{cell}"' for cell in row) for row in cells]
+
+
+def _gather(
+    batches: Iterable[pl.DataFrame], names: list[str], positions: dict[str, int], separator: str | None
+) -> Sheet:
+    sheet = Sheet({}, pl.Series(dtype=pl.UInt32), separator)
+    parts: dict[str, list[Cells]] = {name: [] for name in positions}
+    for batch in batches:
+        rows = _data_rows(batch, names, sheet)
+        sheet.lines.append(rows["line"])
+        for name, index in positions.items():
+            parts[name].append(_encode(rows["fields"].list.get(index, null_on_oob=True)))
+    sheet.cells = {name: _join(parts.pop(name)) for name in positions}
     return sheet
 
 

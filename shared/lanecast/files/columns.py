@@ -9,7 +9,17 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from lanecast.errors import UsageError
 
 Kind = Literal[
-    "text", "category", "integer", "number", "boolean", "time", "local_time", "date", "time_of_day"
+    "text",
+    "category",
+    "integer",
+    "number",
+    "boolean",
+    "time",
+    "local_time",
+    "date",
+    "time_of_day",
+    "written_time",
+    "written_clock",
 ]
 RepeatedHour = Literal["first", "second", "drop"]
 DecimalMark = Literal["point", "comma"]
@@ -20,8 +30,12 @@ class Column:
     """One column to read.
 
     `time` gives UTC. `local_time` gives the wall clock, with no zone. `time_of_day` gives the duration since
-    midnight. `category` is text held compactly. A required column must be in the file, and a row with no
-    good value in it is dropped, unless `blank_ok`. Elsewhere a bad value becomes null. Both are counted.
+    midnight. `written_time` keeps the `day`, the `clock` (null for a bare date) and the `offset` apart,
+    as they are written. Its clock, like a `written_clock`, may run past 24. `category` is compact text.
+
+    A required column must be in the file, and a row with no good value in it is dropped, unless `blank_ok`.
+    Elsewhere a bad value becomes null. Both are counted. With `carry_down`, a column that is blank in most
+    rows is taken to give each value once, above the rows that share it, as a pivot table does.
     """
 
     name: str
@@ -30,6 +44,7 @@ class Column:
     blank_ok: bool = False
     aliases: tuple[str, ...] = ()
     minimum: float | None = None
+    carry_down: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,6 +56,7 @@ class TableOptions:
     repeated_hour: RepeatedHour | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if self.timezone is not None:

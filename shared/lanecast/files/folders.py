@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Final
 
 from lanecast.errors import InputError
+
+TABLE_SUFFIXES: Final = (".csv", ".csv.gz", ".parquet", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def files_in(paths: Sequence[Path], suffixes: tuple[str, ...]) -> list[Path]:
@@ -13,7 +16,8 @@ def files_in(paths: Sequence[Path], suffixes: tuple[str, ...]) -> list[Path]:
         if not path.is_dir():
             files.append(path)
             continue
-        visible = (one for one in sorted(path.iterdir()) if not one.name.startswith("."))
+        # Excel keeps a lock file, whose name starts with ~$, beside a workbook that is open.
+        visible = (one for one in sorted(path.iterdir()) if not one.name.startswith((".", "~$")))
         if not (inside := [one for one in visible if one.name.lower().endswith(suffixes)]):
             raise InputError(f"The folder {path} holds no file that ends in {', '.join(suffixes)}.")
         files += inside

@@ -22,8 +22,8 @@ _MARKS: Final = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT: Final = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive or a workbook. A workbook is read only as a table, and not from a pipe",
+    b"\xd0\xcf\x11\xe0": "a workbook, which is read only as a table, and not from a pipe",
     b"%PDF-": "a PDF",
 }
 _ESCAPED_BYTE: Final = re.compile("[\udc80-\udcff]")

@@ -27,6 +27,8 @@ _DATES: Final = (
     rf"^(?P<day>[0-9]{{1,2}})(?:ST|ND|RD|TH|\.)?[-/ ]?(?P<month>{_MONTH})[.,]?[-/ ]?{_YEAR}",
     rf"^(?P<month>{_MONTH})\.?[-/ ](?P<day>[0-9]{{1,2}})(?:ST|ND|RD|TH)?,?[-/ ]{_YEAR}",
 )
+# An operating day's clock runs on past midnight, to 25:00 and beyond.
+_LONGEST_DAY: Final = timedelta(hours=36)
 _ISO_UTC: Final = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-5][0-9](?:\.[0-9]+)?Z$"
 _SPREADSHEET_DAYS_AT_EPOCH: Final = 25_569
 _FEW_YEARS: Final = 3
@@ -63,17 +65,21 @@ def find_day_first(columns: Sequence[pl.Series]) -> bool:
 
 
 def parse_times(text: pl.Series, *, day_first: bool) -> pl.DataFrame:
-    """`wall`, the clock as written, and `offset` in minutes where one is written. Null if unreadable."""
+    """The `day`, the `clock` and the `offset` in minutes, as written. `day` is null if unreadable."""
     slices = range(0, max(len(text), 1), _SLICE_ROWS)
     times = pl.concat(_parse_slice(text.slice(start, _SLICE_ROWS), day_first) for start in slices)
     return times.with_columns(offset=_NO_OFFSET) if _are_spans(times.drop_nulls()) else times
+
+
+def split_wall(wall: pl.Expr) -> list[pl.Expr]:
+    return [wall.dt.truncate("1d").alias("day"), (wall - wall.dt.truncate("1d")).alias("clock")]
 
 
 def _are_spans(times: pl.DataFrame) -> bool:
     """09:00-10:00 is a time in Hawaii, unless the offsets keep step with the clock: then they end spans."""
     if times["offset"].n_unique() < 3:
         return False
-    clock = (pl.col("wall") - pl.col("wall").dt.truncate("1d")).dt.total_minutes()
+    clock = pl.col("clock").dt.total_minutes()
     lengths = times.select((-pl.col("offset") - clock) % (24 * 60)).to_series()
     return bool(lengths.unique_counts().to_numpy().max() >= 0.9 * len(lengths))
 
@@ -81,7 +87,7 @@ def _are_spans(times: pl.DataFrame) -> bool:
 def _parse_slice(text: pl.Series, day_first: bool) -> pl.DataFrame:
     if text.str.contains(_ISO_UTC).all():
         wall = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.fZ", time_unit="us", strict=False, cache=False)
-        return pl.select(wall=wall.dt.replace_time_zone(None)).with_columns(offset=pl.lit(0, pl.Int32))
+        return pl.select(split_wall(pl.lit(wall).dt.replace_time_zone(None)), offset=pl.lit(0, pl.Int32))
     text = text.str.to_uppercase().str.replace_all(r"\s+", " ").str.replace(_WEEKDAY, "")
     text = text.str.replace(r"^(20[0-9]{6})([0-9]{2}|[0-9]{4}|[0-9]{6})(Z?)$", "${1}T${2}${3}")
     left = text.to_frame("text").with_row_index()
@@ -89,12 +95,16 @@ def _parse_slice(text: pl.Series, day_first: bool) -> pl.DataFrame:
     for date in (*_DATES, _NUMERIC if day_first else _MONTH_FIRST):
         fits = left["text"].str.contains(date + _AFTER_DATE).fill_null(False)
         groups = left.filter(fits).select("index", pl.col("text").str.extract_groups(date + _AFTER_DATE))
+        bare, clock = pl.col("hour").is_null(), _since_midnight()
+        day = pl.when(clock.is_not_null()).then(_day())
         parsed.append(
-            groups.unnest("text").select("index", wall=_day() + _since_midnight(), offset=_offset())
+            groups.unnest("text").select("index", day=day, clock=pl.when(~bare).then(clock), offset=_offset())
         )
         left = left.filter(~fits)
     numbers = left["text"].str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    parsed.append(times_from_numbers(numbers).with_columns(left["index"]).select("index", "wall", "offset"))
+    parsed.append(
+        times_from_numbers(numbers).with_columns(left["index"]).select("index", pl.exclude("index"))
+    )
     return pl.concat(parsed).sort("index").drop("index")
 
 
@@ -113,11 +123,15 @@ def times_from_numbers(numbers: pl.Series) -> pl.DataFrame:
     )
     wall = (seconds * 1e6).round().cast(pl.Int64).cast(_WALL)
     offset = pl.when(~spreadsheet).then(pl.lit(0, pl.Int32))
-    return numbers.cast(pl.Float64).to_frame("value").select(wall=wall, offset=offset)
+    return numbers.cast(pl.Float64).to_frame("value").select(split_wall(wall), offset=offset)
 
 
 def parse_times_of_day(text: pl.Series) -> pl.Series:
     """The duration since midnight of 9, 09:30, 0930, 9:30 PM, or the start of a span such as 0900 - 1000."""
+    # A spreadsheet's times, when they lose their format, are parts of a day such as 0.041667.
+    parts = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    if text.str.contains(r"^0[.,][0-9]{3}").any() and (parts.drop_nulls() < 1.5).all():
+        return ((parts * 24 * 60).round() * 60e6).cast(pl.Int64, strict=False).cast(pl.Duration("us"))
     start = text.str.to_uppercase().str.replace(r"^([0-9]{1,2})[.,]0$", "$1")
     # A span such as 1-2 PM is left unread, since its start does not say which half of the day it is in.
     start = start.str.replace(r"^([0-9:.]+) ?(?:-|\u2013|TO) ?[0-9:.]+$", "$1")
@@ -181,7 +195,7 @@ def _since_midnight() -> pl.Expr:
     part = pl.col("part").str.replace(",", ".", literal=True).cast(pl.Float64).fill_null(0)
     of_day = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "P").cast(pl.Int32))
     span = pl.duration(hours=of_day, minutes=minute, seconds=second, microseconds=(part * 1e6).round())
-    valid = (minute < 60) & (second < 60) & (half.is_null() | (hour <= 12)) & (span <= timedelta(days=1))
+    valid = (minute < 60) & (second < 60) & (half.is_null() | (hour <= 12)) & (span < _LONGEST_DAY)
     return pl.when(valid).then(span)
 
 

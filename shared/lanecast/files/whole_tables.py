@@ -6,9 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from lanecast.errors import InputError
-from lanecast.files.tables import Column, TableOptions, read_table
-
-HARMLESS = {"a totals row", "the header again"}
+from lanecast.files.tables import HARMLESS, Column, TableOptions, read_table
 
 
 def read_whole_table(path: Path, columns: Sequence[Column], options: TableOptions | None) -> pl.DataFrame:

@@ -193,11 +193,11 @@ def test_dropped_rows_are_counted_by_reason_with_their_lines(read, monkeypatch, 
     time = "2026-03-16T10:00:00Z"
     table = read(
         PLAIN + f"never,A,1,1\n{time},B,,1\n{time},{quote}C{quote},-1,1\n{time},D,1.5,1\n{time},E,1,2,5\n"
-        f"scan_time,origin,pax,rate\n{time},F,7,fast\nTotal,,1207,\n"
+        f"scan_time,origin,pax,rate\n{time},F,7,fast\nTotal,,1207,\n" + f"{time},G,1,1\n" * 2
     )
-    assert table.rows.rows() == [*ROWS, (datetime(2026, 3, 16, 10, tzinfo=UTC), "F", 7, None)]
-    assert table.lines.to_list() == [2, 3, 10]
-    assert table.rows_read == 10
+    assert table.rows.rows()[:3] == [*ROWS, (datetime(2026, 3, 16, 10, tzinfo=UTC), "F", 7, None)]
+    assert table.lines.to_list() == [2, 3, 10, 12, 13]
+    assert table.rows_read == 12
     assert table.dropped == {
         "scan_time is not a date or time": 1,
         "pax is blank": 1,
@@ -271,3 +271,8 @@ def test_arbitrary_rows_are_read_or_refused(tmp_path_factory, tail):
     except InputError:
         return
     assert rows[:2] == ROWS
+
+
+def test_no_table_is_made_of_the_few_rows_that_are_left(read):
+    with pytest.raises(InputError, match=r"Most of .* is unreadable.*3 rows: scan_time is blank"):
+        read(PLAIN + ",A,1,1\n" * 3)
