@@ -1,0 +1,1 @@
+"""The one reader of tables that count people, for the outlook and for the live forecast."""

@@ -1,0 +1,71 @@
+"""Counts that are sums of other counts: a day's total among its hours, and a counter that runs up."""
+
+from datetime import timedelta
+from typing import Final
+
+import polars as pl
+
+from lanecast.counts.columns import name_of
+from lanecast.counts.remarks import note
+from lanecast.errors import InputError
+
+_COUNT: Final = pl.col("count")
+_FEW_ROWS: Final = 4
+_RISES_TO_A_FALL: Final = 4
+_FEW_RISES: Final = 12
+
+
+def without_day_totals(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """A total stands under the date alone or at one fixed time, and is the sum of the day's other rows."""
+    day = ("part", "day")
+    clock = pl.col("clock").fill_null(timedelta(0))
+    rows = rows.with_columns(
+        busy=((_COUNT > 0).sum() >= _FEW_ROWS).over(day),
+        total=((_COUNT > 0) & ((2 * _COUNT - _COUNT.sum().over(day)).abs() <= _COUNT / 200)).fill_null(False),
+        bare=pl.col("clock").is_null(),
+    )
+    found, days = rows.filter("busy", "total"), rows.filter("busy").n_unique(day)
+    total = pl.col("busy") & pl.col("total") & (clock == timedelta(0)) & pl.col("bare")
+    if found.height:
+        at_usual_time = clock == found.select(clock.mode().min()).item()
+        if 2 * found.filter(at_usual_time).height > max(days, 1) + (not found["bare"].any()):
+            # As most days have a total there, so does one whose hours were corrected afterwards.
+            largest = _COUNT.fill_null(0).rank("ordinal", descending=True).over(*day, at_usual_time) == 1
+            written_apart = found["bare"].all() and (rows["clock"] == timedelta(0)).any()
+            total = pl.col("bare") if written_apart else at_usual_time & largest
+    dates = rows.filter(total).select(time="day")
+    note(notes, dates, "totals rows left out, as each is the sum of its day")
+    return rows.filter(~total).drop("busy", "total", "bare")
+
+
+def without_running_totals(rows: pl.DataFrame, running: bool | None, notes: list[str]) -> pl.DataFrame:
+    """Real counts fall about as often as they rise. `rows` are in order of time within each part."""
+    if running is None:
+        _refuse_running_totals(rows)
+    if not running:
+        return rows
+    notes.append("took each count less the one before it, or the count itself where the counter began again")
+    before, new_day = _COUNT.shift().over("part"), pl.col("day") != pl.col("day").shift().over("part")
+    latest = _COUNT.forward_fill().shift().over("part")
+    rows = rows.with_columns(falls=latest > _COUNT, new_day=new_day.fill_null(True), before=before)
+    # A counter that begins again each day starts from nought. One that never does has an unknown start.
+    daily = 2 * rows["falls"].sum() >= rows["new_day"].sum()
+    begins = (pl.col("falls") | (latest.is_null() & pl.lit(daily))).fill_null(False)
+    rise = _COUNT - pl.col("before")
+    return rows.with_columns(count=pl.when(begins).then(_COUNT).otherwise(rise)).drop(
+        "falls", "new_day", "before"
+    )
+
+
+def _refuse_running_totals(rows: pl.DataFrame) -> None:
+    change = _COUNT.drop_nulls().diff()
+    parts = rows.group_by("part", maintain_order=True).agg(
+        rises=(change > 0).sum(), falls=(change < 0).sum(), days=pl.col("day").n_unique()
+    )
+    for part, rises, falls, days in parts.iter_rows():
+        if falls <= 1.5 * days and rises >= max(_FEW_RISES, _RISES_TO_A_FALL * max(falls, days)):
+            raise InputError(
+                f"The counts of {name_of(part)} hardly ever fall within a day, so they look like running "
+                "totals. Give --running-totals to take their differences, or --no-running-totals if each "
+                "counts its own span."
+            )
