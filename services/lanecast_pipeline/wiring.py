@@ -2,14 +2,15 @@
 
 import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from lanecast.errors import UsageError
+from lanecast.errors import InputError, UsageError
 from lanecast.records import topics
 from lanecast.runtime.local import LocalPipeline
 from lanecast.runtime.stage import Service
-from lanecast.settings import Settings
+from lanecast.settings import AirportSettings, Settings
 
 if TYPE_CHECKING:
     from lanecast.model.model import Model
@@ -21,7 +22,7 @@ def service(name: str, settings: Settings, model_path: Path | None = None) -> Se
     if name == "ingest":
         return ingest(settings)
     if name == "predictor":
-        return predictor(settings, serving_model(model_path))
+        return predictor(settings, serving_models(settings, model_path))
     if name == "sizing":
         return sizing(settings)
     raise UsageError(f"{name!r} is not a stage. Choose from {', '.join(STAGE_NAMES)}.")
@@ -40,17 +41,22 @@ def ingest(settings: Settings) -> Service:
     )
 
 
-def predictor(settings: Settings, model: "Model", *, pinned: bool = False) -> Service:
+def predictor(settings: Settings, model: "Model | Mapping[str, Model]", *, pinned: bool = False) -> Service:
+    """`model` is one for every airport, or each airport's by its code."""
     from lanecast_predictor.stage import PredictorStage
 
-    if model.training and (others := sorted(settings.airports.keys() - {model.training.airport})):
-        print(
-            f"warning: {model.id} was trained at {model.training.airport}, and also serves "
-            f"{', '.join(others)}. Give each hub its own with `lanecast model switch`.",
-            file=sys.stderr,
-        )
+    models = model if isinstance(model, Mapping) else dict.fromkeys(settings.airports, model)
+    for code, one in models.items():
+        if one.training and one.training.airport != code:
+            print(
+                f"warning: {one.id} was trained at {one.training.airport}, and also serves {code}. "
+                "Give each hub its own with its `model` setting, or with `lanecast model switch`.",
+                file=sys.stderr,
+            )
     return Service(
-        "predictor", topics.EVENTS, lambda code: PredictorStage(settings.airport(code), model, pinned=pinned)
+        "predictor",
+        topics.EVENTS,
+        lambda code: PredictorStage(settings.airport(code), models[code], pinned=pinned),
     )
 
 
@@ -62,15 +68,51 @@ def sizing(settings: Settings) -> Service:
     return Service("sizing", topics.FLOW, lambda code: SizingStage(settings.airport(code), loaded[code]))
 
 
-def serving_model(model_path: Path | None) -> "Model":
-    """The model in the file, or the published one with a notice of whose figures those are."""
+def serving_models(settings: Settings, model_path: Path | None) -> dict[str, "Model"]:
+    """Each airport's own `model`. The model at `model_path`, or the published one, serves the others."""
+    models = {code: own for code, airport in settings.airports.items() if (own := _own_model(airport))}
+    if others := [code for code in settings.airports if code not in models]:
+        return models | dict.fromkeys(others, serving_model(model_path))
+    if model_path is not None:
+        print(f"warning: {model_path} is not used, as every airport sets its own `model`.", file=sys.stderr)
+    return models
+
+
+def serving_model(model_path: Path | None, airport: AirportSettings | None = None) -> "Model":
+    """The model in the file, else the airport's own, else the published one with a notice of whose it is."""
     from lanecast.model.file import load_model
     from lanecast.model.published import PUBLISHED_NOTICE, published_model
 
     if model_path is not None:
         return load_model(model_path)
+    if airport is not None and (own := _own_model(airport)):
+        return own
     print(PUBLISHED_NOTICE, file=sys.stderr)
     return published_model()
+
+
+def _own_model(airport: AirportSettings) -> "Model | None":
+    from lanecast.model.file import load_model
+    from lanecast.model.folder import ModelFolder
+
+    path, key = airport.model, f"airports.{airport.code}.model"
+    if path is None:
+        return None
+    try:
+        if not path.is_dir():
+            return load_model(path)
+        # The folder of all hubs' models, or this hub's within it.
+        for folder in (ModelFolder(path, airport.code), ModelFolder(path.parent, path.name)):
+            if folder.decisions():
+                return folder.serving()
+            if folder.serving_path.exists():
+                return load_model(folder.serving_path)
+    except InputError as error:
+        raise UsageError(f"{key}: {error}") from error
+    raise UsageError(
+        f"{key}: {path} holds no model for {airport.code}. Name a model file, or a folder that "
+        "`lanecast retrain` or `lanecast model switch` has written."
+    )
 
 
 def _name_secret() -> bytes | None:

@@ -94,7 +94,7 @@ class Layout:
             for route, share in self._routes_of_rules(rules):
                 shares[route] = shares.get(route, 0) + chance * share
         if len(shares) == 1:
-            return ((*shares, 1.0),)
+            return ((next(iter(shares)), 1.0),)
         return tuple(sorted(shares.items(), key=lambda one: [stop.checkpoint for stop in one[0]]))
 
     def _follow(self, rules: int) -> Routes:
