@@ -15,7 +15,10 @@ from lanecast_pipeline.installation.status import AirportStatus, read_status
 def command(
     config: options.Config, as_json: options.Json = False, bootstrap: Bootstrap = DEFAULT_BOOTSTRAP
 ) -> None:
-    """Show each service's workers and lag, the age of each feed and output, and the model in use."""
+    """Show each service's workers and lag, the age of each feed and output, and the model in use.
+
+    Example: lanecast status --config sim/settings.toml
+    """
     settings = load_settings(config)
     cluster = connect(bootstrap, settings.kafka)
     status = run_on(cluster, lambda: read_status(cluster, settings.airports))
@@ -24,7 +27,7 @@ def command(
         return
     rows = [(name, one.workers, one.lag_records) for name, one in status.services.items()]
     print_table(["service", "workers", "lag"], rows)
-    print(f"Lag is input not yet in a checkpoint. Workers save every {settings.kafka.snapshot_seconds:g} s.")
+    print(f"Lag is input not yet in a snapshot. Workers save every {settings.kafka.snapshot_seconds:g} s.")
     for code, airport in status.airports.items():
         _print_airport(code, airport)
     print(f"\n{status.dead_letters:,} records in dead-letters.")
