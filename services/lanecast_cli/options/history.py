@@ -1,27 +1,24 @@
 """What the commands that read a history share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated
 
 import typer
 
-from lanecast.connection.history import SUFFIXES
-from lanecast.errors import InputError, UsageError
+from lanecast.errors import InputError
 from lanecast.files.columns import Column, TableOptions, header_key
-from lanecast.files.folders import files_in
+from lanecast.files.folders import TABLE_SUFFIXES, files_in
 from lanecast.files.tables import read_header, read_table
 from lanecast.history.reader import History, read_histories, spell_airport
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings, Settings
 from lanecast_pipeline.remarks import print_notes, report
 
-_PICTURE_SUFFIXES: Final = (".png", ".svg", ".pdf")
-
 Histories = Annotated[
     list[Path],
-    typer.Argument(metavar="HISTORY...", help="CSV or Parquet, one row a passenger, or a folder of them."),
+    typer.Argument(metavar="HISTORY...", help="Tables with one row a passenger, or a folder of them."),
 ]
 LiveRecordings = Annotated[
     list[Path] | None,
@@ -36,16 +33,22 @@ Tune = Annotated[
 Picture = Annotated[Path | None, typer.Option("--picture", help="Also draw it, as .png, .svg or .pdf.")]
 
 
+def history_files(paths: Sequence[Path]) -> list[Path]:
+    return files_in(paths, TABLE_SUFFIXES)
+
+
 def choose_hub(
-    paths: Sequence[Path], settings: Settings, code: str | None, encoding: str | None
+    paths: Sequence[Path], settings: Settings, code: str | None, options: TableOptions
 ) -> AirportSettings:
     """The hub that the user named, or else the only one of the settings' that the histories hold."""
     if code is None and len(settings.airports) > 1:
         named: set[str] = set()
         # A pipe can be read only once.
-        for path in filter(Path.is_file, files_in(paths, SUFFIXES)):
-            if "airport" in map(header_key, read_header(path, encoding=encoding)):
-                table = read_table(path, [Column("airport", "category")], TableOptions(encoding=encoding))
+        for path in filter(Path.is_file, history_files(paths)):
+            if "airport" in map(
+                header_key, read_header(path, encoding=options.encoding, sheet=options.sheet)
+            ):
+                table = read_table(path, [Column("airport", "category")], options)
                 named.update(map(spell_airport, table.rows["airport"].drop_nulls().unique()))
         if len(hubs := named & settings.airports.keys()) == 1:
             code = hubs.pop()
@@ -57,26 +60,13 @@ def read_history(
 ) -> History:
     """Times with no offset are the hub's, unless `options` names a zone."""
     options = replace(options, timezone=options.timezone or hub.timezone)
-    history = read_histories(files_in(paths, SUFFIXES), options, settings.ingest.airline_codes)
+    history = read_histories(history_files(paths), options, settings.ingest.airline_codes)
     print_notes(history.notes)
     if history.unreadable > len(history.rows):
         raise InputError(
             f"Most of the history is unreadable: {history.unreadable:,} rows, for the reasons above."
         )
     return history
-
-
-def check_output(out: Path, inputs: Iterable[Path]) -> None:
-    """Fail before the work, and never write over an input."""
-    if out.is_dir():
-        raise UsageError(f"--out names a folder, {out}. Name a file in it.")
-    if any(out.resolve() == path.resolve() for path in inputs):
-        raise UsageError(f"--out names {out}, which is one of the inputs.")
-
-
-def check_picture(path: Path | None) -> None:
-    if path is not None and path.suffix.lower() not in _PICTURE_SUFFIXES:
-        raise UsageError(f"--picture is {path}, and must end in {', '.join(_PICTURE_SUFFIXES)}.")
 
 
 def check_recordings(recordings: Sequence[Path] | None) -> None:

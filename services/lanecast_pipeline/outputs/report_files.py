@@ -37,6 +37,10 @@ _FLOW_HEADER = [
 ]
 
 
+def report_paths(folder: Path) -> list[Path]:
+    return [folder / name for name in ("passengers.csv", "connections.csv", "flow.csv")]
+
+
 class Reports:
     def __init__(self) -> None:
         # Rows rather than records, which are ten times the size.
@@ -54,9 +58,10 @@ class Reports:
                 self._windows[record.airport, record.checkpoint, window.start] = window, record.as_of
 
     def write(self, folder: Path) -> None:
-        write_csv(folder / "passengers.csv", _PASSENGER_HEADER, self._passengers.values())
-        write_csv(folder / "connections.csv", _CONNECTION_HEADER, self._connection_rows())
-        write_csv(folder / "flow.csv", _FLOW_HEADER, self._flow_rows())
+        passengers, connections, flow = report_paths(folder)
+        write_csv(passengers, _PASSENGER_HEADER, self._passengers.values())
+        write_csv(connections, _CONNECTION_HEADER, self._connection_rows())
+        write_csv(flow, _FLOW_HEADER, self._flow_rows())
 
     def _take_passenger(self, one: PassengerForecast) -> None:
         if one.status == "withdrawn":

@@ -6,7 +6,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from lanecast.errors import UsageError
 from lanecast.files.atomic import replacing
 from lanecast.records import topics
 from lanecast.runtime.stage import Output
@@ -22,11 +21,13 @@ class TopicFiles:
         self.records[output.topic] += 1
 
 
+def topic_paths(folder: Path, names: Sequence[str] = topics.PIPELINE_OUTPUTS) -> list[Path]:
+    return [folder / f"{name}.jsonl" for name in names]
+
+
 @contextmanager
 def topic_files(folder: Path, names: Sequence[str] = topics.PIPELINE_OUTPUTS) -> Iterator[TopicFiles]:
     """Earlier files are replaced only if the work ends well, so a half-written result never looks whole."""
-    if folder.exists() and not folder.is_dir():
-        raise UsageError(f"--out must name a folder, and {folder} is a file.")
     with ExitStack() as stack:
-        drafts = {name: stack.enter_context(replacing(folder / f"{name}.jsonl")) for name in names}
+        drafts = {path.stem: stack.enter_context(replacing(path)) for path in topic_paths(folder, names)}
         yield TopicFiles({name: stack.enter_context(draft.open("wb")) for name, draft in drafts.items()})

@@ -5,13 +5,13 @@ import io
 import os
 import shutil
 import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
 from lanecast.errors import LanecastError
+from lanecast.files.drafts import draft_beside
 
 
 @contextmanager
@@ -53,16 +53,13 @@ def writing_text(path: Path) -> Iterator[TextIO]:
 @contextmanager
 def _renamed_over(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part{path.suffix}")
-    try:
+    with draft_beside(path) as draft:
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -32,16 +32,27 @@ def _to_stderr(warning: str) -> None:
 
 
 def read_recordings(
-    paths: Sequence[Path], *, timezone: str | None = None, warn: Callable[[str], None] = _to_stderr
+    paths: Sequence[Path],
+    *,
+    timezone: str | None = None,
+    until: datetime | None = None,
+    warn: Callable[[str], None] = _to_stderr,
 ) -> Iterator[RawMessage]:
     """The messages of all the recordings by time of receipt. Ties keep the order of files and lines.
 
     Every file is checked before the first message is given, in bounded memory. A bad line is reported to
     `warn` and passed on as it stands, at its neighbour's time, so that ingest sets it aside as a dead letter.
-    `timezone` is that of times with no offset, which are otherwise an error.
+    `timezone` is that of times with no offset, which are otherwise an error. So is having no message at all,
+    or none by `until`: a failed export must not pass for a day on which nothing happened.
     """
     zone = None if timezone is None else ZoneInfo(timezone)
-    return in_order_of_receipt(message for path in paths for message in _read(path, zone, warn))
+    messages = in_order_of_receipt(message for path in paths for message in _read(path, zone, warn))
+    if (first := next(messages, None)) is None:
+        raise InputError(f"There is nothing to read: {', '.join(map(str, paths))} holds no messages.")
+    if until is not None and first.received_at > until:
+        raise InputError(f"--until is {iso(until)}, before the first message, at {iso(first.received_at)}.")
+    yield first
+    yield from messages
 
 
 def write_recording(path: Path, messages: Iterable[RawMessage]) -> int:

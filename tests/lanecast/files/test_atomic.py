@@ -1,4 +1,7 @@
 import os
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -33,3 +36,40 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 def test_a_folder_is_refused(tmp_path):
     with pytest.raises(LanecastError, match="is a folder"):
         write_atomically(tmp_path, "text")
+
+
+WRITER = """
+import sys
+from pathlib import Path
+from lanecast.files.atomic import writing_text
+with writing_text(Path(sys.argv[1])), writing_text(Path(sys.argv[1] + ".gz")):
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+@pytest.fixture
+def writer(tmp_path):
+    """Another process, halfway through writing over `old`."""
+    (tmp_path / "old").write_text("old")
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", WRITER, tmp_path / "old"], **pipes) as process:
+        process.stdout.readline()
+        yield process
+
+
+def test_a_writer_that_is_told_to_stop_leaves_only_the_old_file(writer, tmp_path):
+    writer.terminate()
+    assert writer.wait() == -signal.SIGTERM
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "old"}
+
+
+def test_drafts_are_cleared_after_a_killed_writer_but_not_under_a_living_one(writer, tmp_path):
+    write_atomically(tmp_path / "old", "new")
+    assert len(list(tmp_path.glob(".*"))) == 2
+    writer.kill()
+    writer.wait()
+    for name in ("old", "old.gz"):
+        write_atomically(tmp_path / name, "new")
+    assert not list(tmp_path.glob(".*"))
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

@@ -13,10 +13,11 @@ from lanecast.records.dead_letters import DeadLetter
 from lanecast.runtime.local import messages_until
 from lanecast.settings.file import load_settings
 from lanecast_cli.options import common as options
+from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.tables import Timezone
 from lanecast_pipeline import wiring
-from lanecast_pipeline.outputs.report_files import Reports
-from lanecast_pipeline.outputs.topic_files import topic_files
+from lanecast_pipeline.outputs.report_files import Reports, report_paths
+from lanecast_pipeline.outputs.topic_files import topic_files, topic_paths
 
 
 def command(
@@ -31,8 +32,9 @@ def command(
 
     Example: lanecast run sim/recording.jsonl.gz --config sim/settings.toml --out out
     """
+    guard_outputs({"--out": topic_paths(out) + report_paths(out)}, recordings, model, config=config)
     pipeline = wiring.pipeline(load_settings(config), model)
-    messages = messages_until(read_recordings(recordings, timezone=timezone), until)
+    messages = messages_until(read_recordings(recordings, timezone=timezone, until=until), until)
     reports = Reports()
     refusals: Counter[str] = Counter()
     with topic_files(out) as files:

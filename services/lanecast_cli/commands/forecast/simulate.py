@@ -10,8 +10,9 @@ import typer
 import lanecast_simulator as simulator
 from lanecast.aviation.clock import iso
 from lanecast.errors import UsageError
-from lanecast.files.atomic import write_atomically
+from lanecast.files.signed import refuse_unless_signed, write_signed
 from lanecast.files.tables import write_table
+from lanecast_cli.options.outputs import guard_outputs
 from lanecast_simulator.day import dates
 from lanecast_simulator.designs import DesignName
 
@@ -42,8 +43,12 @@ def command(
         raise UsageError("--exports covers the history's days, so --history-days cannot be 0.")
     dates(first_day, max(days, 1))  # Refuses a date out of range before anything is written.
     history_from = dates(first_day - timedelta(days=history_days), 1)[0]
-    out.mkdir(parents=True, exist_ok=True)
-    write_atomically(out / "settings.toml", settings)
+    tables = ["history"] * bool(history_days) + ["outcomes"] * bool(days)
+    tables += [f"{name}-{hub.code}" for hub in hubs for name in ("flights", "bags", "scans") if exports]
+    files = [out / f"{name}.{table_format}" for name in tables] + [out / "recording.jsonl.gz"] * bool(days)
+    guard_outputs({"--out": [out / "settings.toml", *files]})
+    refuse_unless_signed(out / "settings.toml", settings, written_with=files)
+    write_signed(out / "settings.toml", settings)
     print(f"{out / 'settings.toml'}: settings for {', '.join(hub.code for hub in hubs)}")
 
     if history_days:

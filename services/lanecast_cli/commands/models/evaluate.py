@@ -12,13 +12,13 @@ from lanecast.errors import UsageError
 from lanecast.evaluation.held_out import SAMPLE_ROWS, TREE, TREE_WITH_COPULA, Evaluation, evaluate
 from lanecast.evaluation.misses import MissCalibration
 from lanecast.evaluation.scores import AVERAGE, FEWEST_DAYS_TO_TEST, SIGNIFICANCE_LEVEL, Score
-from lanecast.files.columns import TableOptions
 from lanecast.model.file import load_model
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
-from lanecast_cli.options.history import Histories, Picture, Tune, check_picture, choose_hub, read_history
-from lanecast_cli.options.tables import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
+from lanecast_cli.options.history import Histories, Picture, Tune, choose_hub, history_files, read_history
+from lanecast_cli.options.outputs import guard_outputs
+from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import percent, print_json, print_table
 from lanecast_pipeline.remarks import report
 
@@ -37,11 +37,8 @@ def command(
     ] = SAMPLE_ROWS,
     seed: Annotated[int, typer.Option(min=0, help="Chooses the held-out days.")] = 0,
     airport: Airport = None,
-    timezone: Timezone = None,
-    day_first: DayFirst = None,
-    repeated_hour: RepeatedHour = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     as_json: Json = False,
 ) -> None:
     """Score connection times, flow and miss probabilities against baselines on held-out days.
@@ -50,17 +47,10 @@ def command(
     """
     if tune and model is not None:
         raise UsageError("--tune fits a model here, and --model gives one. Choose one of them.")
+    guard_outputs({"--picture": picture}, history_files(histories), model, config=config)
     settings = load_settings(config)
-    hub = choose_hub(histories, settings, airport, encoding)
-    check_picture(picture)
+    hub = choose_hub(histories, settings, airport, reading)
     given = None if model is None else load_model(model)
-    reading = TableOptions(
-        timezone=timezone,
-        day_first=day_first,
-        repeated_hour=repeated_hour,
-        decimal=decimal,
-        encoding=encoding,
-    )
     history = clean(read_history(histories, settings, hub, reading).rows, hub, keep_slowest=True)
     report(history.describe())
     result = evaluate(history, hub, given, tune=tune, sample_rows=sample, seed=seed, progress=report)

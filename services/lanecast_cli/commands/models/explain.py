@@ -10,14 +10,14 @@ from lanecast.connection.history import journeys_of
 from lanecast.connection.training.frames import training_examples
 from lanecast.connection.training.stability import study_stability
 from lanecast.errors import UsageError
-from lanecast.files.columns import TableOptions
 from lanecast.model.training.whole import require_enough
 from lanecast.recordings.files import read_recordings
 from lanecast.runtime.local import messages_until
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Json, ModelFile, OptionalConfig, Until
-from lanecast_cli.options.history import Picture, check_picture, read_history
-from lanecast_cli.options.tables import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
+from lanecast_cli.options.history import Picture, history_files, read_history
+from lanecast_cli.options.outputs import guard_outputs
+from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing import explanations as explaining
 from lanecast_pipeline.remarks import report
 from lanecast_pipeline.wiring import serving_model
@@ -43,18 +43,15 @@ def command(
     ] = None,
     until: Until = None,
     airport: Airport = None,
-    timezone: Timezone = None,
-    day_first: DayFirst = None,
-    repeated_hour: RepeatedHour = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     as_json: Json = False,
 ) -> None:
     """Show a model's segments, a history's stable tree, or why one passenger got their forecast.
 
     Example: lanecast explain --config sim/settings.toml --model model.json
     """
-    check_picture(picture)
+    guard_outputs({"--picture": picture}, history_files(histories or []), model, recording, config=config)
     if (passenger is None) != (not recording) or (passenger is None and until is not None):
         raise UsageError("--passenger and --recording go together, and --until needs both.")
     if line is not None and len(histories or ()) != 1:
@@ -75,18 +72,11 @@ def command(
     if passenger is not None:
         from lanecast_pipeline.events.passenger_lookup import find_passenger
 
-        messages = read_recordings(recording or [], timezone=timezone or hub.timezone)
+        messages = read_recordings(recording or [], timezone=reading.timezone or hub.timezone)
         found = find_passenger(passenger, messages_until(messages, until), settings, serving_model(model))
         hub = settings.airport(found.record.airport)
         explaining.show_passenger(found.journey, found.model, hub, found.record, as_json=as_json)
         return
-    reading = TableOptions(
-        timezone=timezone,
-        day_first=day_first,
-        repeated_hour=repeated_hour,
-        decimal=decimal,
-        encoding=encoding,
-    )
     history = read_history(histories or [], settings, hub, reading)
     if line is not None:
         rows = history.rows.filter(history.lines == line)

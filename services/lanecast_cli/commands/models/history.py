@@ -1,25 +1,24 @@
 """lanecast history"""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Final
 
 import typer
 
-from lanecast.connection.history import SUFFIXES, check_history_name, write_history
+from lanecast.connection.history import check_history_name, write_history
 from lanecast.errors import InputError, UsageError
-from lanecast.files.columns import TableOptions
-from lanecast.files.folders import files_in
+from lanecast.files.folders import TABLE_SUFFIXES, files_in
 from lanecast.history.built import Built
 from lanecast.history.export_files import read_exports
 from lanecast.history.exports import join_exports
 from lanecast.history.scans import AMBIGUOUS, NOT_ACTUAL, join_scans
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json, ModelFile
-from lanecast_cli.options.history import check_output
 from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect
-from lanecast_cli.options.tables import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
+from lanecast_cli.options.outputs import guard_outputs
+from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import percent, print_json, print_table
 from lanecast_pipeline.events.last_word import Recorder
 from lanecast_pipeline.events.recorded import recorded_events
@@ -71,18 +70,15 @@ def command(
     model: ModelFile = None,
     airport: Airport = None,
     bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
-    timezone: Timezone = None,
-    day_first: DayFirst = None,
-    repeated_hour: RepeatedHour = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     as_json: Json = False,
 ) -> None:
     """Build a history from the airport's exports or from recorded events, and report what did not join.
 
     Example: lanecast history --recording sim/recording.jsonl.gz --config sim/settings.toml --out day.parquet
     """
-    tables = [files_in(paths or [], SUFFIXES) for paths in (flights, bags, scans)]
+    tables = [files_in(paths or [], TABLE_SUFFIXES) for paths in (flights, bags, scans)]
     if [any(tables), bool(events), bool(recording), from_topic].count(True) != 1 or any(tables) != all(
         tables
     ):
@@ -97,16 +93,10 @@ def command(
     hub, codes = settings.airport(airport), settings.ingest.airline_codes
     lines = recorded_files(events, recording)
     check_history_name(out)
-    check_output(out, [config, *lines, *(path for paths in tables for path in paths)])
+    guard_outputs({"--out": out}, lines, *tables, model, config=config)
 
     if any(tables):
-        reading = TableOptions(
-            timezone=timezone or hub.timezone,
-            day_first=day_first,
-            repeated_hour=repeated_hour,
-            decimal=decimal,
-            encoding=encoding,
-        )
+        reading = replace(reading, timezone=reading.timezone or hub.timezone)
         built = join_exports(read_exports(tables[0], tables[1], tables[2], reading, codes), hub, codes)
     else:
         guess_with = serving_model(model) if guess_inbound else None
@@ -118,7 +108,7 @@ def command(
             for event in (
                 events_in_files(lines, hub.code)
                 if events
-                else recorded_events(lines, settings, hub, doing="Reading", timezone=timezone)
+                else recorded_events(lines, settings, hub, doing="Reading", timezone=reading.timezone)
             ):
                 recorder.apply(event)
         built = join_scans(recorder.finish(), hub, guess_with=guess_with, estimates=allow_estimates)

@@ -8,7 +8,6 @@ import typer
 
 from lanecast.connection.cleaning import clean
 from lanecast.errors import StateError, UsageError
-from lanecast.files.columns import TableOptions
 from lanecast.model.file import load_model
 from lanecast.model.folder import ModelFolder
 from lanecast.model.model import Model
@@ -26,7 +25,7 @@ from lanecast_cli.options.history import (
     with_recordings,
 )
 from lanecast_cli.options.kafka import connect
-from lanecast_cli.options.tables import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
+from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import print_json
 from lanecast_pipeline.models.switching import (
     DEFAULT_MODELS,
@@ -62,11 +61,8 @@ def command(
             help="A Kafka broker. Without one, only the folder changes.",
         ),
     ] = None,
-    timezone: Timezone = None,
-    day_first: DayFirst = None,
-    repeated_hour: RepeatedHour = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     as_json: Json = False,
 ) -> None:
     """Train on a rolling window, and promote the model if it is no worse on the latest days.
@@ -76,15 +72,8 @@ def command(
     if isnan(tolerance):
         raise UsageError("--tolerance must be a number from 0 to 1.")
     settings = load_settings(config)
-    hub = choose_hub(histories, settings, airport, encoding)
+    hub = choose_hub(histories, settings, airport, reading)
     check_recordings(recording)
-    reading = TableOptions(
-        timezone=timezone,
-        day_first=day_first,
-        repeated_hour=repeated_hour,
-        decimal=decimal,
-        encoding=encoding,
-    )
     rows = read_history(histories, settings, hub, reading).rows
     older, latest = split_window(rows, hub, window_days=window_days, held_out_days=held_out_days)
     del rows
@@ -106,7 +95,7 @@ def command(
     trial = try_candidate(candidate, serving, recent, hub)
     passed = trial is not None and trial.passed(tolerance)
     if passed:
-        candidate = with_recordings(candidate, recording, settings, hub, timezone)
+        candidate = with_recordings(candidate, recording, settings, hub, reading.timezone)
     with folder.locked():
         if folder.lineage()[-1] != serving.id:
             raise StateError(

@@ -9,7 +9,6 @@ import typer
 
 from lanecast.connection.cleaning import clean
 from lanecast.connection.distributions import FAMILIES
-from lanecast.files.columns import TableOptions
 from lanecast.model.file import save_model
 from lanecast.model.training.copula import COPULA_FAMILIES
 from lanecast.model.training.whole import Trained, TrainingOptions, train
@@ -19,13 +18,14 @@ from lanecast_cli.options.history import (
     Histories,
     LiveRecordings,
     Tune,
-    check_output,
     check_recordings,
     choose_hub,
+    history_files,
     read_history,
     with_recordings,
 )
-from lanecast_cli.options.tables import DayFirst, Decimal, Encoding, RepeatedHour, Timezone
+from lanecast_cli.options.outputs import guard_outputs
+from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import percent, print_json, print_table
 from lanecast_pipeline.remarks import report
 
@@ -49,28 +49,18 @@ def command(
     prune: Annotated[bool, typer.Option(help="Remove splits that one flight's luck could explain.")] = True,
     challenger: Annotated[bool, typer.Option(help="Also fit the boosted challenger.")] = True,
     airport: Airport = None,
-    timezone: Timezone = None,
-    day_first: DayFirst = None,
-    repeated_hour: RepeatedHour = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     as_json: Json = False,
 ) -> None:
     """Fit a model to a history: the tree and its leaves, the copula, transfer counts and the challenger.
 
     Example: lanecast train sim/history.csv --config sim/settings.toml --out model.json
     """
+    guard_outputs({"--out": out}, history_files(histories), recording, config=config)
     settings = load_settings(config)
-    hub = choose_hub(histories, settings, airport, encoding)
+    hub = choose_hub(histories, settings, airport, reading)
     check_recordings(recording)
-    check_output(out, [*histories, config, *(recording or [])])
-    reading = TableOptions(
-        timezone=timezone,
-        day_first=day_first,
-        repeated_hour=repeated_hour,
-        decimal=decimal,
-        encoding=encoding,
-    )
     history = clean(read_history(histories, settings, hub, reading).rows, hub)
     report(history.describe())
     options = TrainingOptions(
@@ -83,7 +73,7 @@ def command(
         challenger=challenger,
     )
     trained = train(history, hub, options, report)
-    model = with_recordings(trained.model, recording, settings, hub, timezone)
+    model = with_recordings(trained.model, recording, settings, hub, reading.timezone)
     save_model(model, out)
     if as_json:
         print_json({"model": model.id, "dropped": history.dropped, **_evidence(trained)})

@@ -22,6 +22,7 @@ from lanecast.runtime.kafka.client.running import run_on
 from lanecast.runtime.kafka.on_call.letters import original_of, read_letters, redrive, redriven_ids
 from lanecast_cli.options.common import Json, OptionalConfig, parse_time
 from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect, kafka_settings
+from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.printing.plain import print_json
 
 app = typer.Typer(help="List, show and redrive refused messages.", no_args_is_help=True)
@@ -75,6 +76,7 @@ def show(
 
     Example: lanecast dead-letters show ID --save message.txt
     """
+    guard_outputs({"--save": save}, config=config)
     cluster = connect(bootstrap, kafka_settings(config))
     (letter,) = _chosen(cluster, [letter_id], None, None)
     body = b64decode(letter.original_base64)

@@ -20,10 +20,11 @@ from lanecast.runtime.kafka.on_call.replaying import Replay, Span, published
 from lanecast.settings.file import load_settings
 from lanecast_cli.options import common as options
 from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect
+from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.printing.plain import print_table
 from lanecast_pipeline import wiring
-from lanecast_pipeline.outputs.report_files import Reports
-from lanecast_pipeline.outputs.topic_files import topic_files
+from lanecast_pipeline.outputs.report_files import Reports, report_paths
+from lanecast_pipeline.outputs.topic_files import topic_files, topic_paths
 
 
 def command(
@@ -52,6 +53,8 @@ def command(
     """
     if last < first:
         raise UsageError(f"--to ({iso(last)}) is before --from ({iso(first)}).")
+    written = [*topic_paths(out), *report_paths(out), out / "changes.csv"]
+    guard_outputs({"--out": written}, model, config=config)
     settings = load_settings(config)
     cluster = connect(bootstrap, settings.kafka)
     span = Span([settings.airport(airport).code] if airport else list(settings.airports), first, last)
