@@ -68,6 +68,9 @@ class CheckpointCalibration(Part):
 
     weekend_days: tuple[Annotated[int, Field(ge=0, le=6)], ...] = Field(description="Monday is 0.")
     overall_service_per_minute: float = Field(gt=0)
+    service_variation: float | None = Field(
+        default=None, ge=0, description="Standard deviation of service times over their mean, if measured."
+    )
     overall_line: RateLine
     lines_by_quarter: dict[int, RateLine]
     departure_factor: float = Field(gt=0)
