@@ -3,6 +3,16 @@
 {{- ternary .Release.Name (printf "%s-lanecast" .Release.Name) (contains "lanecast" .Release.Name) | trunc 40 | trimSuffix "-" -}}
 {{- end }}
 
+{{/* A Job cannot be changed, so other values make another Job. */}}
+{{- define "lanecast.jobSuffix" -}}
+{{- list .Values .Chart.Version .Chart.AppVersion | toJson | sha256sum | trunc 8 -}}
+{{- end }}
+
+{{/* The claim for an airport's models. It takes a dict of `root` and `airport`. */}}
+{{- define "lanecast.claim" -}}
+{{- printf "%s-models-%s" (include "lanecast.name" .root) (lower .airport) -}}
+{{- end }}
+
 {{- define "lanecast.selector" -}}
 app.kubernetes.io/name: lanecast
 app.kubernetes.io/instance: {{ .Release.Name | quote }}

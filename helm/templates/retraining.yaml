@@ -1,6 +1,6 @@
 {{- $retraining := .Values.retraining }}
 {{- range $airport := $retraining.airports }}
-{{- $claim := printf "%s-models-%s" (include "lanecast.name" $) (lower $airport) }}
+{{- $claim := include "lanecast.claim" (dict "root" $ "airport" $airport) }}
 {{- $it := dict "root" $ "component" "retraining" "resources" $retraining.resources "claim" $claim }}
 {{- $options := concat (list "--airport" $airport) (include "lanecast.modelArgs" $ | fromJsonArray) }}
 {{- $history := "/tmp/history.parquet" }}

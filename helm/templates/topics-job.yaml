@@ -4,8 +4,7 @@
 apiVersion: batch/v1
 kind: Job
 metadata:
-  # A Job cannot be changed, so other values make another Job.
-  name: {{ include "lanecast.name" . }}-topics-{{ list .Values .Chart.Version .Chart.AppVersion | toJson | sha256sum | trunc 8 }}
+  name: {{ include "lanecast.name" . }}-topics-{{ include "lanecast.jobSuffix" . }}
   labels:
     {{- include "lanecast.componentLabels" $it | nindent 4 }}
 spec:

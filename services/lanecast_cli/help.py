@@ -35,7 +35,7 @@ class _Help(_Base):
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         for parameter in self.get_params(ctx):
-            # Newer Typers print the type of whatever has no metavar, as if a flag took a value.
+            # From 0.29 Typer prints the type of whatever has no metavar, as if a flag took a value.
             if getattr(parameter, "is_flag", False):
                 parameter.metavar = ""
         super().format_help(ctx, formatter)
