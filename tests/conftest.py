@@ -29,10 +29,6 @@ for variable in list(os.environ):
 os.environ["COLUMNS"] = "80"
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: `make test` leaves it out, and `make chaos` runs it")
-
-
 def pytest_make_parametrize_id(val, argname):
     # Parallel workers must collect the same names, and gzip writes the time into its bytes.
     return argname if isinstance(val, bytes) else None
