@@ -5,6 +5,8 @@ import time
 from collections import Counter
 
 from lanecast.runtime.kafka.client.topics import INPUT_OF
+from lanecast.runtime.kafka.service.lifecycle import OUTAGES
+from tests.chaos.brokers import COPIES
 from tests.support.kafka import wait_for
 
 SERVICES = tuple(INPUT_OF)
@@ -77,19 +79,41 @@ class Fleet:
     def stop_broker(self, service):
         self._restart_broker(service, self._broker.stop)
 
+    def crash_one_broker(self, service):
+        node = next(self._broker.in_turn)
+        self._work_without(node, node.kill, service)
+
+    def stop_one_broker(self, service):
+        node = next(self._broker.in_turn)
+        self._work_without(node, node.stop, service)
+
     def finish(self, messages):
         """Let all the input through, then stop every worker with SIGTERM."""
         self._feeder.release_all()
         self._wait(lambda: self._site.ends("ingest")[0] >= messages, "the last message")
+        self._catch_up()
+        for worker in self._all():
+            self._wait(worker.is_ready, f"readiness; see {worker.log_file}")
+        for worker in self._all():
+            assert worker.end() == 0, worker.log()[-3000:]
+
+    def _catch_up(self):
         for service in SERVICES:
             ends = self._site.ends(service)
             self._wait(
                 lambda service=service, ends=ends: self._site.has_saved(service, ends), f"{service} to finish"
             )
-        for worker in self._all():
-            self._wait(worker.is_ready, f"readiness; see {worker.log_file}")
-        for worker in self._all():
-            assert worker.end() == 0, worker.log()[-3000:]
+
+    def _work_without(self, node, stop, service):
+        """The node comes back only after every service has saved new work on the other two."""
+        self._at_work(service)
+        stop()
+        self._wait(lambda: self._broker.copies_in_sync() == {COPIES - 1}, "new leaders")
+        self._at_work("sizing")
+        self._catch_up()
+        node.start()
+        self._wait(lambda: self._broker.copies_in_sync() == {COPIES}, "every copy to catch up")
+        self.done["brokers lost"] += 1
 
     def _restart_broker(self, service, stop):
         """One worker is killed while the broker is down, so that its successor starts without one."""
@@ -131,6 +155,9 @@ class Fleet:
         def while_all_live():
             for worker in self._all():
                 assert worker.child.poll() is None, f"{worker.log_file} ended:\n{worker.log()[-3000:]}"
-            return condition()
+            try:
+                return condition()
+            except OUTAGES:  # Asked while leaders were changing.
+                return None
 
         return wait_for(while_all_live, what, _PATIENCE_SECONDS)

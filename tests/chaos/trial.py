@@ -19,9 +19,18 @@ SHORT_PLAN = (
     (Fleet.remove, "predictor"),
     (Fleet.crash_broker, "sizing"),
 )
+# Each node is lost once, and a worker starts while the cluster is still settling.
+SHORT_PLAN_ON_THREE = (
+    (Fleet.crash_one_broker, "ingest"),
+    (Fleet.kill, "predictor"),
+    (Fleet.crash_one_broker, "predictor"),
+    (Fleet.stop_one_broker, "sizing"),
+)
+# These wait for fresh input twice.
+_TWO_SLICES = (Fleet.freeze, Fleet.crash_one_broker, Fleet.stop_one_broker)
 
 
-def full_plan(rng, kills):
+def full_plan(rng, kills, brokers):
     """Half of the kills with one worker a service, and half with two."""
 
     def some_kills():
@@ -31,9 +40,14 @@ def full_plan(rng, kills):
     def each(fault):
         return [(fault, service) for service in SERVICES]
 
-    alone = [*some_kills(), (Fleet.crash_broker, "ingest"), *each(Fleet.kill_starting)]
-    in_pairs = [*some_kills(), (Fleet.stop_broker, "sizing"), (Fleet.crash_broker, "predictor")]
-    in_pairs += each(Fleet.freeze)
+    alone = [*some_kills(), *each(Fleet.kill_starting)]
+    in_pairs = [*some_kills(), *each(Fleet.freeze)]
+    if brokers == 1:
+        alone += [(Fleet.crash_broker, "ingest")]
+        in_pairs += [(Fleet.stop_broker, "sizing"), (Fleet.crash_broker, "predictor")]
+    else:
+        alone += each(Fleet.crash_one_broker)
+        in_pairs += each(Fleet.stop_one_broker)
     rng.shuffle(alone)
     rng.shuffle(in_pairs)
     return [*alone, *each(Fleet.add), *in_pairs, *each(Fleet.remove)]
@@ -48,7 +62,7 @@ def run_trial(site, broker, messages, until, plan, rng, say=print):
 
     messages = list(messages_until(messages, until))
     feeder = Feeder(
-        site.cluster, messages, slices=len(plan) + sum(fault is Fleet.freeze for fault, _ in plan) + 1
+        site.cluster, messages, slices=len(plan) + sum(fault in _TWO_SLICES for fault, _ in plan) + 1
     )
     fleet = Fleet(site, broker, feeder, rng)
     feeder.start()

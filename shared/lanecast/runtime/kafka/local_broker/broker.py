@@ -50,7 +50,8 @@ class Broker:
     """Starting again on the same `data_dir` keeps every topic.
 
     `listeners` adds ports by security protocol, such as {"SASL_SSL": 9093}. `properties` and
-    `format_arguments` go to Kafka and to its storage tool as they are.
+    `format_arguments` go to Kafka and to its storage tool as they are. The nodes of one cluster share a
+    `cluster_id`.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Broker:
         listeners: Mapping[str, int] | None = None,
         properties: Mapping[str, str] | None = None,
         format_arguments: Sequence[str] = (),
+        cluster_id: str | None = None,
     ) -> None:
         self.bootstrap = f"{LOOPBACK}:{port}"
         self.ports = {"PLAINTEXT": port, **(listeners or {})}
@@ -68,6 +70,7 @@ class Broker:
         self._data_dir = data_dir
         self._properties = properties or {}
         self._format_arguments = format_arguments
+        self._cluster_id = cluster_id or base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         self._process: subprocess.Popen[bytes] | None = None
         self._held = ExitStack()
 
@@ -80,6 +83,14 @@ class Broker:
 
     def start(self) -> None:
         """Return once the broker answers requests."""
+        self.launch()
+        with ExitStack() as undo:
+            undo.callback(self.stop)
+            self.wait_until_ready()
+            undo.pop_all()
+
+    def launch(self) -> None:
+        """Start it, and do not wait."""
         java = [find_java(), *_JAVA_OPTIONS, "-cp", str(find_jars() / "*")]
         with ExitStack() as undo:
             undo.callback(self.stop)
@@ -88,8 +99,17 @@ class Broker:
             if not (self._data_dir / "topics" / "meta.properties").exists():
                 self._format(java)
             self._spawn([*java, "kafka.Kafka", "server.properties"])
-            self._wait_until_ready()
             undo.pop_all()
+
+    def wait_until_ready(self) -> None:
+        deadline = time.monotonic() + _START_SECONDS
+        while time.monotonic() < deadline:
+            self.check()
+            try:
+                return asyncio.run(Cluster(self.bootstrap).reach(patience_seconds=0))
+            except BrokerUnavailableError:
+                time.sleep(0.2)
+        raise self._failure(f"Kafka did not answer within {_START_SECONDS} s")
 
     def stop(self) -> None:
         if self._process is not None:
@@ -138,8 +158,7 @@ class Broker:
         return "".join(f"{name}={value}\n" for name, value in properties.items())
 
     def _format(self, java: Sequence[str]) -> None:
-        cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
-        tool = [*java, "kafka.tools.StorageTool", "format", f"--cluster-id={cluster_id}"]
+        tool = [*java, "kafka.tools.StorageTool", "format", f"--cluster-id={self._cluster_id}"]
         if self._spawn([*tool, "--config=server.properties", *self._format_arguments]).wait():
             raise self._failure(f"Kafka could not prepare {self._data_dir}")
 
@@ -147,16 +166,6 @@ class Broker:
         with self.log_file.open("ab") as log:
             self._process = children.spawn(command, cwd=self._data_dir, stdout=log, stderr=log)
         return self._process
-
-    def _wait_until_ready(self) -> None:
-        deadline = time.monotonic() + _START_SECONDS
-        while time.monotonic() < deadline:
-            self.check()
-            try:
-                return asyncio.run(Cluster(self.bootstrap).reach(patience_seconds=0))
-            except BrokerUnavailableError:
-                time.sleep(0.2)
-        raise self._failure(f"Kafka did not answer within {_START_SECONDS} s")
 
     def _failure(self, what: str) -> BrokerError:
         lines = self.log_file.read_text(errors="replace").splitlines()
