@@ -61,7 +61,9 @@ def _onward_weights(hub: Hub, arrivals: Arrivals, departures: Flights) -> Floats
     """Arrivals by departures: how readily each connection sells."""
     traffic, inbound, outbound = hub.plan.traffic, arrivals.schedule, departures.schedule
     gap = outbound.local_minute - inbound.local_minute[:, None]
-    least = traffic.minimum_connection_minutes + np.where(inbound.terminal > 0, 20, 0)[:, None]
+    least = traffic.minimum_connection_minutes + np.where(
+        inbound.terminal[:, None] != outbound.terminal, 20, 0
+    )
     spare = np.maximum(gap - least + 10, 1) / (
         traffic.usual_connection_minutes - traffic.minimum_connection_minutes
     )

@@ -33,6 +33,9 @@ class Traffic:
     party_sizes: tuple[tuple[int, float], ...]
     premium_share: float
     no_show_share: float
+    short_haul_airports: int = 30
+    domestic_shares: tuple[float, float] = (0.06, 0.22)
+    """Of the short-haul arrivals, and of the short-haul departures."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Terminal:
 @dataclass(frozen=True)
 class Layout:
     terminals: tuple[Terminal, ...]
-    """The first holds the transfer desk and every onward flight."""
+    """Without a site, the first holds the transfer desk and every onward flight."""
     remote_share: float
     bus_seats: int
     bus_ride_minutes: float

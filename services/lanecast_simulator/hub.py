@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from hashlib import blake2b
 from math import ceil
 from typing import Final
@@ -15,8 +16,9 @@ import numpy as np
 from lanecast.aviation.airports import Place, place_of
 from lanecast.aviation.clock import to_minutes
 from lanecast.errors import UsageError
-from lanecast.settings import Settings
+from lanecast.settings import AirportSettings, Settings
 from lanecast_simulator.designs import DESIGNS, Design, DesignName
+from lanecast_simulator.sites import SITES, LayoutName, Site, design_at, layout_toml
 
 SMALLEST_SCALE: Final = 0.01
 LARGEST_SCALE: Final = 18  # Any larger, and four-digit flight numbers run out.
@@ -24,19 +26,25 @@ LARGEST_SCALE: Final = 18  # Any larger, and four-digit flight numbers run out.
 
 @dataclass(frozen=True)
 class Hub:
-    """`scale` multiplies the flights. `scan_inbound_share` is the share of scans that name an arrival."""
+    """`scale` multiplies the flights. `scan_inbound_share` is the share of scans that name an arrival.
+
+    `layout` names an example airport, with gates and local passengers. Without one, there are only transfers.
+    """
 
     code: str = "XXH"
     design: DesignName = "terminals"
     seed: int = 0
     scale: float = 1.0
     scan_inbound_share: float | None = None
+    layout: LayoutName | None = None
 
     def __post_init__(self) -> None:
         if not re.fullmatch("[A-Z]{3}", self.code):
             raise UsageError(f"An airport code is three capital letters, not {self.code!r}.")
         if self.design not in DESIGNS:
             raise UsageError(f"There is no design {self.design!r}. Choose from {', '.join(DESIGNS)}.")
+        if self.layout is not None and self.layout not in SITES:
+            raise UsageError(f"There is no layout {self.layout!r}. Choose from {', '.join(SITES)}.")
         if not SMALLEST_SCALE <= self.scale <= LARGEST_SCALE:
             raise UsageError(f"The scale is {self.scale}. It runs from {SMALLEST_SCALE} to {LARGEST_SCALE}.")
         if self.scan_inbound_share is not None and not 0 <= self.scan_inbound_share <= 1:
@@ -44,7 +52,11 @@ class Hub:
 
     @property
     def plan(self) -> Design:
-        return DESIGNS[self.design]
+        return DESIGNS[self.design] if self.layout is None else design_at(self.design, self.layout)
+
+    @property
+    def site(self) -> Site | None:
+        return None if self.layout is None else SITES[self.layout]
 
     @property
     def place(self) -> Place:
@@ -61,7 +73,7 @@ class Hub:
         return to_minutes(midnight + timedelta(minutes=local_minute))
 
     def max_lanes(self, checkpoint: str) -> int:
-        return max(4, ceil({"security": 48, "immigration": 16}[checkpoint] * self.scale))
+        return airport_of(self).checkpoints[checkpoint].max_lanes
 
 
 Hubs = Hub | Sequence[Hub]
@@ -84,7 +96,20 @@ def settings(hubs: Hubs) -> Settings:
     return Settings.model_validate(tomllib.loads(settings_toml(hubs)))
 
 
+@lru_cache(maxsize=128)
+def airport_of(hub: Hub) -> AirportSettings:
+    return settings(hub).airport()
+
+
 def _airport_table(hub: Hub) -> str:
+    def scaled(lanes: int, fewest: int = 4) -> int:
+        return max(fewest, ceil(lanes * hub.scale))
+
+    if hub.layout is not None:
+        text = "\n" + layout_toml(hub.layout).replace("airports.XXH", f"airports.{hub.code}")
+        text = re.sub("(?m)^timezone = .*", f'timezone = "{hub.place.timezone}"', text)
+        text = re.sub("(?m)^country = .*", f'country = "{hub.place.country}"', text)
+        return re.sub(r"(?m)(?<=^max_lanes = )\d+", lambda lanes: str(scaled(int(lanes[0]), 3)), text)
     return f"""
 [airports.{hub.code}]
 timezone = "{hub.place.timezone}"
@@ -93,10 +118,10 @@ country = "{hub.place.country}"
 [airports.{hub.code}.checkpoints.security]
 passengers = "all"
 service_per_minute = {hub.plan.security_per_minute}
-max_lanes = {hub.max_lanes("security")}
+max_lanes = {scaled(48)}
 
 [airports.{hub.code}.checkpoints.immigration]
 passengers = "domestic"
 service_per_minute = {hub.plan.immigration_per_minute}
-max_lanes = {hub.max_lanes("immigration")}
+max_lanes = {scaled(16)}
 """

@@ -18,7 +18,6 @@ SEA YYZ YUL YVR MEX HND NRT KIX ICN PEK PVG CAN HKG TPE MNL SGN HAN BKK KUL SIN 
 MCT RUH JED DEL BOM BLR MAA HYD CCU COK CMB MLE DAC KTM KHI LHE TAS ALA JNB CPT NBO ADD LOS ACC CMN GRU
 GIG EZE SCL LIM BOG SYD MEL PER AKL
 """
-_SHORT_HAUL_AIRPORTS: Final = 30
 # Short-haul block minutes, from the nearest airport to the farthest. They set how early PTMs come, and so
 # they are the same wherever the hub is.
 _SHORT_HAUL_BLOCK: Final = ((0, 0.06, 0.15, 0.75, 1), (65, 100, 118, 138, 215))
@@ -57,7 +56,8 @@ def network_of(hub: Hub) -> Network:
     nearest_first = sorted(km, key=km.__getitem__)
     domestic = [code for code in nearest_first if airports[code]["country"] == hub.place.country]
     foreign = [code for code in nearest_first if code not in domestic]
-    near, far = foreign[:_SHORT_HAUL_AIRPORTS], foreign[_SHORT_HAUL_AIRPORTS:]
+    nearest = hub.plan.traffic.short_haul_airports
+    near, far = foreign[:nearest], foreign[nearest:]
     blocks = np.interp(np.linspace(0, 1, len(near)), *_SHORT_HAUL_BLOCK)
 
     regions = [region_of(code) for code in far]

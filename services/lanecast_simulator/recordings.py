@@ -12,11 +12,13 @@ import numpy as np
 from lanecast.aviation.clock import from_minutes
 from lanecast.records.raw import RawMessage
 from lanecast_simulator.day import Day, dates, simulate_day
+from lanecast_simulator.feeds.checkpoints import checkpoint_counts, checkpoint_scans
 from lanecast_simulator.feeds.desk import checkpoint_messages, scan_messages
-from lanecast_simulator.feeds.flights import flight_messages, timetable_messages
+from lanecast_simulator.feeds.flights import flight_messages, gate_messages, timetable_messages
 from lanecast_simulator.feeds.ptms import ptm_messages
 from lanecast_simulator.feeds.sent import Sent
 from lanecast_simulator.hub import Hub, Hubs, each_hub
+from lanecast_simulator.queues import queues_of
 
 _TIMETABLE_LOCAL_MINUTE: Final = -6 * 60
 
@@ -31,11 +33,14 @@ def recording(hubs: Hubs, first_day: date, days: int = 1) -> Iterator[RawMessage
 def recording_end(hubs: Hubs, first_day: date, days: int = 1) -> datetime:
     """A quarter hour by which the last day is over, every scan has come and its window has closed."""
     last_day = dates(first_day, days)[-1]
-    latest = max(
-        max(hub.time_at(last_day, 1440), float(np.nanmax(simulate_day(hub, last_day).scan, initial=0)))
-        for hub in each_hub(hubs)
-    )
+    latest = max(max(hub.time_at(last_day, 1440), _last_passage(hub, last_day)) for hub in each_hub(hubs))
     return from_minutes(ceil(latest / 15 + 1) * 15)
+
+
+def _last_passage(hub: Hub, day: date) -> float:
+    if hub.site is None:
+        return float(np.nanmax(simulate_day(hub, day).scan, initial=0))
+    return max(float(queue.left[queue.own].max(initial=0)) for queue in queues_of(hub, day).values())
 
 
 def _hub_feed(hub: Hub, days: list[date]) -> Iterator[Sent]:
@@ -55,7 +60,12 @@ def _day_messages(day: Day, neighbours: list[Day]) -> Iterator[Sent]:
     opens = day.hub.time_at(day.date, _TIMETABLE_LOCAL_MINUTE)
     yield from timetable_messages(day, opens)
     # News of flights that left before the timetable came out follows it at once, in its own order.
-    for sent in sorted([*flight_messages(day), *ptm_messages(day)], key=attrgetter("at")):
+    gates = () if day.gates is None else gate_messages(day, day.gates)
+    for sent in sorted([*flight_messages(day), *ptm_messages(day), *gates], key=attrgetter("at")):
         yield Sent(max(float(sent.at), opens), sent.text)
-    yield from scan_messages(day)
-    yield from checkpoint_messages(day, neighbours)
+    if day.hub.site is None:
+        yield from scan_messages(day)
+        yield from checkpoint_messages(day, neighbours)
+    else:
+        yield from checkpoint_scans(day)
+        yield from checkpoint_counts(day)

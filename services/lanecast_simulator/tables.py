@@ -1,6 +1,6 @@
 """Simulated days as tables: the history that an airport would have, and the whole truth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Final
 
@@ -10,6 +10,8 @@ import polars as pl
 from lanecast_simulator.day import Day, dates, simulate_day
 from lanecast_simulator.hub import Hubs, each_hub
 from lanecast_simulator.operations import Flights
+from lanecast_simulator.queues import crowd_of, queues_of
+from lanecast_simulator.routing import People, gate_of
 from lanecast_simulator.timetable import Counts, Floats
 
 _LATE_MINUTES: Final = 30
@@ -27,7 +29,12 @@ def history(hubs: Hubs, first_day: date, days: int = 1) -> pl.DataFrame:
 
 def outcomes(hubs: Hubs, first_day: date, days: int = 1) -> pl.DataFrame:
     """One row for each transfer passenger who flew in, scanned or not, with what no feed reveals."""
-    return _over_days(hubs, first_day, days, day_outcomes)
+    return _over_days(hubs, first_day, days, lambda day: day_outcomes(day).hstack(_connections(day)))
+
+
+def passages(hubs: Hubs, first_day: date, days: int = 1) -> pl.DataFrame:
+    """One row for each person at each checkpoint. Their `due` times are that checkpoint's true demand."""
+    return _over_days(hubs, first_day, days, _passages)
 
 
 def _over_days(hubs: Hubs, first_day: date, days: int, table: Callable[[Day], pl.DataFrame]) -> pl.DataFrame:
@@ -50,6 +57,58 @@ def day_outcomes(day: Day) -> pl.DataFrame:
         outbound_status=pl.Series(["scheduled", "cancelled"]).gather(cancelled.astype(np.int64)),
         outbound_chocks=times(np.where(cancelled, np.nan, day.departures.chocks[departure])),
         late=pl.col("scan_time") > pl.col("outbound_scheduled") - pl.duration(minutes=_LATE_MINUTES),
+    )
+
+
+def _connections(day: Day) -> pl.DataFrame:
+    """Who really missed their flight: by its true off-block time, and after the waits that they had."""
+    waited = np.zeros(len(day.party))
+    for queue in () if day.hub.site is None else queues_of(day.hub, day.date).values():
+        transfer = queue.own & (queue.person < len(waited))
+        waited[queue.person[transfer]] += np.maximum(queue.started - queue.reached, 0)[transfer]
+    departure, time = day.parties.departure[day.party], day.transfers.time
+    missed = pl.Series(time + waited > day.departures.chocks[departure] - _LATE_MINUTES)
+    flies = pl.Series(~day.departures.cancelled[departure] & ~np.isnan(time))
+    return pl.select(
+        desk_time=times(time), wait_minutes=pl.Series(waited), missed=pl.when(flies).then(missed)
+    )
+
+
+def _passages(day: Day) -> pl.DataFrame:
+    crowd, queues = crowd_of(day.hub, day.date), queues_of(day.hub, day.date)
+    people = pl.concat(_people(day, group) for group in crowd.groups).with_row_index("person")
+    return pl.concat(
+        pl.DataFrame(
+            {
+                "checkpoint": pl.repeat(name, len(queue.own), eager=True),
+                "via": pl.Series([None, *queues], dtype=pl.String).gather(queue.via + 1),
+                **{when: times(getattr(queue, when)) for when in ("due", "reached", "started", "left")},
+            }
+        )
+        .filter(queue.own)
+        .hstack(people[queue.person[queue.own]])
+        for name, queue in queues.items()
+    ).select(pl.lit(day.hub.code).alias("airport"), pl.lit(day.date).alias("day"), pl.all())
+
+
+def _people(day: Day, people: People) -> pl.DataFrame:
+    def each(values: Sequence[str], position: Counts | None) -> pl.Series:
+        if position is None:
+            return pl.repeat(None, len(people.time), dtype=pl.String, eager=True)
+        return pl.Series(values, dtype=pl.String).gather(position)
+
+    inbound, outbound = day.arrivals.schedule, day.departures.schedule
+    gate = ((), None) if day.gates is None or people.departure is None else gate_of(people, day.gates)
+    return pl.DataFrame(
+        {
+            "journey": each([people.journey], np.zeros(len(people.time), np.int64)),
+            "cabin": each(["economy", "premium"], people.premium.astype(np.int64)),
+            "inbound_flight": each(inbound.flight, people.arrival),
+            "inbound_origin": each(inbound.airport, people.arrival),
+            "outbound_flight": each(outbound.flight, people.departure),
+            "outbound_destination": each(outbound.airport, people.departure),
+            "outbound_gate": each(*gate),
+        }
     )
 
 

@@ -21,7 +21,6 @@ _CODESHARE_AIRLINE: Final = "XX"
 _NARROW_SEATS: Final = (132, 143, 162, 168, 180, 205)
 _WIDE_SEATS: Final = (189, 214, 224, 275, 297, 345, 469)
 _WIDE_SEAT_SHARES: Final = (0.1, 0.17, 0.2, 0.2, 0.15, 0.14, 0.04)
-_DOMESTIC_SHARE_OF_SHORT_HAUL: Final = {"arrival": 0.06, "departure": 0.22}
 
 
 @dataclass(frozen=True)
@@ -60,10 +59,7 @@ def timetable_of(hub: Hub) -> Timetable:
 
     minute, long_share = _bank_times(random, traffic, max(2, round(traffic.arrivals * hub.scale)))
     long_haul = _evenly(random, long_share)
-    terminal = random.choice(
-        len(hub.plan.layout.terminals), len(minute), p=[one.share for one in hub.plan.layout.terminals]
-    )
-    arrivals = _schedule(random, network, "arrival", minute, long_haul, terminal)
+    arrivals = _schedule(hub, random, network, "arrival", minute, long_haul, _terminals(hub, random, minute))
 
     minute, _ = _bank_times(random, traffic, max(2, round(traffic.departures * hub.scale)))
     minute += traffic.minimum_connection_minutes + random.gamma(3, 27, len(minute))
@@ -73,8 +69,13 @@ def timetable_of(hub: Hub) -> Timetable:
     # The last arrival must have somewhere to go.
     minute[-1] = max(minute[-1], arrivals.local_minute[-1] + traffic.minimum_connection_minutes + 30)
     long_haul = _evenly(random, np.full(len(minute), 0.36))
-    departures = _schedule(random, network, "departure", minute, long_haul, np.zeros(len(minute), np.int64))
-    return Timetable(arrivals, departures)
+    terminal = np.zeros(len(minute), np.int64) if hub.site is None else _terminals(hub, random, minute)
+    return Timetable(arrivals, _schedule(hub, random, network, "departure", minute, long_haul, terminal))
+
+
+def _terminals(hub: Hub, random: np.random.Generator, minute: Floats) -> Counts:
+    shares = [one.share for one in hub.plan.layout.terminals]
+    return random.choice(len(shares), len(minute), p=shares)
 
 
 def _bank_times(random: np.random.Generator, traffic: Traffic, flights: int) -> tuple[Floats, Floats]:
@@ -95,6 +96,7 @@ def _evenly(random: np.random.Generator, chances: Floats) -> Flags:
 
 
 def _schedule(
+    hub: Hub,
     random: np.random.Generator,
     network: Network,
     direction: str,
@@ -103,9 +105,8 @@ def _schedule(
     terminal: Counts,
 ) -> Schedule:
     size = len(minute)
-    domestic = _evenly(random, np.where(long_haul, 0, _DOMESTIC_SHARE_OF_SHORT_HAUL[direction])) & bool(
-        network.domestic
-    )
+    domestic_share = hub.plan.traffic.domestic_shares[direction == "departure"]
+    domestic = _evenly(random, np.where(long_haul, 0, domestic_share)) & bool(network.domestic)
     routes = [_route(random, network, far, home) for far, home in zip(long_haul, domestic, strict=True)]
     wide = long_haul | (random.random(size) < 0.04)
     capacity = np.where(

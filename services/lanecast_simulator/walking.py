@@ -12,7 +12,7 @@ import numpy as np
 from lanecast_simulator.bookings import Parties
 from lanecast_simulator.hub import Hub
 from lanecast_simulator.operations import Arrivals, Flights
-from lanecast_simulator.timetable import Floats
+from lanecast_simulator.timetable import Counts, Flags, Floats
 
 _PEOPLE_PER_MINUTE: Final = {"narrow": 17, "wide": 24}
 _WALK_METRES_PER_MINUTE: Final = 70
@@ -25,21 +25,34 @@ def reach_desk(hub: Hub, arrivals: Arrivals, departures: Flights, parties: Parti
     spare_minutes = departures.scheduled[parties.departure] - arrivals.chocks[parties.arrival]
     ease = 1 / (1 + np.exp(-(spare_minutes - 115) / 28))
 
-    time = _enter_terminal(hub, arrivals, parties, random)
-    time += _walk_minutes(hub, arrivals, parties, ease, random)
-    time = _ride_shuttle(hub, arrivals, parties, time, random)
+    time = _enter_terminal(hub, arrivals, parties.arrival, parties.premium, random)
+    time += _walk_minutes(hub, arrivals, parties.arrival, parties.size, parties.premium, ease, random)
+    time = _ride_shuttle(hub, arrivals, departures, parties, time, random)
     return time + _linger_minutes(hub, arrivals, parties, ease, random)
 
 
-def _enter_terminal(hub: Hub, arrivals: Arrivals, parties: Parties, random: np.random.Generator) -> Floats:
-    flights, flight, layout = len(arrivals.schedule), parties.arrival, hub.plan.layout
+def reach_border(
+    hub: Hub, arrivals: Arrivals, flight: Counts, size: Counts, premium: Flags, day: date
+) -> Floats:
+    """When each party that ends its trip here gets to passport control, or to where that would be."""
+    # The transfer passengers' stream, whose first draws give both the same doors.
+    time = _enter_terminal(hub, arrivals, flight, premium, hub.random("walking", day))
+    random = hub.random("walking out", day)
+    time += _walk_minutes(hub, arrivals, flight, size, premium, np.full(len(flight), 0.5), random)
+    return time + (random.random(len(flight)) < 0.2) * random.gamma(2, 2.5, len(flight))
+
+
+def _enter_terminal(
+    hub: Hub, arrivals: Arrivals, flight: Counts, premium: Flags, random: np.random.Generator
+) -> Floats:
+    flights, layout = len(arrivals.schedule), hub.plan.layout
     jammed = random.random(flights) < 0.04
     doors = arrivals.chocks + 1 + random.gamma(3, 0.7, flights) + jammed * random.exponential(9, flights)
     rate = np.where(arrivals.schedule.wide, _PEOPLE_PER_MINUTE["wide"], _PEOPLE_PER_MINUTE["narrow"])
     rate = (rate * random.lognormal(0, 0.15, flights))[flight]
 
     row = random.random(len(flight))
-    ahead = np.where(parties.premium, 0.18 * row, 0.15 + 0.85 * row) * arrivals.on_board[flight]
+    ahead = np.where(premium, 0.18 * row, 0.15 + 0.85 * row) * arrivals.on_board[flight]
     on_foot = doors[flight] + ahead / rate
 
     # A bus leaves when it is full or the aircraft is empty.
@@ -51,7 +64,13 @@ def _enter_terminal(hub: Hub, arrivals: Arrivals, parties: Parties, random: np.r
 
 
 def _walk_minutes(
-    hub: Hub, arrivals: Arrivals, parties: Parties, ease: Floats, random: np.random.Generator
+    hub: Hub,
+    arrivals: Arrivals,
+    flight: Counts,
+    size: Counts,
+    premium: Flags,
+    ease: Floats,
+    random: np.random.Generator,
 ) -> Floats:
     schedule, terminals = arrivals.schedule, hub.plan.layout.terminals
     usual = np.array([(one.short_haul_metres, one.long_haul_metres) for one in terminals])
@@ -61,8 +80,8 @@ def _walk_minutes(
     metres = np.where(arrivals.remote, _METRES_FROM_BUS, gate) * _crowding(hub, arrivals)
 
     pace = _WALK_METRES_PER_MINUTE * random.lognormal(0, 0.17, len(ease))
-    pace *= np.where(parties.premium, 1.08, 1) * (1.15 - 0.25 * ease) / parties.size**0.08
-    return np.asarray(metres[parties.arrival] / pace)
+    pace *= np.where(premium, 1.08, 1) * (1.15 - 0.25 * ease) / size**0.08
+    return np.asarray(metres[flight] / pace)
 
 
 def _crowding(hub: Hub, arrivals: Arrivals) -> Floats:
@@ -74,11 +93,20 @@ def _crowding(hub: Hub, arrivals: Arrivals) -> Floats:
 
 
 def _ride_shuttle(
-    hub: Hub, arrivals: Arrivals, parties: Parties, time: Floats, random: np.random.Generator
+    hub: Hub,
+    arrivals: Arrivals,
+    departures: Flights,
+    parties: Parties,
+    time: Floats,
+    random: np.random.Generator,
 ) -> Floats:
     time = time.copy()
+    lands, leaves_from = (
+        arrivals.schedule.terminal[parties.arrival],
+        departures.schedule.terminal[parties.departure],
+    )
     for number, terminal in enumerate(hub.plan.layout.terminals):
-        riders = arrivals.schedule.terminal[parties.arrival] == number
+        riders = (lands != leaves_from) & (np.maximum(lands, leaves_from) == number)
         if not terminal.shuttle_every_minutes or not riders.any():
             continue
         runs = int((time[riders].max() - time[riders].min()) / terminal.shuttle_every_minutes * 2) + 2

@@ -11,6 +11,7 @@ from lanecast.aviation.clock import from_minutes
 from lanecast.records.base import Direction
 from lanecast_simulator.day import Day
 from lanecast_simulator.feeds.sent import Sent, day_and_time, json_message, stamp, type_b
+from lanecast_simulator.gates import Gates
 from lanecast_simulator.operations import TAXI_IN_MINUTES, Flights
 
 _APPROACH_MINUTES: Final = 35
@@ -76,6 +77,27 @@ def flight_messages(day: Day) -> Iterator[Sent]:
             yield from _coming_in(flight, random)
         else:
             yield from _departing(flight, random)
+
+
+def gate_messages(day: Day, gates: Gates) -> Iterator[Sent]:
+    """A site's further news of its departures: gates, transfers on board and delays that are known early."""
+    random, transfers = day.hub.random("gate messages", day.date), day.transfers_out
+    for i in np.flatnonzero(~day.departures.cancelled).tolist():
+        flight, scheduled = _Flight(day, "departure", i), day.departures.scheduled[i]
+        yield flight.update(gates.announced[i], gate=gates.first[i])
+        if np.isfinite(gates.changed[i]):
+            yield flight.update(gates.changed[i], gate=gates.last[i])
+        if _states_load(flight) and random.random() < day.hub.plan.feeds.transfer_count_share:
+            yield flight.update(scheduled - random.uniform(180, 300), pax_transfer=int(transfers[i]))
+        if delay := gates.early_delay_minutes[i]:
+            yield flight.update(
+                scheduled - random.uniform(240, 330), estimated_chocks=stamp(scheduled + delay)
+            )
+
+
+def _states_load(departure: _Flight) -> bool:
+    """At a site, every third departure is known by its seats alone."""
+    return departure.day.hub.site is None or departure.index % 3 > 0
 
 
 def _flights(day: Day) -> Iterator[_Flight]:
@@ -156,7 +178,7 @@ def _departing(flight: _Flight, random: np.random.Generator) -> Iterator[Sent]:
     yield flight.update(
         scheduled - random.uniform(180, 300),
         stand_type="remote" if departures.remote[i] else "pier",
-        pax_total=int(departures.on_board[i]),
+        pax_total=int(departures.on_board[i]) if _states_load(flight) else None,
     )
     if chocks - scheduled > 20:
         admitted = round((chocks - scheduled) * random.uniform(0.6, 1))
