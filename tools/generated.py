@@ -6,6 +6,7 @@ from typing import Final
 
 import yaml
 
+from lanecast_simulator.sites import layout_toml
 from tools.asyncapi import asyncapi_document
 from tools.dashboards import DASHBOARDS
 from tools.reference import field_tables, metric_tables, topic_table
@@ -14,6 +15,7 @@ from tools.settings_page import settings_tables
 from tools.surface import python_table
 
 ROOT: Final = Path(__file__).resolve().parents[1]
+_EXAMPLE_LAYOUTS: Final = ("schengen", "two-terminals", "us-gateway")
 
 
 def generated_files() -> dict[str, str]:
@@ -21,6 +23,7 @@ def generated_files() -> dict[str, str]:
     return {
         **{f"schemas/{schema_file(topic)}": _json(schema_of(topic)) for topic in TOPICS},
         **{f"helm/files/dashboards/{name}.json": _json(board) for name, board in DASHBOARDS.items()},
+        **{f"examples/{name}.toml": layout_toml(name) for name in _EXAMPLE_LAYOUTS},
         "docs/reference/asyncapi.yaml": "# Written by `make generate`.\n"
         + yaml.safe_dump(asyncapi_document(), sort_keys=False, width=110),
         "docs/reference/topics.md": _filled(

@@ -13,8 +13,8 @@ from lanecast.errors import UsageError
 from lanecast.files.signed import refuse_unless_signed, write_signed
 from lanecast.files.tables import write_table
 from lanecast_cli.options.outputs import guard_outputs
+from lanecast_cli.options.simulator import Design, Layout, Seed
 from lanecast_simulator.day import dates
-from lanecast_simulator.designs import DesignName
 
 
 def command(
@@ -27,23 +27,26 @@ def command(
     airport: Annotated[
         list[str] | None, typer.Option(help="The hub's code. Repeat it for several.", show_default="XXH")
     ] = None,
-    design: Annotated[DesignName, typer.Option(help="Which made-up hub.")] = "terminals",
-    seed: Annotated[int, typer.Option(help="Another seed gives another timetable and other days.")] = 0,
+    design: Design = "terminals",
+    layout: Layout = None,
+    seed: Seed = 0,
     scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
     table_format: Annotated[Literal["csv", "parquet"], typer.Option("--format", help="For tables.")] = "csv",
     exports: Annotated[bool, typer.Option(help="Also write the history as flights, bags and scans.")] = False,
 ) -> None:
     """Write settings, a history, a recording and its true outcomes for a made-up hub.
 
-    Example: lanecast simulate --out sim
+    Example: lanecast simulate --layout schengen --out sim
     """
-    hubs = [simulator.Hub(code.upper(), design, seed, scale) for code in airport or ["XXH"]]
+    hubs = [simulator.Hub(code.upper(), design, seed, scale, layout=layout) for code in airport or ["XXH"]]
     settings, first_day = simulator.settings_toml(hubs), start.date()
     if exports and not history_days:
         raise UsageError("--exports covers the history's days, so --history-days cannot be 0.")
     dates(first_day, max(days, 1))  # Refuses a date out of range before anything is written.
     history_from = dates(first_day - timedelta(days=history_days), 1)[0]
-    tables = ["history"] * bool(history_days) + ["outcomes"] * bool(days)
+    tables = (
+        ["history"] * bool(history_days) + ["outcomes"] * bool(days) + ["passages"] * bool(days and layout)
+    )
     tables += [f"{name}-{hub.code}" for hub in hubs for name in ("flights", "bags", "scans") if exports]
     files = [out / f"{name}.{table_format}" for name in tables] + [out / "recording.jsonl.gz"] * bool(days)
     guard_outputs({"--out": [out / "settings.toml", *files]})
@@ -62,6 +65,8 @@ def command(
         end = simulator.recording_end(hubs, first_day, days)
         print(f"{path}: {count:,} simulated messages; run it with --until {iso(end)}")
         _write_table(out / f"outcomes.{table_format}", simulator.outcomes(hubs, first_day, days))
+    if days and layout:
+        _write_table(out / f"passages.{table_format}", simulator.passages(hubs, first_day, days))
 
 
 def _write_table(path: Path, table: pl.DataFrame) -> None:
