@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
@@ -17,6 +18,7 @@ from lanecast_cli.options.groups import spread_groups
 COMMANDS: dict[str, dict[str, str]] = {
     "Forecast in one process": {
         "demo": "Play a simulated day through the whole pipeline.",
+        "import": "Turn a flight schedule and a table of counts into a recording.",
         "run": "Run the pipeline over recordings and write every topic to files.",
         "parse": "Show what a message means, or why it is refused.",
         "simulate": "Write histories and recordings for a made-up hub.",
@@ -26,7 +28,7 @@ COMMANDS: dict[str, dict[str, str]] = {
         "train": "Fit a model to a history.",
         "evaluate": "Score a model against baselines on held-out days.",
         "explain": "Show the stable tree, or why one passenger got their forecast.",
-        "backtest": "Score forecasts as they were issued against the scans.",
+        "backtest": "Score forecasts as they were issued, against counts or scans.",
         "retrain": "Train on a rolling window and promote the model if it is no worse.",
         "model": "List, switch and roll back the models that predictors serve.",
     },
@@ -91,7 +93,8 @@ def build_app(wanted: str | None) -> typer.Typer:
             if name != wanted:
                 app.command(name, cls=Command, help=summary, rich_help_panel=panel)(lambda: None)
                 continue
-            module = import_module(f"lanecast_cli.commands.{_PACKAGES[panel]}.{name.replace('-', '_')}")
+            file = name.replace("-", "_") + "_" * iskeyword(name)
+            module = import_module(f"lanecast_cli.commands.{_PACKAGES[panel]}.{file}")
             if hasattr(module, "app"):
                 app.add_typer(_with_subcommands(module.app), name=name)
             else:

@@ -58,7 +58,7 @@ def read_exports(
     flight = partial(spell_flight, airline_codes=airline_codes)
     spellers: dict[str, Callable[[str], str | None]] = {
         **dict.fromkeys(("flight", "inbound_flight", "outbound_flight"), flight),
-        "codeshares": lambda text: ",".join(map(flight, _listed(text))),
+        "codeshares": lambda text: ",".join(map(flight, listed_flights(text))),
         "direction": lambda text: _DIRECTIONS.get(header_key(text)),
         "airport": spell_airport,
         "seat": normalise_stand,
@@ -74,7 +74,7 @@ def read_exports(
     return Exports(read(flights, FLIGHT_COLUMNS), read(bags, BAG_COLUMNS), read(scans, SCAN_COLUMNS), notes)
 
 
-def _listed(codeshares: str) -> list[str]:
+def listed_flights(codeshares: str) -> list[str]:
     """A space parts two numbers only after a whole one, as `BA 5` is one flight."""
     numbers: list[str] = []
     for word in codeshares.translate(str.maketrans(",;/|", "    ")).split():
