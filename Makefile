@@ -17,7 +17,7 @@ test: $(INSTALLED_DEV)
 # The tests on the lowest versions that pyproject.toml allows. `ONLY="tests/lanecast/files"` runs some of them.
 test-lowest: $(INSTALLED_DEV)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
-	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[dev]' -r pyproject.toml --extra dev
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[dev]'
 	$(LOWEST)/bin/pytest -m "not slow" $(or $(ONLY),-n 2 --dist loadfile)
 
 # Installs, upgrades and rolls back the chart on a real control plane, which micromamba fetches.

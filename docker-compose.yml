@@ -20,6 +20,7 @@ x-lanecast: &lanecast
     LANECAST_HTTP_PORT: "8700"
   volumes:
     - ${LANECAST_COMPOSE_SETTINGS:-./deploy/compose/settings.toml}:/etc/lanecast/settings.toml:ro
+    - ${LANECAST_COMPOSE_MODELS:-./deploy/compose/models}:/etc/lanecast/models:ro
   depends_on:
     topics: {condition: service_completed_successfully}
 

@@ -10,7 +10,8 @@ image:
 settings: |
   [airports.LHR]
 
-# The path of the model that predictors start with, on one of `extraVolumes`. Empty: Heathrow's published segments.
+# The path, on one of `extraVolumes`, of the first model for airports whose settings name none.
+# Empty: Heathrow's published segments.
 model: ""
 # `wall` for live feeds, `messages` for recordings.
 clock: wall
@@ -72,6 +73,7 @@ disruptionBudgets:
 topics:
   # False if the topics are made some other way, as docs/reference/topics.md lists them.
   create: true
+  # Also for the Job that opens each volume of models.
   resources:
     requests: {cpu: 100m, memory: 128Mi}
     limits: {memory: 512Mi}
@@ -125,6 +127,7 @@ nodeSelector: {}
 tolerations: []
 affinity: {}
 extraEnv: []
-# For a model file, and for calibrations that the settings name by absolute path.
+# For models and calibrations. The settings file is in /etc/lanecast, so mount a volume at /etc/lanecast/models
+# for a setting such as `model = "models/zrh.json"`.
 extraVolumes: []
 extraVolumeMounts: []

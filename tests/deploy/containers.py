@@ -25,12 +25,13 @@ class Container:
         environment = {name: value for name, value in (image | self.environment).items() if name != "PATH"}
         addresses = {"0.0.0.0": LOOPBACK, dockerfile("EXPOSE"): str(port), **addresses}
 
+        root = self._lay_out(Path(tempfile.mkdtemp(dir=site.folder)))
+
         def here(text):
-            for inside, outside in self.mounts.items():
-                if text == inside or text.startswith(f"{inside}/"):
-                    return f"{outside}{text.removeprefix(inside)}"
-            assert not text.startswith("/"), f"nothing is mounted at {text}"
-            return addresses.get(text, text)
+            if not text.startswith("/"):
+                return addresses.get(text, text)
+            assert any(map(Path(text).is_relative_to, self.mounts)), f"nothing is mounted at {text}"
+            return f"{root}{text}"
 
         variables = [f"{name}={here(value)}" for name, value in environment.items()]
         variables.append(f"PATH={Path(sys.executable).parent}")
@@ -45,6 +46,15 @@ class Container:
         process = self.start(site, addresses)
         assert process.child.wait(240) == 0, process.log()
         return process.log()
+
+    def _lay_out(self, root):
+        """Link each mount into place, so that a path relative to the settings file leads where it would."""
+        for inside, outside in sorted(self.mounts.items()):
+            link = Path(f"{root}{inside}")
+            link.parent.mkdir(parents=True, exist_ok=True)
+            if not link.is_symlink():  # One mount inside another was linked for an earlier container.
+                link.symlink_to(outside)
+        return root
 
 
 def from_compose(service, folder):

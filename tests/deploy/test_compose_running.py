@@ -17,6 +17,8 @@ import jsonschema
 import pytest
 import yaml
 
+from lanecast.model.file import save_model
+from lanecast.model.published import published_model
 from lanecast.runtime.children import LOOPBACK
 from lanecast.runtime.kafka.client.raw import recorded_time, send_messages
 from lanecast.runtime.kafka.client.topics import INPUT_OF, plan_topics
@@ -62,9 +64,15 @@ def installation(broker, tmp_path_factory):
     settings = (ROOT / "deploy" / "compose" / "settings.toml").read_text()
     # Long ticks for speed, and slow lanes so that even this hub's plan moves.
     settings = settings.replace("timezone", "tick_seconds = 600\nhorizon_minutes = 90\ntimezone")
+    settings = settings.replace("timezone", 'model = "models/own.json"\ntimezone')
+    (site.folder / "models").mkdir()
+    save_model(published_model(), site.folder / "models" / "own.json")
     site.configure(settings.replace("minute = 1.2", "minute = 0.3"), partitions=1, snapshot_seconds=2)
     services = files.compose(
-        LANECAST_COMPOSE_SETTINGS=site.config, LANECAST_COMPOSE_SPEED=1200, LANECAST_COMPOSE_SCALE=SCALE
+        LANECAST_COMPOSE_SETTINGS=site.config,
+        LANECAST_COMPOSE_MODELS=site.folder / "models",
+        LANECAST_COMPOSE_SPEED=1200,
+        LANECAST_COMPOSE_SCALE=SCALE,
     )
     inside = re.search("INSIDE://([^,]+)", services["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"])[1]
     addresses = {inside: broker.bootstrap}

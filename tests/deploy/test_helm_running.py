@@ -1,13 +1,13 @@
 """The chart's containers on the real broker, with the arguments, environment and files that it gives them."""
 
 import json
+import shutil
 import signal
 from datetime import date
-from pathlib import Path
 
 import pytest
 
-from lanecast.model.file import save_model
+from lanecast.model.file import load_model, save_model
 from lanecast.model.published import published_model
 from lanecast.runtime.children import LOOPBACK
 from lanecast.runtime.local import LocalPipeline
@@ -18,12 +18,13 @@ from tests.deploy.containers import from_pod
 from tests.deploy.files import SERVICES, pod_of, render
 from tests.support.certificates import PASSWORD, USERNAME
 from tests.support.kafka import wait_for
+from tests.support.paths import SAMPLES_V1
 
 pytestmark = pytest.mark.kafka
 
 
 class Release:
-    """The chart, installed with TLS, a client certificate and SCRAM, and with its topics job done."""
+    """The chart, installed with TLS, a client certificate and SCRAM, and with its jobs done."""
 
     def __init__(self, site, broker, **values):
         certificates = broker.log_file.parent
@@ -44,8 +45,8 @@ class Release:
             "sasl": {"mechanism": "SCRAM-SHA-512", "existingSecret": "account"},
         }
         self.manifests = render({"settings": site.config.read_text(), "kafka": kafka, **values})
-        (job,) = self.manifests["Job"].values()
-        self.run(job)
+        for job in self.manifests["Job"].values():
+            self.run(job)
 
     def containers(self, manifest):
         return from_pod(pod_of(manifest), self.manifests, self._secrets, self._site.folder)
@@ -59,19 +60,22 @@ class Release:
 
 def test_the_services_pass_their_probes_tick_by_the_wall_clock_and_drain(bare_site, broker):
     site = bare_site
-    site.configure("[airports.LHR]\ntick_seconds = 1\n", partitions=1)
+    hubs = '[airports.LHR]\ntick_seconds = 1\n[airports.AMS]\ntick_seconds = 1\nmodel = "models/ams.json"\n'
+    site.configure(hubs, partitions=1)
     release = Release(
         site,
         broker,
         nameSecret={"existingSecret": "names"},
-        model="/models/first.json",
+        model="/etc/lanecast/models/first.json",
         extraVolumes=[{"name": "first", "emptyDir": {}}],
-        extraVolumeMounts=[{"name": "first", "mountPath": "/models"}],
+        extraVolumeMounts=[{"name": "first", "mountPath": "/etc/lanecast/models"}],
     )
     deployments, running = release.manifests["Deployment"], {}
     for name in SERVICES:
         (container,) = release.containers(deployments[name])
-        save_model(published_model(), Path(container.mounts["/models"]) / "first.json")
+        models = container.mounts["/etc/lanecast/models"]
+        save_model(published_model(), models / "first.json")
+        shutil.copy(SAMPLES_V1 / "model.json", models / "ams.json")
         running[name] = release.start(container)
     for name, process in running.items():
         process.wait_until_ready()
@@ -83,6 +87,11 @@ def test_the_services_pass_their_probes_tick_by_the_wall_clock_and_drain(bare_si
     wait_for(lambda: monitor.metric("lanecast_forecast_stale") == 0, "fresh flow and lanes")
     assert json.loads(monitor.get("/state.json")[1])["live"]
     assert not running["predictor"].logged("notice"), "it was given a model"
+    wait_for(lambda: len({one["airport"] for one in site.records("lanes")}) == 2, "both hubs' lanes")
+    assert {one["airport"]: one["model"] for one in site.records("lanes")} == {
+        "LHR": published_model().id,
+        "AMS": load_model(SAMPLES_V1 / "model.json").id,
+    }
 
     # A rolling update starts a second ingest, which gets no partition. It must still become ready.
     running["standby"] = release.start(*release.containers(deployments["ingest"])).wait_until_ready()
