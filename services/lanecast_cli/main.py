@@ -19,6 +19,8 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Forecast in one process": {
         "demo": "Play a simulated day through the whole pipeline.",
         "import": "Turn a flight schedule and a table of counts into a recording.",
+        "init": "Write a commented settings file for an airport.",
+        "check": "Check the settings, and show who passes which checkpoint.",
         "run": "Run the pipeline over recordings and write every topic to files.",
         "parse": "Show what a message means, or why it is refused.",
         "simulate": "Write histories and recordings for a made-up hub.",

@@ -70,7 +70,7 @@ def sizing(settings: Settings) -> Service:
 
 def serving_models(settings: Settings, model_path: Path | None) -> dict[str, "Model"]:
     """Each airport's own `model`. The model at `model_path`, or the published one, serves the others."""
-    models = {code: own for code, airport in settings.airports.items() if (own := _own_model(airport))}
+    models = {code: own for code, airport in settings.airports.items() if (own := own_model(airport))}
     if others := [code for code in settings.airports if code not in models]:
         return models | dict.fromkeys(others, serving_model(model_path))
     if model_path is not None:
@@ -85,13 +85,14 @@ def serving_model(model_path: Path | None, airport: AirportSettings | None = Non
 
     if model_path is not None:
         return load_model(model_path)
-    if airport is not None and (own := _own_model(airport)):
+    if airport is not None and (own := own_model(airport)):
         return own
     print(PUBLISHED_NOTICE, file=sys.stderr)
     return published_model()
 
 
-def _own_model(airport: AirportSettings) -> "Model | None":
+def own_model(airport: AirportSettings) -> "Model | None":
+    """The model that the airport's settings name, if they name one."""
     from lanecast.model.file import load_model
     from lanecast.model.folder import ModelFolder
 

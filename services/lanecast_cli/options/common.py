@@ -33,7 +33,9 @@ OptionalConfig = Annotated[
 ]
 ModelFile = Annotated[
     Path | None,
-    typer.Option("--model", help="A model file. Without one, Heathrow's published segments serve."),
+    typer.Option(
+        "--model", help="A model file, for airports that set no `model`. Else Heathrow's segments serve."
+    ),
 ]
 Airport = Annotated[str | None, typer.Option("--airport", help="The hub, if the settings hold several.")]
 Recordings = Annotated[

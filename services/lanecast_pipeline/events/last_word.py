@@ -53,7 +53,7 @@ class Recorder:
         return self._recorded
 
     def _scan(self, scan: Scan) -> None:
-        names = [name for name in (scan.id, scan.scan_id) if name]
+        names = [f"{scan.checkpoint} {name}" for name in (scan.id, scan.scan_id) if name]
         if any(abs(scan.time - self._heard.get(name, EPOCH)) <= _SAME_SCAN_WITHIN for name in names):
             self._recorded.repeats.append(Scanned.of(scan))
         else:

@@ -29,6 +29,10 @@ def country_names() -> dict[str, str]:
     return {place.country: place.country for place in places().values()} | named
 
 
+def in_schengen(country: str, timezone: str) -> bool:
+    return country in _SCHENGEN and timezone != _SVALBARD
+
+
 def airports_in(countries: Collection[str]) -> Zone:
     return frozenset(code for code, place in places().items() if place.country in countries)
 
@@ -43,10 +47,6 @@ def built_in_zone(name: str, home_country: str) -> Zone:
     if name == "domestic":
         return airports_in({home_country})
     if name == "schengen":
-        return frozenset(
-            code
-            for code, place in places().items()
-            if place.country in _SCHENGEN and place.timezone != _SVALBARD
-        )
+        return frozenset(code for code, one in places().items() if in_schengen(one.country, one.timezone))
     opposite = {"international": "domestic", "non-schengen": "schengen"}[name]
     return everywhere() - built_in_zone(opposite, home_country)

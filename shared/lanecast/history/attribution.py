@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from lanecast.aviation.clock import to_minutes
 from lanecast.model.model import Model
-from lanecast.records.base import Cabin
+from lanecast.records.base import Cabin, JourneyKind
 from lanecast.records.events import Scan
 from lanecast.records.journeys import Journey
 from lanecast.settings import AirportSettings
@@ -26,10 +26,14 @@ class Scanned(NamedTuple):
     inbound_flight: str | None
     outbound_flight: str
     cabin: Cabin | None
+    checkpoint: str | None = None
+    journey: JourneyKind | None = None
 
     @classmethod
     def of(cls, scan: Scan) -> Self:
-        return cls(scan.time, scan.inbound_flight, scan.outbound_flight, scan.cabin)
+        return cls(
+            scan.time, scan.inbound_flight, scan.outbound_flight, scan.cabin, scan.checkpoint, scan.journey
+        )
 
 
 def guess_passengers(

@@ -9,6 +9,8 @@ from typing import Final, NamedTuple
 from lanecast.connection.history import history_of
 from lanecast.history.attribution import Scanned, guess_passengers
 from lanecast.history.built import Built, Failure
+from lanecast.layout.layout import Layout, Route
+from lanecast.layout.trips import trip_between
 from lanecast.model.model import Model
 from lanecast.records.base import Cabin
 from lanecast.records.journeys import ChocksSource, FlightFacts, Journey
@@ -49,6 +51,15 @@ class Recorded:
     repeats: list[Scanned] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    def routes(self, sighting: Sighting, layout: Layout) -> Iterator[tuple[Route, float]]:
+        """A transfer passenger's ways, with weights. If no arrival is named, any that lists one may be it."""
+        scan, onward = sighting.scan, self.departures.get(sighting.departure or "")
+        listed = None if sighting.arrival else self.listed.get(sighting.departure or "")
+        for (key, cabin), people in (listed or {(sighting.arrival or "", scan.cabin): 1}).items():
+            inbound = self.arrivals[key].facts if key in self.arrivals else None
+            trip = trip_between(inbound, onward, "transfer", scan.cabin or cabin)
+            yield from ((route, people * share) for route, share in layout.routes(trip))
+
 
 class _Outcome(NamedTuple):
     scan: Scanned
@@ -61,7 +72,8 @@ def join_scans(
 ) -> Built:
     """`guess_with` attributes ambiguous scans. `estimates` lets a last estimate stand for an actual time."""
     by_departure: defaultdict[str | None, list[Sighting]] = defaultdict(list)
-    for sighting in recorded.sightings:
+    firsts = _ends_of_connections(recorded, Layout(airport))
+    for sighting in firsts:
         by_departure[sighting.departure].append(sighting)
     outcomes = [_Outcome(scan, "repeats an earlier scan") for scan in recorded.repeats]
     guessed = 0
@@ -81,7 +93,28 @@ def join_scans(
     outcomes.sort(key=lambda one: one.scan.time)
     rows = [(one.journey, one.scan.time) for one in outcomes if isinstance(one.journey, Journey)]
     notes = [f"the arrival of {guessed:,} passengers is a guess"] if guessed else []
+    if others := len(recorded.sightings) - len(firsts):
+        notes.append(f"{others:,} scans are not known to be a transfer passenger's first, and are not used")
     return Built(history_of(rows, airport.code), _failures(outcomes), recorded.notes + notes)
+
+
+def _ends_of_connections(recorded: Recorded, layout: Layout) -> list[Sighting]:
+    """The transfer desk's scans, or else those at each passenger's first checkpoint.
+
+    A later scan would add the wait in an earlier queue to the connection time.
+    """
+
+    def is_first(sighting: Sighting) -> bool:
+        scan, name = sighting.scan, sighting.scan.checkpoint
+        if name not in layout.checkpoints:
+            return False
+        if not (scan.journey or scan.inbound_flight) and layout.journeys(name) != ("transfer",):
+            return False
+        routes = ([stop.checkpoint for stop in route] for route, _ in recorded.routes(sighting, layout))
+        return {route[0] for route in routes if name in route} == {name}
+
+    transfers = [one for one in recorded.sightings if one.scan.journey in (None, "transfer")]
+    return [one for one in transfers if one.scan.checkpoint is None] or list(filter(is_first, transfers))
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from lanecast.aviation.flight_numbers import parse_flight_number
 from lanecast.records.base import Cabin, JourneyKind
+from lanecast.records.journeys import FlightFacts
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,3 +34,23 @@ def airline_of(flight: str | None) -> str | None:
         return None if flight is None else parse_flight_number(flight).airline
     except ValueError:
         return None
+
+
+def trip_between(
+    inbound: FlightFacts | None,
+    outbound: FlightFacts | None,
+    journey: JourneyKind,
+    cabin: Cabin | None = None,
+) -> Trip:
+    """The trip of someone on these flights. A flight that is not known, or not part of the trip, is None."""
+    return Trip(
+        journey,
+        origin=inbound.other_airport if inbound else None,
+        destination=outbound.other_airport if outbound else None,
+        arrival_flight=inbound.flight if inbound else None,
+        departure_flight=outbound.flight if outbound else None,
+        arrival_terminal=inbound.terminal if inbound else None,
+        departure_terminal=outbound.terminal if outbound else None,
+        departure_gate=outbound.gate if outbound else None,
+        cabin=cabin,
+    )

@@ -82,6 +82,10 @@ class Unknowns:
         given = trip.departure_terminal or (self._transfer_terminal if trip.journey == "transfer" else None)
         if given is not None or _TERMINAL not in fitting.reading:
             return {given: 1}
+
+        def possible(terminal: str) -> bool:
+            return self._possible(_TERMINAL, terminal, rules, trip)
+
         if gate is not None:
             if seen := _usually(usual, flight, lambda berth: berth[0] if berth[1] == gate else None):
                 return seen
@@ -89,10 +93,8 @@ class Unknowns:
             at_gate = rules & fitting.reading.get(_GATE, 0)
             if at_gate & (fitting.reading[_TERMINAL] | self._side_by_side):
                 rules = at_gate
-        seen = _usually(
-            usual, flight, lambda berth: berth[0], lambda one: self._possible(_TERMINAL, one, rules, trip)
-        )
-        if seen:
+        # A gate that is known outweighs even the flight's own habit.
+        if seen := _usually(usual, flight, lambda berth: berth[0], possible, always=gate is not None):
             return seen
         if rules & self._side_by_side & ~fitting.reading[_TERMINAL]:
             return _shares((one, 1) for one in (*fitting.named(_TERMINAL, rules), None))
@@ -144,11 +146,17 @@ def _usually(
     flight: _Flight,
     pick: Callable[[Berth], str | None],
     possible: Callable[[str], bool] = bool,
+    *,
+    always: bool = False,
 ) -> _Spread:
-    """What is usual for the flight number, else for its airline, else for the airport."""
+    """What is usual for the flight number, else for its airline, else for the airport.
+
+    Only `possible` places count, though the flight's own past is believed as it is unless `always`.
+    """
     for level, used in enumerate(usual.berths(*flight)):
         picked = ((pick(berth), times) for berth, times in used.items())
-        if spread := _shares((one, times) for one, times in picked if one and (not level or possible(one))):
+        believed = not (level or always)
+        if spread := _shares((one, times) for one, times in picked if one and (believed or possible(one))):
             return spread
     return {}
 

@@ -11,12 +11,12 @@ from typing import Annotated, NoReturn
 import typer
 
 from lanecast.errors import UsageError
-from lanecast.model.published import PUBLISHED_NOTICE
 from lanecast.runtime.children import LOOPBACK, exit_on_signals, port_is_free
 from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.running import run_on
 from lanecast.runtime.kafka.client.topics import create_topics
 from lanecast.runtime.kafka.local_broker.broker import Broker
+from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import ModelFile, OptionalConfig
 from lanecast_cli.options.kafka import (
     DEFAULT_DATA_DIR,
@@ -30,6 +30,7 @@ from lanecast_cli.options.kafka import (
     connect,
     kafka_settings,
 )
+from lanecast_pipeline import wiring
 from lanecast_pipeline.installation.simulated_feed import play
 from lanecast_pipeline.installation.supervisor import Supervisor
 from lanecast_simulator import Hub, settings_toml
@@ -71,8 +72,9 @@ def command(
     cluster = connect(bootstrap or f"{LOOPBACK}:{port}", settings)
     options = ["--config", str(config), "--bootstrap", cluster.bootstrap, "--clock", clock]
     services = Supervisor([*options, *(["--model", str(model)] if model else [])], http_port, data_dir)
-    if model is None:
-        print(PUBLISHED_NOTICE, file=sys.stderr)
+    wiring.serving_models(
+        load_settings(config), model
+    )  # Says whose figures serve, or fails before any start.
 
     with ExitStack() as stack:
         broker = None if own_port is None else stack.enter_context(Broker(own_port, data_dir))

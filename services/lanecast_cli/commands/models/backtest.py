@@ -37,7 +37,7 @@ def command(
     """
     settings = load_settings(config)
     hub = settings.airport(airport)
-    serving = wiring.serving_model(model)
+    serving = wiring.serving_model(model, hub)
     variants = {_OURS: {}, **(_flips(hub, serving) if ablate else {}), _PAPER: PAPER_METHOD}
     events = recorded_events(recordings, settings, hub, doing="Forecasting", timezone=timezone)
     result = backtest(events, hub, serving, variants, every_minutes=every_minutes)

@@ -73,7 +73,9 @@ def command(
         from lanecast_pipeline.events.passenger_lookup import find_passenger
 
         messages = read_recordings(recording or [], timezone=reading.timezone or hub.timezone)
-        found = find_passenger(passenger, messages_until(messages, until), settings, serving_model(model))
+        found = find_passenger(
+            passenger, messages_until(messages, until), settings, serving_model(model, hub)
+        )
         hub = settings.airport(found.record.airport)
         explaining.show_passenger(found.journey, found.model, hub, found.record, as_json=as_json)
         return
@@ -82,7 +84,7 @@ def command(
         rows = history.rows.filter(history.lines == line)
         if rows.is_empty() or rows["inbound_chocks"].has_nulls():
             raise UsageError(f"Line {line} holds no passenger with an on-chock time.")
-        explaining.show_passenger(journeys_of(rows)[0], serving_model(model), hub, as_json=as_json)
+        explaining.show_passenger(journeys_of(rows)[0], serving_model(model, hub), hub, as_json=as_json)
         return
     if model is not None:
         report("The stable tree is refitted from the history. For the model's own tree, give no history.")

@@ -99,7 +99,7 @@ def command(
         reading = replace(reading, timezone=reading.timezone or hub.timezone)
         built = join_exports(read_exports(tables[0], tables[1], tables[2], reading, codes), hub, codes)
     else:
-        guess_with = serving_model(model) if guess_inbound else None
+        guess_with = serving_model(model, hub) if guess_inbound else None
         recorder = Recorder(hub)
         if from_topic:
             since = None if days is None else datetime.now(UTC) - timedelta(days=days)

@@ -115,7 +115,7 @@ def command(
         elif settings is None or hub is None or site is None:
             raise UsageError("Recorded scans need the hub's settings. Give --config.")
         else:
-            counter = ScanCounter(hub, tidier, before=first)
+            counter = ScanCounter(hub, site.name, tidier, before=first)
             if from_topic:
                 read_events_topic(connect(bootstrap, settings.kafka), hub.code, counter.apply, since=None)
             for event in (
@@ -124,7 +124,7 @@ def command(
                 else events_in_files(lines, hub.code)
             ):
                 counter.apply(event)
-            history = counter.counts(domestic_only=site.settings.passengers == "domestic")
+            history = counter.counts()
     finally:
         # The notes often explain why too little was left.
         print_notes(tidier.notes)

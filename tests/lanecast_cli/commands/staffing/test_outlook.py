@@ -120,9 +120,9 @@ def test_recorded_scans_are_counted_once_each(outlook):
     assert [round(float(row["mean"])) for row in rows_of("a.csv")[7:12]] == [0, 0, 5, 5, 0]
 
 
-@pytest.mark.parametrize(("domestic_only", "people"), [(False, 2), (True, 1)])
-def test_scans_count_only_at_the_checkpoints_that_they_pass(domestic_only, people):
-    counter = ScanCounter(LHR, Tidier(LHR.zone), before=date(2031, 3, 15))
+@pytest.mark.parametrize(("checkpoint", "people"), [("security", 2), ("immigration", 1)])
+def test_scans_count_only_at_the_checkpoints_that_they_pass(checkpoint, people):
+    counter = ScanCounter(LHR, checkpoint, Tidier(LHR.zone), before=date(2031, 3, 15))
     for event in (
         inbound("ZZ1", "14 08:00", other_airport="MAD"),
         inbound("ZZ2", "14 08:00", other_airport="EDI"),
@@ -135,7 +135,7 @@ def test_scans_count_only_at_the_checkpoints_that_they_pass(domestic_only, peopl
         scan("14 10:30", "ZZ3"),
     ):
         counter.apply(event)
-    assert counter.counts(domestic_only=domestic_only).values[0, 9] == people
+    assert counter.counts().values[0, 9] == people
 
 
 def test_stored_record_of_version_1_still_opens():
