@@ -11,7 +11,7 @@ from lanecast.settings.zones import Zones
 def in_words(rule: Rule) -> str:
     """Such as `40% of transfer passengers, from non-schengen, cabin economy`."""
     journeys = rule.journeys()
-    who = "everyone" if journeys == JOURNEYS else f"{' and '.join(journeys)} passengers"
+    who = "passengers" if journeys == JOURNEYS else f"{' and '.join(journeys)} passengers"
     part = "" if rule.share == 1 else f"{rule.share * 100:g}% of "
     tests = [f"{key.replace('_', ' ')} {' or '.join(values)}" for key, _, values in rule.conditions()]
     return ", ".join([part + who, *tests])

@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from typing import Final
 
 from lanecast.aviation.airports import place_of
+from lanecast.layout.fitting import Fitting
 from lanecast.layout.layout import Layout
 from lanecast.layout.trips import Trip
 from lanecast.layout.usual import Usual
@@ -76,35 +77,37 @@ def _nobody() -> ByJourney:
 
 
 class _Namer:
-    """Describes a trip in the rules' own words, so that people who are alike to the rules fall together."""
+    """Says why no checkpoint takes a trip, in the rules' own words, so that like cases fall together."""
 
     def __init__(self, airport: AirportSettings) -> None:
-        self._words: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
-        for rule in (rule for name in airport.checkpoints for rule in airport.rules(name)):
-            for _, reads, values in rule.conditions():
-                for journey in set(rule.journeys()) & set(reads.journeys):
-                    self._words[journey, reads.fact].update(values)
-        self._zones = Zones(airport.zones, airport.country)
+        self._fitting, self._zones = Fitting(airport), Zones(airport.zones, airport.country)
+        self._rules = [
+            one for one in self._fitting.rules if not airport.checkpoints[one.checkpoint].instead_of
+        ]
         self._place = cache(self._smallest_zone)
 
     def who(self, trip: Trip) -> str:
-        parts = []
-        for journey, fact in self._words:
-            if journey == trip.journey and fact != "cabin":
-                value = getattr(trip, fact)
-                if fact in ("origin", "destination"):
-                    parts.append(
-                        f"{'from' if fact == 'origin' else 'to'} {self._place(journey, fact, value)}"
-                    )
-                else:
-                    pier = re.sub(r"(?<=[A-Z])\d.*", "*", value) if value and "gate" in fact else value
-                    parts.append(f"{fact.replace('_', ' ')} {pier or 'unknown'}")
-        return ", ".join(parts) or "no rule takes this journey"
+        """For each rule of this journey, the first fact that keeps the trip from fitting it."""
+        fitting, facts = self._fitting, set()
+        rules = [one for one in self._rules if one.bit & fitting.of_journey[trip.journey]]
+        for bit, _, rule in rules:
+            read = [one.fact for _, one, _ in rule.conditions() if trip.journey in one.journeys]
+            failed = [fact for fact in read if not fitting.allowing(fact, getattr(trip, fact)) & bit]
+            facts.update(failed[:1])
+        parts = [self._part(one.name, getattr(trip, one.name)) for one in fields(trip) if one.name in facts]
+        parts += [self._part("airline", trip.airline)] if "airline" in facts else []
+        return ", ".join(parts) or ("left by a share" if rules else "no rule takes this journey")
 
-    def _smallest_zone(self, journey: str, fact: str, code: str | None) -> str:
+    def _part(self, fact: str, value: str | None) -> str:
+        if fact in ("origin", "destination"):
+            return f"{'from' if fact == 'origin' else 'to'} {self._place(fact, value)}"
+        pier = re.sub(r"(?<=[A-Z])\d.*", "*", value) if value and fact == "departure_gate" else value
+        return f"{fact.replace('_', ' ')} {pier or 'unknown'}"
+
+    def _smallest_zone(self, fact: str, code: str | None) -> str:
         if place_of(code) is None:
             return "an unknown airport"
-        words = sorted(self._words[journey, fact])
+        words = self._fitting.named(fact, self._fitting.reading[fact])
         opposite = {"non-schengen": "schengen", "international": "domestic"}
         opposite |= {value: key for key, value in opposite.items()}
         zones = {

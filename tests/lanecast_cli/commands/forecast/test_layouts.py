@@ -70,7 +70,7 @@ def test_check_counts_each_journey_by_the_last_word_on_each_flight(day):
 def test_check_draws_the_layout_and_names_who_passes_none(day):
     shown = cli("check", *day).stdout
     assert "├─ or egates" in shown
-    assert "takes 25% of everyone" in shown
+    assert "takes 25% of passengers" in shown
     assert "└─ then, 2 min walk: pier_b" in shown
     assert re.search(r"30  departing, departure gate E\*, airline LX \(as on LX4\)", shown)
 
