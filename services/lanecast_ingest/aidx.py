@@ -3,12 +3,14 @@
 from datetime import date, datetime
 from typing import Any, Final
 
+from lanecast.aviation.clock import CLOCK_ERROR
 from lanecast.aviation.services import carries_nobody
 from lanecast.records.base import Direction
 from lanecast.records.events import FlightUpdate, MessageEvent
 from lanecast_ingest.aidx_counts import read_counts
 from lanecast_ingest.context import Context, read_airport, read_terminal
 from lanecast_ingest.dates import DAY, FIRST_YEAR, LAST_YEAR, read_iso_time
+from lanecast_ingest.origins import off_block_time
 from lanecast_ingest.plausibility import believable_sent_time
 from lanecast_ingest.refusals import MAX_CODESHARES, MAX_FLIGHTS_IN_MESSAGE, RefusalError, check_limit
 from lanecast_ingest.safe_xml import Element, read_xml
@@ -105,6 +107,8 @@ def _read_leg(leg: Element, sent_at: datetime | None, context: Context) -> list[
         times = _times(data, direction)
         if origin_date is None and "scheduled" not in times:
             raise RefusalError("incomplete", "OriginDate is missing, and there is no scheduled time")
+        if direction == "arrival" and "actual_chocks" not in times:
+            times |= _at_origin(data, context)
         events.append(
             FlightUpdate(
                 **context.stamp(hub, sent_at),
@@ -175,6 +179,21 @@ def _times(data: Element, direction: Direction) -> dict[str, datetime]:
     return times
 
 
+def _at_origin(data: Element, context: Context) -> dict[str, datetime]:
+    """The leg's times at its other end. A fault in them is no reason to lose those at the hub."""
+    try:
+        times = _times(data, "departure")
+    except RefusalError:
+        context.ignore("origin_time")
+        return {}
+    for name in ("actual_chocks", "actual_runway") if context.receipt_known else ():
+        if name in times and times[name] > context.received_at + CLOCK_ERROR:
+            context.ignore("origin_time")
+            del times[name]
+    found = {"origin_scheduled": times.get("scheduled"), "origin_off_block": off_block_time(times)}
+    return {name: time for name, time in found.items() if time is not None}
+
+
 def _status_and_times(
     data: Element, direction: Direction, times: dict[str, datetime], context: Context
 ) -> dict[str, Any]:
@@ -187,7 +206,7 @@ def _status_and_times(
         statuses.discard("diverted")
     status = next((one for one in ("cancelled", "diverted", "scheduled") if one in statuses), None)
     if _GROUND_RETURN in words:
-        kept = {name: time for name, time in times.items() if not name.startswith("actual")}
+        kept = {name: time for name, time in times.items() if not name.startswith(("actual", "origin"))}
         return {"status": status, "times_withdrawn": True, **kept}
     return {"status": status, **times}
 

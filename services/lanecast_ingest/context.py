@@ -19,6 +19,7 @@ from lanecast.records.base import Cabin, StandType
 from lanecast.settings import AirportSettings
 from lanecast.settings.feeds import IngestSettings
 from lanecast_ingest.aircraft import AIRCRAFT_TYPES
+from lanecast_ingest.periods import Period
 from lanecast_ingest.refusals import RefusalError
 
 ANY_HUB: Final = "any"
@@ -32,6 +33,8 @@ Ignored = Literal[
     "unknown_stand",
     "unknown_gate",
     "sent_time",
+    "origin_time",
+    "days_without_times",
 ]
 
 _IATA_AIRPORT = re.compile("[A-Z]{3}")
@@ -115,6 +118,7 @@ class Context:
     receipt_known: bool = True
     """False for a message from a file. `received_at` then only settles the month and year."""
     counts: Counter[tuple[str, str]] = field(default_factory=Counter)
+    periods: list[Period] = field(default_factory=list)
 
     def stamp(self, airport: str, sent_at: datetime | None = None) -> dict[str, Any]:
         """The fields that every event of the message has."""

@@ -21,6 +21,7 @@ _BODIES: Final = {"narrow": "narrow", "wide": "wide"}
 _CABINS: Final = {"economy": "economy", "premium": "premium", "business": "premium", "first": "premium"}
 _JOURNEYS: Final = {"transfer": "transfer", "departing": "departing", "arriving": "arriving"}
 _TIMES: Final = ("estimated_chocks", "actual_chocks", "estimated_runway", "actual_runway")
+_ORIGIN_TIMES: Final = ("origin_scheduled", "origin_off_block")
 _COUNTS: Final = ("capacity", "pax_total", "pax_transfer")
 
 
@@ -61,11 +62,13 @@ def _flight(fields: Fields, stamp: dict[str, Any], context: Context) -> FlightUp
         "stand_type": fields.choice("stand_type", _STAND_TYPES)
         or context.stand_type(stamp["airport"], fields.text("stand")),
         **context.aircraft(fields.text("aircraft_type")),
-        **{name: fields.time(name) for name in _TIMES},
+        **{name: fields.time(name) for name in (*_TIMES, *_ORIGIN_TIMES)},
         **{name: fields.count(name) for name in _COUNTS},
     }
     if body := fields.choice("body", _BODIES):
         facts["body"] = body
+    if (operator := fields.text("operated_by")) is not None:
+        facts["operated_by"] = context.tables.flight(operator, "operated_by")
     if (codeshares := fields.texts("codeshares")) is not None:
         check_limit(len(codeshares), MAX_CODESHARES, "codeshares")
         numbers = dict.fromkeys(context.tables.flight(one, "codeshares") for one in codeshares if one.strip())
@@ -167,7 +170,8 @@ _READERS: Final[dict[str, tuple[_Reader, dict[str, None]]]] = {
         _flight,
         _names(
             "direction flight scheduled other_airport status terminal stand stand_type aircraft_type body "
-            "codeshares gate service_type",
+            "codeshares gate service_type operated_by",
+            *_ORIGIN_TIMES,
             *_TIMES,
             *_COUNTS,
         ),

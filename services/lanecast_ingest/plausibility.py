@@ -3,14 +3,13 @@
 from datetime import datetime, timedelta
 from typing import Final
 
-from lanecast.aviation.clock import iso
+from lanecast.aviation.clock import CLOCK_ERROR, iso
 from lanecast.records.events import CheckpointReport, FlightUpdate, MessageEvent, Scan, TransferList
 from lanecast_ingest.context import Context
 from lanecast_ingest.dates import DAY, FIRST_YEAR, LAST_YEAR, midnight
 from lanecast_ingest.refusals import RefusalError, check_limit
 
 MAX_AGE: Final = 7 * DAY
-MAX_ACTUAL_AHEAD: Final = timedelta(hours=6)
 _MAX_REPORT_AHEAD: Final = timedelta(hours=1)
 _MAX_SENT_AHEAD: Final = timedelta(minutes=10)
 _MAX_SCHEDULE_AHEAD: Final = 400 * DAY
@@ -73,7 +72,7 @@ def _check_flight(update: FlightUpdate, receipt: datetime | None) -> None:
         if planned is not None:
             _check(name, time, "the schedule", planned, early, late)
         if receipt is not None and name in _ACTUAL:
-            _check(name, time, "the time of receipt", receipt, timedelta.max, MAX_ACTUAL_AHEAD)
+            _check(name, time, "the time of receipt", receipt, timedelta.max, CLOCK_ERROR)
 
 
 def _check(
@@ -88,4 +87,6 @@ def _check(
 
 
 def describe_span(span: timedelta) -> str:
+    if span < timedelta(hours=1):
+        return f"{span / timedelta(minutes=1):g} minutes"
     return f"{span / DAY:g} days" if span >= 2 * DAY else f"{span / timedelta(hours=1):g} h"

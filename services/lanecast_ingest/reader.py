@@ -24,6 +24,7 @@ from lanecast_ingest.typeb.envelope import Telex, open_envelopes
 from lanecast_ingest.typeb.ldm import read_ldm
 from lanecast_ingest.typeb.movements import read_movement
 from lanecast_ingest.typeb.ptm import read_ptm
+from lanecast_ingest.typeb.ssm import read_ssm
 
 _TYPE_B_READERS: Final[dict[str | None, Callable[[Telex, Context], list[MessageEvent]]]] = {
     "PTM": read_ptm,
@@ -32,13 +33,17 @@ _TYPE_B_READERS: Final[dict[str | None, Callable[[Telex, Context], list[MessageE
     "DIV": read_movement,
     "LDM": read_ldm,
     "ASM": read_asm,
+    "SSM": read_ssm,
 }
 _CONTENT = re.compile(r"[^\s\x00-\x1f]")
 _PADDING: Final = "".join(map(chr, range(33))) + "\xa0"
 
 
 def read_message(body: bytes, context: Context) -> list[MessageEvent]:
-    """All of a message's events, or a RefusalError and none. What is skipped is counted in `context`."""
+    """All of a message's events, or a RefusalError and none.
+
+    What is skipped is counted in `context`, which also gets the changes for days that are not yet near.
+    """
     check_limit(len(body), MAX_MODEL_BYTES, "bytes in the message")
     text = decode_message(body)
     first = _CONTENT.search(text)
@@ -54,6 +59,8 @@ def read_message(body: bytes, context: Context) -> list[MessageEvent]:
         events = read_bare_barcode(text, context) if is_barcode(text) else _read_type_b(text, context)
     for event in events:
         check_plausible(event, context)
+    for period in context.periods:
+        check_plausible(period.update, context)
     return events
 
 

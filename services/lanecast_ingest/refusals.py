@@ -17,6 +17,7 @@ MAX_NESTING: Final = 64
 MAX_CODESHARES: Final = 100
 MAX_PARTS: Final = 250
 MAX_FLIGHTS_IN_MESSAGE: Final = 5000
+MAX_FLIGHT_DAYS_IN_MESSAGE: Final = 50_000
 
 
 class RefusalError(InputError):

@@ -6,7 +6,7 @@ ahead of the clock, is held until the next message shows whether its time was ri
 
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, Final, Literal
 
@@ -15,7 +15,7 @@ from pydantic import Field
 from lanecast.aviation.clock import EPOCH, iso
 from lanecast.recordings.masking import mask_names
 from lanecast.records import topics
-from lanecast.records.base import Part, Time
+from lanecast.records.base import Part, Record, Time
 from lanecast.records.dead_letters import NO_AIRPORT, DeadLetter, Source
 from lanecast.records.events import Event, MessageEvent
 from lanecast.records.raw import CLOCK_BODY, END_BODY
@@ -24,9 +24,10 @@ from lanecast.runtime.stage import Input, Output
 from lanecast.settings import Settings
 from lanecast_ingest.context import Context, Tables
 from lanecast_ingest.dates import DAY
+from lanecast_ingest.periods import MAX_PERIODS, Period, Periods
 from lanecast_ingest.plausibility import MAX_AGE, check_receipt_year, describe_span
 from lanecast_ingest.reader import read_message
-from lanecast_ingest.refusals import RefusalError
+from lanecast_ingest.refusals import RefusalError, check_limit
 from lanecast_ingest.timeline import Timeline
 
 # In base64 this still fits a topic's 8 MB.
@@ -42,6 +43,7 @@ class _Held(Part):
     closes_tick: bool
     events: tuple[Annotated[Event, Field(discriminator="kind")], ...]
     if_wrong: DeadLetter | None
+    periods: tuple[Period, ...] = ()
 
 
 class _State(Part):
@@ -50,6 +52,7 @@ class _State(Part):
     ticked_until: Time | None
     seqs: dict[str, int]
     held: tuple[_Held, ...]
+    periods: tuple[Period, ...] = ()
 
 
 class IngestStage:
@@ -60,6 +63,7 @@ class IngestStage:
         self._timeline = Timeline(tick_seconds, settings.ingest.max_gap_ticks, self._counts)
         self._max_jump = timedelta(minutes=settings.ingest.max_clock_jump_minutes)
         self._held: list[_Held] = []
+        self._periods = Periods()
 
     def apply(self, record: Input) -> list[Output]:
         if record.value == END_BODY:
@@ -76,24 +80,30 @@ class IngestStage:
         # A clock message comes from Lanecast itself, and may be the last of a recording.
         trusted = is_clock if now is None else time - now <= (_YEAR if is_clock else self._max_jump)
         if trusted:
-            outputs += self._timeline.advance(time, closes_tick=is_clock)
+            outputs += self._advance(time, closes_tick=is_clock)
             # Only a first message far from a first clock message can still be held.
             while self._held:
                 outputs += self._reject(self._held.pop())
         events: list[MessageEvent] = []
+        periods: list[Period] = []
         try:
-            events = [] if is_clock else self._read(record.value, time)
+            if not is_clock:
+                events, periods = self._read(record.value, time)
         except RefusalError as refusal:
             outputs.append(self._refuse(record, refusal))
         if trusted:
-            return outputs + self._timeline.publish(events)
-        self._hold(record, events)
+            return outputs + self._publish(events, periods)
+        self._hold(record, events, periods)
         return outputs
 
     def snapshot(self) -> bytes:
         timeline = self._timeline
         state = _State(
-            now=timeline.now, ticked_until=timeline.ticked_until, seqs=timeline.seqs, held=tuple(self._held)
+            now=timeline.now,
+            ticked_until=timeline.ticked_until,
+            seqs=timeline.seqs,
+            held=tuple(self._held),
+            periods=self._periods.all(),
         )
         return state.model_dump_json().encode()
 
@@ -102,22 +112,41 @@ class IngestStage:
         self._timeline.now, self._timeline.ticked_until = state.now, state.ticked_until
         self._timeline.seqs = dict(state.seqs)
         self._held = list(state.held)
+        self._periods = Periods(state.periods)
 
     def take_counts(self) -> Mapping[tuple[str, str], int]:
         counts = dict(self._counts)
         self._counts.clear()
         return counts
 
-    def _read(self, body: bytes, received_at: datetime) -> list[MessageEvent]:
+    def _read(self, body: bytes, received_at: datetime) -> tuple[list[MessageEvent], list[Period]]:
         context = Context(self._tables, received_at)
         events = read_message(body, context)
+        if context.periods:
+            check_limit(self._periods.count + len(context.periods), MAX_PERIODS, "SSM periods held")
         if context.counts:
             self._counts.update(context.counts)
-        return events
+        return events, context.periods
 
-    def _hold(self, record: Input, events: list[MessageEvent]) -> None:
+    def _advance(self, time: datetime, *, closes_tick: bool) -> list[Output]:
+        """Days that come near are passed on before the ticks, which may need them."""
+        now, due = self._timeline.now, []
+        if self._periods.count and now is not None and time.date() > now.date():
+            due = self._timeline.publish(self._periods.take_due(now.date(), time.date()))
+        return due + self._timeline.advance(time, closes_tick=closes_tick)
+
+    def _publish(self, events: Sequence[Record], periods: Sequence[Period]) -> list[Output]:
+        if periods and (now := self._timeline.now) is not None:
+            # A message that is sent again days later has days that have come near since.
+            own = Periods(periods)
+            events = [*events, *own.take_due(now.date(), now.date())]
+            for period in own.all():
+                self._periods.add(period)
+        return self._timeline.publish(events)
+
+    def _hold(self, record: Input, events: list[MessageEvent], periods: list[Period]) -> None:
         letter = None
-        if events:
+        if events or periods:
             masked = mask_names(record.value).encode(errors="replace")
             cause = (
                 f"the time of receipt ({iso(record.received_at)}) is far from those of the messages around it"
@@ -131,6 +160,7 @@ class IngestStage:
             "closes_tick": record.value == CLOCK_BODY,
             "events": events,
             "if_wrong": letter,
+            "periods": periods,
         }
         self._held.append(_Held.model_validate(held))
 
@@ -157,8 +187,8 @@ class IngestStage:
         return outputs
 
     def _release(self, message: _Held) -> list[Output]:
-        ticks = self._timeline.advance(message.received_at, closes_tick=message.closes_tick)
-        return ticks + self._timeline.publish(message.events)
+        ticks = self._advance(message.received_at, closes_tick=message.closes_tick)
+        return ticks + self._publish(message.events, message.periods)
 
     def _reject(self, message: _Held) -> list[Output]:
         self._counts["clock", "jump_refused"] += 1

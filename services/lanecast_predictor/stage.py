@@ -91,7 +91,7 @@ class PredictorStage:
         self._scored_under, self._scoring_under = state.scored_under, _fingerprint(model, self._airport)
 
     def take_counts(self) -> Mapping[tuple[str, str], int]:
-        counts = self._counts + self._hub.counts
+        counts = self._counts + self._hub.counts + self._hub.board.take_counts()
         self._counts.clear()
         self._hub.counts.clear()
         return counts

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Final
 
+from lanecast.aviation.clock import CLOCK_ERROR
 from lanecast_ingest.context import Context, read_airport
 from lanecast_ingest.dates import DAY, first_time_from, midnight, nearest_time
-from lanecast_ingest.plausibility import MAX_ACTUAL_AHEAD
 from lanecast_ingest.refusals import RefusalError
 from lanecast_ingest.typeb.envelope import STARTS_WITH_FLIGHT, Line
 
@@ -18,6 +18,7 @@ _ELEMENT = re.compile(
     r"|PX ?(NIL|[0-9]{1,9}(?:/[0-9]{1,9})*)(?: ?\+ ?[0-9]{1,2}(?: ?INF?)?)?)(?: |$)"
 )
 _UNUSED = re.compile(r"(?:EDL|DLA|DL|DR|FLD|RC|CRT|MAP|TOF|TOW|ZFW|ALC)(?:[0-9/][^ ]*)?(?: |$)")
+_DURATION = re.compile(r"/([0-9]{2})([0-5][0-9])(?![0-9])")
 _LOOKS_USED = re.compile(r"(?:^| )(?:AD|AA|FR|RR|EA|EB|EO|ED|PX) ?/?[0-9]")
 _FREE_TEXT = re.compile(r"^SI| SI\b")
 
@@ -42,7 +43,7 @@ _FLIGHT: Final = (
 )
 _TAXIING: Final = (("touchdown", "on_block"), ("off_block", "airborne"), _FLIGHT[-2:])
 _MAX_TAXI: Final = timedelta(hours=12)
-_CLOCK_ERROR: Final = timedelta(minutes=15)
+_FURTHEST_ZONE: Final = timedelta(hours=14)
 _ESTIMATE_PAST: Final = timedelta(hours=6)
 _HELD_UP: Final = timedelta(hours=12)
 
@@ -54,6 +55,7 @@ class Elements:
     destination: str | None = None
     passengers: int | None = None
     turned_back: bool = False
+    delay_minutes: int = 0
 
 
 def read_elements(body: list[Line], header_line: int) -> Elements:
@@ -76,6 +78,8 @@ def _read_line(text: str, number: int, elements: Elements) -> bool:
             _take(match, number, elements)
         elif not (match := _UNUSED.match(text, at)):
             break
+        elif match[0].startswith(("DL", "EDL")):
+            elements.delay_minutes += sum(60 * int(hh) + int(mm) for hh, mm in _DURATION.findall(match[0]))
         at = match.end()
     if at == len(text):
         return at > 0
@@ -147,13 +151,13 @@ def _place_alone(
     """An actual time has passed, and an estimate is mostly ahead: a long flight's by over 12 hours."""
     if not context.receipt_known:
         return first_time_from(midnight(day), time.text, line=time.number)
-    reach = _ESTIMATE_PAST if estimate else DAY - _CLOCK_ERROR
+    reach = _ESTIMATE_PAST if estimate else DAY - CLOCK_ERROR
     now = context.received_at
     if sent_at is not None and now - sent_at > _HELD_UP:
         when_sent = first_time_from(sent_at - reach, time.text, line=time.number)
         if day <= when_sent.date() <= day + DAY:
             return when_sent
     placed = first_time_from(now - reach, time.text, line=time.number)
-    if not estimate and placed.date() < day and placed + DAY <= now + MAX_ACTUAL_AHEAD:
-        return placed + DAY
+    if not estimate and placed.date() < day and placed + DAY <= now + _FURTHEST_ZONE:
+        return placed + DAY  # Local time for UTC, which is then refused as lying ahead.
     return placed

@@ -1,12 +1,13 @@
 """MVT, MVA and DIV: what a movement means for each hub that it touches."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from lanecast.records.events import FlightUpdate, MessageEvent
 from lanecast_ingest.context import Context, read_airport
 from lanecast_ingest.dates import DATE_PATTERN, stated_date
+from lanecast_ingest.origins import off_block_time
 from lanecast_ingest.refusals import RefusalError
 from lanecast_ingest.typeb.envelope import FLIGHT_PATTERN, Line, Telex
 from lanecast_ingest.typeb.movement_elements import Elements, place_times, read_elements
@@ -71,7 +72,8 @@ def _news(station: str, elements: Elements, times: dict[str, datetime]) -> list[
     if elements.turned_back:
         # The AD beside an RR is the departure that was given up. New estimates hold.
         estimates = {name: time for name, time in leaving.items() if name.startswith("estimated")}
-        inbound = {"direction": "arrival", "other_airport": station, "times_withdrawn": True}
+        inbound: dict[str, Any] = {"direction": "arrival", "other_airport": station, "times_withdrawn": True}
+        inbound |= _at_origin(estimates, 0)
         return [
             (station, {"direction": "departure", "times_withdrawn": True, **estimates}),
             (
@@ -96,4 +98,17 @@ def _news(station: str, elements: Elements, times: dict[str, datetime]) -> list[
         # It cannot be an estimate for the airport that the flight is leaving.
         inbound = {"direction": "arrival", "other_airport": station, "only_if_known": True}
         news.append((None, {**inbound, **expected, **load}))
+    else:
+        inbound = {"direction": "arrival", "other_airport": station, "only_if_known": True}
+        news.append((None, {**inbound, **_at_origin(leaving, elements.delay_minutes)}))
     return news
+
+
+def _at_origin(leaving: dict[str, datetime], delay_minutes: int) -> dict[str, datetime]:
+    """What a departure says to the airport ahead, when it gives no estimate for it."""
+    off_block = off_block_time(leaving)
+    if off_block is None:
+        return {}
+    if not delay_minutes:
+        return {"origin_off_block": off_block}
+    return {"origin_off_block": off_block, "origin_scheduled": off_block - timedelta(minutes=delay_minutes)}

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Final
 
 from lanecast.records.base import Direction
+from lanecast_predictor.board.filing import without_passengers
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
 from lanecast_predictor.board.side import Side
-from lanecast_predictor.board.threads import Thread, Threads, without_passengers
+from lanecast_predictor.board.threads import Thread, Threads
 
 _SHOWN_HOURS: Final = 6
 # A flight stays out of sight for a while, so that late messages find it and not the next day's.
@@ -63,7 +64,7 @@ def forgotten_at(side: Side, flight: Flight) -> float:
 
 
 def forgotten(side: Side, flight: Flight) -> dict[str, Threads]:
-    return _edited(side, flight, lambda thread: Thread(thread.address))
+    return _edited(side, flight, lambda _: None)
 
 
 def list_shed(side: Side, flight: Flight) -> dict[str, Threads]:
@@ -76,14 +77,19 @@ def replaced_parts_shed(side: Side, flight: Flight) -> dict[str, Threads]:
     replaced = {part for leg in flight.legs for part in leg.replaced}
     if len(replaced) <= _MOST_REPLACED_PARTS:
         return {}
-    return _edited(side, flight, lambda t: replace(t, parts=tuple(p for p in t.parts if p not in replaced)))
+
+    def shed(thread: Thread) -> Thread | None:
+        parts = tuple(part for part in thread.parts if part not in replaced)
+        return replace(thread, parts=parts) if parts or thread.updates else None
+
+    return _edited(side, flight, shed)
 
 
-def _edited(side: Side, flight: Flight, edit: Callable[[Thread], Thread]) -> dict[str, Threads]:
+def _edited(side: Side, flight: Flight, edit: Callable[[Thread], Thread | None]) -> dict[str, Threads]:
     numbers = {thread.address.flight: dict(side.threads[thread.address.flight]) for thread in flight.threads}
-    for thread in map(edit, flight.threads):
-        if thread.updates or thread.parts:
-            numbers[thread.address.flight][thread.address] = thread
+    for thread in flight.threads:
+        if (edited := edit(thread)) is not None:
+            numbers[thread.address.flight][thread.address] = edited
         else:
             del numbers[thread.address.flight][thread.address]
     return numbers
@@ -93,7 +99,7 @@ def _over_at(side: Side, flight: Flight) -> float:
     """When the flight is at the hub or, with no time known, the latest that its date allows."""
     if flight.chocks is not None:
         return hours(flight.chocks)
-    dated = side.matcher.dating(flight.threads[0])
+    dated = side.matcher.calendar.dating(flight.threads[0])
     return flight.due + 12 if dated is None else dated.end + dated.longest
 
 

@@ -1,5 +1,6 @@
 """The board itself: events in, arrivals and departures out, and old flights let go."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Literal, Self
@@ -10,12 +11,14 @@ from lanecast.records.base import Time
 from lanecast.records.events import FlightUpdate, TransferList
 from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board import ageing
+from lanecast_predictor.board.filing import filed
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
 from lanecast_predictor.board.limits import BoardLimitError, check_event, check_passengers
+from lanecast_predictor.board.outcomes import count_outcome
 from lanecast_predictor.board.parties import Manifest
 from lanecast_predictor.board.side import Index, Revision, Side
-from lanecast_predictor.board.threads import Threads, filed
+from lanecast_predictor.board.threads import Threads
 from lanecast_predictor.board.views import Arrival, Departure
 
 
@@ -47,6 +50,11 @@ class Board:
         self._feeding = Index()
         self._changed_departures: set[str] = set()
         self._alarms = ageing.Alarms()
+        self._counts: Counter[tuple[str, str]] = Counter()
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self._arrivals, self._departures
 
     def apply(self, event: FlightUpdate | TransferList) -> list[str]:
         """Take in an event, and return the keys of the arrivals that may have changed or gone."""
@@ -58,6 +66,7 @@ class Board:
             if threads is not None:
                 revisions.append((side, side.revise({event.flight: threads}, limit=True)))
         self._check([revision for _, revision in revisions], event)
+        count_outcome(self._counts, event, [revision for _, revision in revisions])
         changed: set[str] = set()
         for side, revision in revisions:
             changed |= self._commit(side, revision)
@@ -121,6 +130,11 @@ class Board:
         """The departure with this operating or codeshare number that someone seen at `near` is booked on."""
         real = self._real_departures(flight)
         return _nearest(real, near, before_hours=6, after_hours=30)
+
+    def take_counts(self) -> Counter[tuple[str, str]]:
+        """What was passed over or overruled since the last call, as (what, why)."""
+        counts, self._counts = self._counts, Counter()
+        return counts
 
     def state(self) -> BoardState:
         def events(side: Side, kind: str) -> tuple[Any, ...]:

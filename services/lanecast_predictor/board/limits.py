@@ -10,7 +10,7 @@ from lanecast.settings.board import BoardSettings
 MAX_THREADS_PER_NUMBER: Final = 2_000
 _MAX_PARTS: Final = 250
 MOST_EARLY: Final = timedelta(hours=12)
-_MOST_LATE: Final = timedelta(days=7)
+MOST_LATE: Final = timedelta(days=7)
 _FURTHEST_FROM_RECEIPT: Final = timedelta(days=400)
 _ACTUAL_AHEAD_OF_RECEIPT: Final = timedelta(hours=24)
 
@@ -50,9 +50,9 @@ def check_event(event: FlightUpdate | TransferList, settings: BoardSettings) -> 
         if time is None:
             continue
         if event.scheduled is None:
-            if abs(time - event.received_at) > _MOST_LATE:
+            if abs(time - event.received_at) > MOST_LATE:
                 raise BoardLimitError("time", f"{name} of {event.flight} is over 7 days from its receipt.")
-        elif not -MOST_EARLY <= time - event.scheduled <= _MOST_LATE:
+        elif not -MOST_EARLY <= time - event.scheduled <= MOST_LATE:
             raise BoardLimitError("time", f"{name} makes {event.flight} over 12 hours early or 7 days late.")
         if name.startswith("actual") and time - event.received_at > _ACTUAL_AHEAD_OF_RECEIPT:
             raise BoardLimitError("time", f"{name} of {event.flight} is over a day after its receipt.")

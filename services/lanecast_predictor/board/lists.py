@@ -23,6 +23,7 @@ class Leg:
     counted: tuple[Part, ...]
     complete: bool
     replaced: tuple[Part, ...]
+    passengers: int
 
 
 def legs_of(parts: Iterable[Part], origin: str | None) -> tuple[Leg, ...]:
@@ -59,6 +60,7 @@ def _assemble(parts: list[Part]) -> Leg:
         counted=counted,
         complete=len(counted) == last,
         replaced=tuple(part for part in parts if slots.get(part.event.part) is not part),
+        passengers=sum(line.passengers for part in counted for line in part.event.lines),
     )
 
 

@@ -1,310 +1,221 @@
 """Which threads speak of one flight. The answer depends on the threads alone, not on their order."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from typing import Final
 
 from lanecast.records.base import Direction
 from lanecast.settings.airport import AirportSettings
-from lanecast_predictor.board.fit import Dating, dating, hours, receipt_misfit, time_misfit
-from lanecast_predictor.board.threads import MOVEMENTS, Stamp, Thread, best_time, by_stamp
+from lanecast_predictor.board import doubles
+from lanecast_predictor.board.dates import Calendar
+from lanecast_predictor.board.fit import block_hours, hours, is_on_the_way
+from lanecast_predictor.board.match import Match, best, speaker_of
+from lanecast_predictor.board.threads import MOVEMENTS, PLANS, Thread
 
-_PLANS: Final = frozenset({"asm", "aidx", "json"})
-_NEARLY_A_DAY_HOURS: Final = 23.5
-_ONE_OPERATION_HOURS: Final = 8
-_CODESHARE_HOURS: Final = 1
-
-# Who stated a date: the kind of message, the basis of the date, and the airport it is the date at.
-_Speaker = tuple[str, str | None, str | None]
-
-
-@dataclass(slots=True, eq=False)
-class Match:
-    """The threads of one flight. `scheduled` is the time it was first known by, which retiming leaves."""
-
-    flight: str
-    scheduled: datetime | None
-    due: float
-    expected: float
-    threads: list[Thread] = field(default_factory=list)
-    codeshares: tuple[str, ...] = ()
-    renamed_to: str | None = None
-    other_airport: str | None = None
-    routed_at: Stamp | None = None
-    dates: dict[_Speaker, tuple[date, float]] = field(default_factory=dict)
-
-    def answers_to(self, flight: str) -> bool:
-        return flight == self.flight or flight in self.codeshares
-
-    @property
-    def is_cancelled(self) -> bool:
-        stated = (report for thread in self.threads for report in thread.updates if "status" in report.says)
-        newest = max(stated, key=by_stamp, default=None)
-        return newest is not None and newest.says["status"] == "cancelled"
-
-    def may_take(self, thread: Thread) -> bool:
-        address = thread.address
-        if address.tentative and address.other_airport is not None:
-            named = {other.address.other_airport for other in self.threads if not other.address.tentative}
-            route = (named | {self.other_airport}) - {None}
-            if route and address.other_airport not in route:
-                return False
-        return self.answers_to(address.flight)
-
-    def take(self, thread: Thread) -> None:
-        self.threads.append(thread)
-        address = thread.address
-        if (reported := _reported(thread)) is not None:
-            self.expected = reported
-        elif address.scheduled is not None and address.scheduled != self.scheduled:
-            self.expected = hours(address.scheduled)
-        if address.source in _PLANS:
-            airport = thread.latest("other_airport")
-            if (
-                airport
-                and not address.tentative
-                and (self.routed_at is None or thread.last_stamp > self.routed_at)
-            ):
-                self.other_airport, self.routed_at = airport, thread.last_stamp
-            if address.flight in (self.flight, self.renamed_to):
-                self.codeshares += thread.latest("codeshares") or ()
-                if (number := thread.latest("renamed_to")) is not None:
-                    self.renamed_to = number
-                    self.codeshares += (number,)
-        if address.origin_date is not None:
-            self.dates.setdefault(_speaker(thread), (address.origin_date, _heard(thread)))
-
-
-def _speaker(thread: Thread) -> _Speaker:
-    address = thread.address
-    if address.source in MOVEMENTS:
-        return "mvt", address.basis, None
-    return address.source, address.basis, address.other_airport
-
-
-def _heard(thread: Thread) -> float:
-    return hours(thread.first_stamp[0])
-
-
-def _reported(thread: Thread) -> float | None:
-    for report in reversed(thread.updates):
-        if (time := best_time(report.says)) is not None:
-            return hours(time)
-    return None
+_SECOND_LANDING_HOURS: Final = 2
+_SECOND_LANDING_REACH_HOURS: Final = 8
 
 
 def _turn(thread: Thread) -> tuple[object, ...]:
     # Threads that bring times go first, so that a delay is known when the others are judged.
     source = thread.address.source
-    rank = 0 if source in _PLANS else 1 if source in MOVEMENTS else 2
-    return rank, thread.first_stamp, thread.address.flight, source
+    rank = 0 if source in PLANS else 1 if source in MOVEMENTS else 2
+    return rank, thread.first_stamp, thread.address.flight, source, thread.address.other_airport or ""
 
 
 class Matcher:
     def __init__(self, airport: AirportSettings, direction: Direction) -> None:
-        self._airport = airport
-        self._direction = direction
+        self.calendar = Calendar(airport, direction)
+        self._hub = airport.code
 
     def match(self, threads: Iterable[Thread]) -> list[Match]:
         """Sort the threads of a flight number and its codeshares into flights."""
         ordered = sorted(threads, key=_turn)
-        matches = _join_codeshares(self._schedules([t for t in ordered if t.address.scheduled]))
+        matches = self._legs([thread for thread in ordered if thread.address.scheduled])
+        crowded = doubles.is_crowded(matches)
+        if crowded:
+            matches = doubles.join_codeshares(doubles.join_schedules(matches))
+        dated = [thread for thread in ordered if thread.address.scheduled is None]
         unscheduled: list[Match] = []
-        for thread in ordered:
-            if thread.address.scheduled is None:
-                match = self._scheduled_flight(thread, matches) or self._unscheduled(thread, unscheduled)
-                match.take(thread)
-                if match.scheduled and thread.latest("renamed_to"):
-                    matches = _join_codeshares(matches)
-        return matches + unscheduled
+        for thread in dated:
+            if thread.address.source in PLANS:
+                self._place_plan(thread, matches, unscheduled)
+                if crowded and thread.numbers:
+                    matches = doubles.join_codeshares(matches)
+        # Legs are joined only now, when each has had the cancellations that name it.
+        if crowded:
+            matches = doubles.join_legs(matches, self._hub)
+        again: list[Match] = []
+        for thread in dated:
+            if thread.address.source not in PLANS:
+                self._place_report(thread, matches, unscheduled, again)
+        return matches + unscheduled + again
 
-    def dating(self, thread: Thread, match: Match | None = None) -> Dating | None:
-        address, hub = thread.address, self._airport
-        if address.origin_date is None:
-            return None
-        if self._direction == "departure":
-            return dating(address.origin_date, address.basis, hub.code, False, hub.code, hub.timezone)
-        routed = match.other_airport if match else None
-        origin = address.other_airport or routed
-        via = routed is not None and routed != origin
-        return dating(address.origin_date, address.basis, origin, via, hub.code, hub.timezone)
+    def _legs(self, threads: list[Thread]) -> list[Match]:
+        """A JSON message names its leg by time and airport. Other feeds go by date, and so can retime it."""
+        marketing = {thread.address.flight for thread in threads if "operated_by" in thread.said}
 
-    def _schedules(self, threads: list[Thread]) -> list[Match]:
-        """A JSON message's schedule is its identity. Other feeds go by date, and so can retime a flight."""
-        by_time: dict[tuple[str, datetime | None], Match] = {}
+        def turn(thread: Thread) -> tuple[bool, ...]:
+            return thread.address.flight in marketing, thread.address.source != "json", not thread.airports
+
+        by_time: dict[tuple[str, datetime | None], list[Match]] = {}
         matches: list[Match] = []
-        for thread in sorted(threads, key=lambda thread: thread.address.source != "json"):
+        for thread in sorted(threads, key=turn) if len(threads) > 1 else threads:
             address = thread.address
             assert address.scheduled is not None
-            match = by_time.get((address.flight, address.scheduled))
+            at_that_time = by_time.setdefault((address.flight, address.scheduled), [])
+            found = [match for match in at_that_time if match.flies(thread.airports)]
             if address.origin_date is not None:
-                if match is None:
-                    match = self._retimed(thread, matches)
-                elif address.source == "asm" and match.threads[0].first_stamp > thread.first_stamp:
+                if not found:
+                    found = [match] if (match := self._retimed(thread, matches)) else []
+                elif address.source == "asm" and (late := found[0]).first_stamp > thread.first_stamp:
                     # The airport's own feed has followed a retiming, and now uses the new time.
-                    earlier = [m for m in matches if m.threads[0].first_stamp < thread.first_stamp]
+                    earlier = [match for match in matches if match.first_stamp < thread.first_stamp]
                     if (original := self._retimed(thread, earlier)) is not None:
-                        matches.remove(match)
-                        for moved in match.threads:
-                            original.take(moved)
-                            by_time[address.flight, moved.address.scheduled] = original
-                        match = original
-            if match is None:
+                        matches.remove(late)
+                        original.absorb(late)
+                        for legs in (found, *by_time.values()):
+                            legs[:] = dict.fromkeys(original if one is late else one for one in legs)
+            if not found:
                 due = hours(address.scheduled)
-                match = Match(address.flight, address.scheduled, due, due)
-                matches.append(match)
-            by_time[address.flight, address.scheduled] = match
-            match.take(thread)
+                found = [Match(address.flight, address.scheduled, due, due)]
+                matches += found
+            for match in found:
+                match.take(thread)
+                if match not in at_that_time:
+                    at_that_time.append(match)
         return matches
 
     def _retimed(self, thread: Thread, matches: list[Match]) -> Match | None:
         address = thread.address
         assert address.scheduled is not None
+        scheduled, speaker = hours(address.scheduled), speaker_of(thread)
         fits = []
         for match in matches:
             if not match.may_take(thread):
                 continue
-            moved = abs(hours(address.scheduled) - match.due)
-            stated = match.dates.get(_speaker(thread))
-            dated = self.dating(thread, match)
-            assert dated is not None
-            miss = dated.too_soon(match.due) + dated.too_late(match.due)
-            if stated is not None:
-                if stated[0] == address.origin_date:
+            if (stated := match.dates.get(speaker)) is not None:
+                if stated[0] == address.origin_date and not _is_another_call(thread, match):
                     return match
                 continue
+            moved = abs(scheduled - match.due)
+            same_leg = match.flies(thread.airports)
+            if not (same_leg or _reroutes(thread, match) or self._names_another_stop(thread, match, moved)):
+                continue
+            dated = self.calendar.dating(thread, match)
+            assert dated is not None
+            miss = dated.miss(match.due)
             # A whole day's difference is the next day's leg of a flight that is dated by an earlier leg.
             far = abs(moved - 24) > 0.5 if thread.updates[-1].event.rescheduled else moved < 22
-            if moved <= 3 or (dated.allows(match.due) and (moved < 12 or (miss == 0 and far))):
-                fits.append((min(miss, 6) + 0.5 * moved, match))
-        return _best(fits)
+            near = moved < 12 and (dated.allows(match.due) or 0 < dated.too_late(scheduled) <= 24)
+            if moved <= 3 or near or (dated.allows(match.due) and miss == 0 and far):
+                fits.append((min(miss, 6) + 0.5 * moved + 12 * (not same_leg), match))
+        return best(fits)
 
-    def _scheduled_flight(self, thread: Thread, matches: list[Match]) -> Match | None:
-        address, heard, reported = thread.address, _heard(thread), _reported(thread)
-        speaker = _speaker(thread)
+    def _names_another_stop(self, thread: Thread, match: Match, moved_hours: float = 0) -> bool:
+        """One feed can name a through flight by its far end, and another by the stop next to the hub."""
+        if any(other.address.source == thread.address.source for other in match.threads):
+            return False
+        one, other = thread.address.other_airport, match.other_airport
+        return any(
+            is_on_the_way(near, far, self._hub) and moved_hours < 2 * block_hours(near, self._hub)[0]
+            for near, far in ((one, other), (other, one))
+        )
+
+    def _place_plan(self, thread: Thread, matches: list[Match], unscheduled: list[Match]) -> None:
         named = [match for match in matches if match.may_take(thread)]
-        settled = next((m for m in named if m.dates.get(speaker, (0,))[0] == address.origin_date), None)
-        fits = []
-        for match in named:
-            if settled is not None and abs(match.due - settled.due) >= _NEARLY_A_DAY_HOURS:
-                continue
-            dated = self.dating(thread, match)
-            misfit = _misfit(thread, dated, heard, reported, match.due, match.expected)
-            if match is not settled:
-                if not _possible(thread, dated, heard, reported, match, misfit):
-                    continue
-                stated = match.dates.get(speaker)
-                if stated is not None and address.origin_date not in (None, stated[0]):
-                    # Close in time, it is one operation dated two ways. Otherwise it is another day's.
-                    if abs(heard - stated[1]) > _ONE_OPERATION_HOURS or address.source in _PLANS:
-                        continue
-                    misfit += 3
-            if dated is not None and address.source in _PLANS:
-                misfit += dated.too_soon(match.due)
-            if address.source not in _PLANS and match.is_cancelled:
-                # Some feeds retime a flight by cancelling it and adding another. Loads go with the live one.
-                misfit += 1
-            # A number that operates a flight of its own means that flight before any codeshare.
-            fits.append((misfit + (address.flight != match.flight) / 100, match))
-        return _best(fits)
+        if thread.said.get("status") == "cancelled":
+            named = [m for m in named if m.flies(thread.airports) or self._is_last_leg(thread, m)]
+        found = self.calendar.scheduled_flight(thread, named)
+        if found is None:
+            self._unscheduled(thread, unscheduled).take(thread)
+            return
+        if thread.address.source == "asm":
+            for match in named:
+                if match is not found and self._is_also_meant(thread, match, found):
+                    match.take(thread)
+        found.take(thread)
+
+    def _is_last_leg(self, thread: Thread, match: Match) -> bool:
+        return is_on_the_way(thread.address.other_airport, match.other_airport, self._hub) and not any(
+            other.address.source == thread.address.source for other in match.threads
+        )
+
+    def _is_also_meant(self, thread: Thread, match: Match, found: Match) -> bool:
+        """An ASM is about every leg of its date that it does not rule out, but for one added since."""
+        if abs(match.due - found.due) >= doubles.SAME_DAY_HOURS or match.flight != found.flight:
+            return False
+        if (
+            not match.flies(thread.airports)
+            or match.first_stamp[0] > max(thread.last_stamp, found.first_stamp)[0]
+        ):
+            return False
+        if match.flight_date and found.flight_date:
+            return match.flight_date == found.flight_date
+        dated = self.calendar.dating(thread, match)
+        return dated is not None and not dated.miss(match.due)
+
+    def _place_report(
+        self, thread: Thread, matches: list[Match], unscheduled: list[Match], again: list[Match]
+    ) -> None:
+        """`again` holds second landings of a number that only movements tell of."""
+        found = next((match for match in again if _is_of_second_landing(thread, match)), None)
+        if found is None:
+            named = [match for match in matches if match.may_take(thread)]
+            found = self.calendar.scheduled_flight(thread, named) or self._unscheduled(thread, unscheduled)
+            if found.landed is not None and _comes_again(thread, found):
+                assert thread.reported is not None
+                again.append(found := Match(thread.address.flight, None, thread.reported, thread.reported))
+        found.take(thread)
 
     def _unscheduled(self, thread: Thread, matches: list[Match]) -> Match:
-        """The flight, known only from such messages, that the thread belongs to. It may be a new one."""
-        address, heard, reported = thread.address, _heard(thread), _reported(thread)
-        dated = self.dating(thread)
-        fits = []
-        for match in matches:
-            if not match.may_take(thread):
-                continue
-            stated = match.dates.get(_speaker(thread))
-            if stated is not None and address.origin_date is not None:
-                if stated[0] == address.origin_date:
-                    return match
-                continue
-            if reported is None:
-                misfit = receipt_misfit(heard, match.due, match.expected, dated.longest if dated else 16)
-            else:
-                misfit = time_misfit(reported, match.due, match.expected)
-            other = self.dating(match.threads[0])
-            if dated is None or other is None:
-                near = misfit <= 4
-            else:
-                overlap = min(dated.end, other.end) - max(dated.start, other.start)
-                two_legs = address.other_airport != match.threads[0].address.other_airport
-                near = overlap >= 20 or (misfit <= 4 and overlap > (-12 if two_legs else 0))
-                near = near and (misfit <= 4 or (dated.start, dated.end) == (other.start, other.end))
-                misfit -= overlap / 12
-            if near:
-                fits.append((misfit, match))
-        if (best := _best(fits)) is not None:
-            return best
-        due = reported if reported is not None else heard + (dated.shortest if dated else 0)
-        if dated is not None and reported is None and address.source in _PLANS:
-            due = (dated.start + dated.end) / 2 + dated.shortest
-        matches.append(Match(address.flight, None, due, due))
+        """The flight, known only from messages with no schedule, that the thread is of. It may be new."""
+        named = [match for match in matches if match.may_take(thread)]
+        if thread.address.source in PLANS:
+            named = [match for match in named if match.flies(thread.airports)]
+        elif thread.airports:
+            named = [match for match in named if match.flies(thread.airports) or not match.is_cancelled]
+        if (found := self.calendar.unscheduled_flight(thread, named)) is not None:
+            return found
+        dated, due = self.calendar.dating(thread), thread.reported
+        if due is None:
+            due = thread.heard + (dated.shortest if dated else 0)
+            if dated is not None and thread.address.source in PLANS:
+                due = (dated.start + dated.end) / 2 + dated.shortest
+        matches.append(Match(thread.address.flight, None, due, due))
         return matches[-1]
 
 
-def _misfit(
-    thread: Thread, dated: Dating | None, heard: float, reported: float | None, due: float, expected: float
-) -> float:
-    if reported is not None:
-        misfit = time_misfit(reported, due, expected)
-    elif thread.address.source in _PLANS and dated is not None:
-        # Plans change days ahead, so receipt says only that the flight is not long gone.
-        misfit = 0.25 * max(0.0, heard - max(due, expected)) + abs(due - heard) / 1000
-    else:
-        misfit = receipt_misfit(heard, due, expected, dated.longest if dated else 16)
-    if dated is None:
-        return misfit
-    # Some senders give the date of arrival, so a date that is too late for the flight counts for little.
-    return misfit + min(2.0, dated.too_soon(due)) + 1.5 * dated.too_late(due)
-
-
-def _possible(
-    thread: Thread, dated: Dating | None, heard: float, reported: float | None, match: Match, misfit: float
-) -> bool:
-    if dated is None:
-        return misfit <= 6
-    if not dated.allows(match.due):
-        return False
-    if thread.address.source in _PLANS and reported is None:
-        soon = dated.too_soon(match.due)
-        if not dated.longest:
-            return soon + dated.too_late(match.due) == 0 or abs(match.due - heard) < 12
-        if soon > 0 and not 0 <= match.due - heard <= 12 and not dated.too_late(match.due + 24):
-            return False
-    # The next day's flight may be meant though its schedule has not come yet.
-    next_day = match.due + 24
-    return not dated.allows(next_day) or misfit <= 3 + _misfit(
-        thread, dated, heard, reported, next_day, next_day
+def _is_another_call(thread: Thread, match: Match) -> bool:
+    """Whether one message has the number on this leg twice, as a shuttle is."""
+    return any(
+        other.first_stamp[:2] == thread.first_stamp[:2]
+        and other.address.source == thread.address.source
+        and other.address.earlier_stops != thread.address.earlier_stops
+        for other in match.threads
     )
 
 
-def _best(fits: list[tuple[float, Match]]) -> Match | None:
-    return min(fits, key=lambda fit: (fit[0], fit[1].due, fit[1].flight))[1] if fits else None
+def _reroutes(thread: Thread, match: Match) -> bool:
+    event = thread.updates[-1].event
+    route = (*(event.earlier_stops or ()), *(event.later_stops or ()))
+    return "rerouted" in thread.said and not any(stop in route for stop in match.airports)
 
 
-def _join_codeshares(matches: list[Match]) -> list[Match]:
-    """Fold in schedules filed under a marketing number. Only a declaration joins two numbers."""
-    if len({match.flight for match in matches}) < 2:
-        return matches
-    claimed = {number for match in matches for number in match.codeshares if number != match.flight}
-    kept: list[Match] = []
-    for match in sorted(matches, key=lambda m: (m.flight in claimed, -len(m.codeshares), m.flight, m.due)):
-        operator = _best(
-            [
-                (abs(other.due - match.due), other)
-                for other in kept
-                if other.flight != match.flight
-                and match.flight in other.codeshares
-                and abs(other.due - match.due) <= _CODESHARE_HOURS
-            ]
-        )
-        if operator is None:
-            kept.append(match)
-        else:
-            for thread in match.threads:
-                operator.take(thread)
-    return kept
+def _comes_again(thread: Thread, match: Match) -> bool:
+    """Whether a movement has the number flying from or to another airport, after this flight was over."""
+    airport, landed = thread.address.other_airport, match.landed
+    if airport is None or landed is None or thread.reported is None or thread.address.tentative:
+        return False
+    known = {other.address.other_airport for other in match.threads} - {None}
+    later = thread.heard > landed and thread.reported - landed >= _SECOND_LANDING_HOURS
+    return later and bool(known) and airport not in (*known, *match.airports)
+
+
+def _is_of_second_landing(thread: Thread, match: Match) -> bool:
+    first, time = match.threads[0], thread.heard if thread.reported is None else thread.reported
+    if thread.address.flight != match.flight or abs(time - match.expected) > _SECOND_LANDING_REACH_HOURS:
+        return False
+    if thread.airports:
+        return thread.airports[0] == first.airports[0]
+    return time > first.heard - 0.5

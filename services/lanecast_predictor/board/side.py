@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from lanecast.aviation.clock import iso
+from lanecast.aviation.clock import TAXI_OUT, iso
 from lanecast.records.base import Direction
 from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board.flights import Flight, flight_of
 from lanecast_predictor.board.limits import MAX_THREADS_PER_NUMBER, BoardLimitError
-from lanecast_predictor.board.matching import Match, Matcher
+from lanecast_predictor.board.match import Match
+from lanecast_predictor.board.matching import Matcher
 from lanecast_predictor.board.threads import Thread, Threads
+from lanecast_predictor.board.times import Setting
 
 
 class Index:
@@ -49,8 +51,9 @@ class Side:
         self.threads: dict[str, Threads] = {}
         self.flights: dict[str, Flight] = {}
         self._answering = Index()
-        taxi_minutes = airport.board.taxi_in_minutes if direction == "arrival" else 0
-        self._taxi = timedelta(minutes=taxi_minutes)
+        arriving = direction == "arrival"
+        taxi = timedelta(minutes=airport.board.taxi_in_minutes) if arriving else -TAXI_OUT
+        self._setting = Setting(airport.code, arriving, taxi)
 
     def answering_to(self, number: str) -> list[Flight]:
         return [self.flights[key] for key in self._answering[number]]
@@ -64,8 +67,7 @@ class Side:
             number = waiting.pop()
             own = changed[number] if number in changed else self.threads.get(number, {})
             threads += own.values()
-            tied = {other for thread in own.values() for other in thread.latest("codeshares") or ()}
-            tied.update(filter(None, (thread.latest("renamed_to") for thread in own.values())))
+            tied = {other for thread in own.values() for other in thread.numbers}
             for flight in self.answering_to(number):
                 before[flight.key] = flight
                 tied.update(flight.numbers)
@@ -82,8 +84,12 @@ class Side:
         for match, id_mark in zip(matches, _id_marks(matches), strict=True):
             key = _key(match, after)
             old = before.get(key)
-            unchanged = old is not None and (old.threads, old.id_mark) == (tuple(match.threads), id_mark)
-            after[key] = before[key] if unchanged else flight_of(key, id_mark, match, self._taxi)
+            unchanged = old is not None and (old.threads, old.id_mark, old.notes) == (
+                tuple(match.threads),
+                id_mark,
+                match.notes,
+            )
+            after[key] = before[key] if unchanged else flight_of(key, id_mark, match, self._setting)
         return Revision(
             changed,
             removed=[flight for key, flight in before.items() if after.get(key) is not flight],
@@ -118,11 +124,12 @@ def _id_marks(matches: list[Match]) -> list[str]:
 
 def _key(match: Match, taken: dict[str, Flight]) -> str:
     if match.scheduled is not None:
-        return f"{match.flight}/{iso(match.scheduled)}"
-    listed = [thread for thread in match.threads if thread.parts]
-    thread = (listed or match.threads)[0]
-    key = f"{match.flight}/{thread.address.origin_date or thread.first_stamp[0].date()}"
-    key += "" if listed else "Z"
+        key = f"{match.flight}/{iso(match.scheduled)}"
+    else:
+        listed = [thread for thread in match.threads if thread.parts]
+        thread = (listed or match.threads)[0]
+        key = f"{match.flight}/{thread.address.origin_date or thread.first_stamp[0].date()}"
+        key += "" if listed else "Z"
     while key in taken:
         key += "+"
     return key

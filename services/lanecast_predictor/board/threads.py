@@ -5,25 +5,32 @@ was wrong for want of a schedule mends itself when the schedule comes.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from itertools import takewhile
 from operator import attrgetter
 from typing import Any, Final, Generic, Literal, NamedTuple, TypeVar
 
+from lanecast.aviation.clock import CLOCK_ERROR
 from lanecast.records.events import FlightUpdate, TransferList
+from lanecast_predictor.board.fit import hours
+from lanecast_predictor.board.reasons import Reason
 
 TIMES: Final = ("actual_chocks", "estimated_chocks", "actual_runway", "estimated_runway")
 COUNTS: Final = ("pax_total", "pax_transfer")
 MOVEMENTS: Final = frozenset({"mvt", "mva"})
-_FACTS: Final = (
-    *TIMES,
-    *COUNTS,
-    *("other_airport", "status", "times_withdrawn", "terminal", "stand_type", "body"),
-    *("capacity", "usual_capacity", "codeshares", "renamed_to", "gate", "service_type", "aircraft_type"),
+PLANS: Final = frozenset({"json", "aidx", "asm"})
+"""These feeds state how things stand, so a return to an earlier wording is news and not a duplicate."""
+LONG_PAST: Final = timedelta(minutes=90)
+_FACTS: Final = frozenset(
+    (
+        *TIMES,
+        *COUNTS,
+        *("origin_scheduled", "origin_off_block", "operated_by", "rerouted"),
+        *("other_airport", "status", "times_withdrawn", "terminal", "stand_type", "body"),
+        *("capacity", "usual_capacity", "codeshares", "renamed_to", "gate", "service_type", "aircraft_type"),
+    )
 )
-# These feeds state how things stand, so a return to an earlier wording is news and not a duplicate.
-_STATEFUL: Final = frozenset({"json", "aidx", "asm"})
-_MOVEMENTS_REMEMBERED: Final = 16
 _REST_OF_MINUTE: Final = timedelta(seconds=59, microseconds=999_999)
 
 Stamp = tuple[datetime, datetime, int]
@@ -39,6 +46,7 @@ class Address(NamedTuple):
     origin_date: date | None
     basis: Literal["utc", "local"] | None
     other_airport: str | None
+    earlier_stops: tuple[str, ...] | None
     tentative: bool
     """The message does not say that the flight calls here, or which way. It can only revise a flight."""
     hour: int | None
@@ -49,30 +57,57 @@ class Address(NamedTuple):
 class Report(Generic[EventT]):
     event: EventT
     stamp: Stamp
+    stated: dict[str, Any]
     says: dict[str, Any]
+    """What it states, less any time that its own receipt rules out."""
 
     def repeats(self, other: "Report[EventT]") -> bool:
-        return self.says == other.says and self.event.sent_at == other.event.sent_at
+        return self.stated == other.stated and self.event.sent_at == other.event.sent_at
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+class Ruling(NamedTuple):
+    """A fact of a report that was not taken at its word."""
+
+    report: Report[Any]
+    fact: str
+    reason: Reason
+
+
+@dataclass(slots=True, eq=False)
 class Thread:
-    """Reports at one address, oldest first. It holds either updates or PTM parts."""
+    """Reports at one address, oldest first. It holds either updates or PTM parts, and never changes."""
 
     address: Address
     updates: tuple[Report[FlightUpdate], ...] = ()
     parts: tuple[Report[TransferList], ...] = ()
+    # The rest is worked out once, as every message about a number matches all its threads afresh.
+    said: dict[str, Any] = field(init=False)
+    """The latest word on each fact."""
+    first_stamp: Stamp = field(init=False)
+    last_stamp: Stamp = field(init=False)
+    heard: float = field(init=False)
+    reported: float | None = field(init=False)
+    """The latest time that it gives for the flight. Like `heard`, in hours since the epoch."""
+    airports: tuple[str, ...] = field(init=False)
+    """Where the flight comes from or goes to, with the stops beyond."""
+    numbers: tuple[str, ...] = field(init=False)
+    """The other numbers that it ties to its own."""
 
-    @property
-    def first_stamp(self) -> Stamp:
-        return (self.updates or self.parts)[0].stamp
-
-    @property
-    def last_stamp(self) -> Stamp:
-        return (self.updates or self.parts)[-1].stamp
-
-    def latest(self, fact: str) -> Any:
-        return next((report.says[fact] for report in reversed(self.updates) if fact in report.says), None)
+    def __post_init__(self) -> None:
+        reports = self.updates or self.parts
+        self.first_stamp, self.last_stamp = reports[0].stamp, reports[-1].stamp
+        self.heard = hours(self.first_stamp[0])
+        self.said, time = {}, None
+        for report in self.updates:
+            self.said.update(report.says)
+            time = best_time(report.says) or time
+        self.reported = None if time is None else hours(time)
+        self.numbers = self.said.get("codeshares", ())
+        for name in ("renamed_to", "operated_by"):
+            if name in self.said:
+                self.numbers += (self.said[name],)
+        other = self.address.other_airport
+        self.airports = () if other is None else (other, *_beyond(reports[-1].event))
 
 
 Threads = dict[Address, Thread]
@@ -80,31 +115,37 @@ by_stamp = attrgetter("stamp")
 
 
 def best_time(says: dict[str, Any]) -> datetime | None:
-    return next((says[name] for name in TIMES if name in says), None)
+    for name in TIMES:
+        if name in says:
+            time: datetime = says[name]
+            return time
+    return None
 
 
-def filed(threads: Threads, event: FlightUpdate | TransferList, *, sift: bool = True) -> Threads | None:
-    """One number's threads with `event` added, or None if it is a repeat. `sift=False` keeps everything."""
-    thread = (
-        _with_part(threads, event, sift)
-        if isinstance(event, TransferList)
-        else _with_update(threads, event, sift)
-    )
-    return None if thread is None else {**threads, thread.address: thread}
+def report_of(event: FlightUpdate) -> Report[FlightUpdate]:
+    stated = {name: value for name, value in vars(event).items() if value is not None and name in _FACTS}
+    says = stated
+    for name in TIMES:
+        if name in stated:
+            ahead = stated[name] - event.received_at
+            if ahead > CLOCK_ERROR if name.startswith("actual") else -ahead > LONG_PAST:
+                says = {other: value for other, value in says.items() if other != name}
+    return Report(event, stamp_of(event), stated, says)
 
 
-def without_passengers(thread: Thread) -> Thread:
-    headers = (part.event.model_copy(update={"lines": (), "last_part": False}) for part in thread.parts)
-    return replace(thread, parts=tuple(map(_part, headers)))
+def _beyond(event: FlightUpdate | TransferList) -> Iterable[str]:
+    if isinstance(event, TransferList) or not (event.earlier_stops or event.later_stops):
+        return ()
+    stops = (event.earlier_stops or ())[::-1] if event.direction == "arrival" else event.later_stops or ()
+    return takewhile(lambda stop: stop != event.airport, stops)
 
 
-def _part(event: TransferList) -> Report[TransferList]:
-    return Report(
-        event, _stamp(event), {"part": event.part, "last_part": event.last_part, "lines": event.lines}
-    )
+def part_of(event: TransferList) -> Report[TransferList]:
+    says = {"part": event.part, "last_part": event.last_part, "lines": event.lines}
+    return Report(event, stamp_of(event), says, says)
 
 
-def _stamp(event: FlightUpdate | TransferList) -> Stamp:
+def stamp_of(event: FlightUpdate | TransferList) -> Stamp:
     """Newer facts sort later: by the sender's time, which cannot be after receipt, then by receipt."""
     written = event.sent_at or event.received_at
     if event.sent_at is not None and written < event.received_at and written.second == 0:
@@ -112,81 +153,24 @@ def _stamp(event: FlightUpdate | TransferList) -> Stamp:
     return min(written, event.received_at), event.received_at, event.seq
 
 
-def _hour(time: datetime) -> int:
-    return int(time.timestamp() // 3600)
-
-
-def _alike(threads: Threads, address: Address) -> list[Thread]:
-    return [thread for other, thread in threads.items() if other[:-1] == address[:-1]]
-
-
-def _with_update(threads: Threads, event: FlightUpdate, sift: bool) -> Thread | None:
-    says = {name: value for name in _FACTS if (value := getattr(event, name)) is not None}
-    report = Report(event, _stamp(event), says)
+def address_of(report: Report[FlightUpdate] | Report[TransferList]) -> Address:
+    event = report.event
+    if isinstance(event, TransferList):
+        hour = _hour(report.stamp[0])
+        return Address(event.flight, "ptm", None, event.origin_date, "local", event.origin, None, False, hour)
     identified = event.source == "json" and event.scheduled is not None
-    address = Address(
+    return Address(
         event.flight,
         event.source,
         event.scheduled,
         None if identified else event.origin_date,
         None if identified else event.origin_date_basis,
-        None if identified else event.other_airport,
+        event.other_airport,
+        event.earlier_stops,
         bool(event.only_if_known) or event.direction is None,
-        None if event.scheduled else _hour(best_time(says) or report.stamp[0]),
+        None if event.scheduled else _hour(best_time(report.stated) or report.stamp[0]),
     )
-    if sift and _is_repeat(threads, address, report):
-        return None
-    thread = threads.get(address) or Thread(address)
-    updates = sorted((*thread.updates, report), key=by_stamp)
-    if sift and len(updates) > (2 if event.source in _STATEFUL else _MOVEMENTS_REMEMBERED):
-        updates = _still_telling(updates)
-        if report not in updates:
-            return None
-    return replace(thread, updates=tuple(updates))
 
 
-def _is_repeat(threads: Threads, address: Address, report: Report[FlightUpdate]) -> bool:
-    earlier = [
-        (other, old)
-        for other, thread in threads.items()
-        if other.source == address.source
-        and other.origin_date == address.origin_date
-        and (other.origin_date is not None or other == address)
-        for old in thread.updates
-        if old.stamp[1] <= report.stamp[1]
-    ]
-    if earlier and address.source in _STATEFUL:
-        earlier = [max(earlier, key=lambda pair: pair[1].stamp[1:])]
-    return any(other.scheduled == address.scheduled and report.repeats(old) for other, old in earlier)
-
-
-def _still_telling(updates: list[Report[FlightUpdate]]) -> list[Report[FlightUpdate]]:
-    """Drop updates that newer ones wholly replace, so that a chatty feed costs no memory."""
-    keep = {0, len(updates) - 1}
-    keep.update({name: at for at, report in enumerate(updates) for name in report.says}.values())
-    for name in COUNTS:
-        # When a count became zero decides whether it empties a list.
-        stated = [(at, report.says[name]) for at, report in enumerate(updates) if name in report.says]
-        positive = max((at for at, count in stated if count), default=-1)
-        keep.update([at for at, _ in stated if at >= positive][:2])
-    return [updates[at] for at in sorted(keep)]
-
-
-def _with_part(threads: Threads, event: TransferList, sift: bool) -> Thread | None:
-    report = _part(event)
-    address = Address(
-        event.flight, "ptm", None, event.origin_date, "local", event.origin, False, _hour(report.stamp[0])
-    )
-    if sift and _is_repeated_part(_alike(threads, address), report):
-        return None
-    thread = threads.get(address) or Thread(address)
-    return replace(thread, parts=tuple(sorted((*thread.parts, report), key=by_stamp)))
-
-
-def _is_repeated_part(threads: Iterable[Thread], report: Report[TransferList]) -> bool:
-    earlier = [old for thread in threads for old in thread.parts if old.stamp[1] <= report.stamp[1]]
-    twin = max((old.stamp[1:] for old in earlier if report.repeats(old)), default=None)
-    if twin is None:
-        return False
-    # A new list often has later parts that are word for word those of the list it replaces.
-    return report.event.part == 1 or not any(old.event.part == 1 and old.stamp[1:] > twin for old in earlier)
+def _hour(time: datetime) -> int:
+    return int(time.timestamp() // 3600)

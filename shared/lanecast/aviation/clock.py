@@ -3,6 +3,10 @@
 from datetime import UTC, datetime, timedelta
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# How far a sender's clock may run ahead of ours.
+CLOCK_ERROR = timedelta(minutes=30)
+# From off-block to take-off, where only the take-off is known.
+TAXI_OUT = timedelta(minutes=10)
 
 
 def to_minutes(time: datetime) -> float:

@@ -2,9 +2,10 @@
 
 from typing import Final
 
-# Cargo and mail; positioning, test, training and technical stops; state, military and private flying.
-_NO_PASSENGERS: Final = frozenset("AFHMV" + "KPTX" + "DEINW")
-_SURFACE_SERVICE: Final = "U"
+# Cargo and mail; positioning, tests and training; state, military and private flying.
+_NO_PASSENGERS: Final = frozenset("AFHMV" + "KPT" + "DEINW")
+# A surface vehicle, and a technical stop.
+_NEVER_AT_A_GATE: Final = frozenset("UX")
 _FREIGHTERS = (
     "14F 14X 14Y 14Z 31F 31X 31Y 32F 32X 33B 33F 33X 33Y 35F 70F 72F 72X 72Y 73F 73K 73P 73S 73U 73X 73Y "
     "74B 74F 74N 74T 74U 74V 74X 74Y 75F 75V 76F 76V 76X 76Y 77F 77V 77X A4F A5F ABB ABF ABX ABY ANF APF ATF "
@@ -16,14 +17,14 @@ FREIGHTERS: Final = frozenset(_FREIGHTERS.split())
 VEHICLES: Final = frozenset(_VEHICLES.split())
 
 
-def is_surface(service_type: str | None, aircraft_type: str | None) -> bool:
-    """A train, bus or boat with a flight number. Its passengers never stand at a gate."""
-    return service_type == _SURFACE_SERVICE or aircraft_type in VEHICLES
+def bypasses_terminal(service_type: str | None, aircraft_type: str | None) -> bool:
+    """A train, bus or boat with a flight number, or a stop for fuel. It may be full, and brings nobody."""
+    return service_type in _NEVER_AT_A_GATE or aircraft_type in VEHICLES
 
 
 def carries_nobody(service_type: str | None, aircraft_type: str | None) -> bool:
     return (
         service_type in _NO_PASSENGERS
         or aircraft_type in FREIGHTERS
-        or is_surface(service_type, aircraft_type)
+        or bypasses_terminal(service_type, aircraft_type)
     )

@@ -30,7 +30,7 @@ class FlightUpdate(MessageEvent):
 
     kind: Literal["flight"] = Field(default="flight", description="Tells the kinds of event apart.")
     source: Literal["json", "mvt", "mva", "div", "ldm", "asm", "aidx"] = Field(
-        description="The format of the message."
+        description="The format of the message. An SSM gives one `asm` update for each of its days."
     )
     direction: Direction | None = Field(default=None, description="Absent if the message does not say.")
     flight: str = Field(description="The flight number, without padding or spaces.")
@@ -49,6 +49,23 @@ class FlightUpdate(MessageEvent):
     )
     rescheduled: bool | None = Field(
         default=None, description="`scheduled` replaces the scheduled time of the flight of `origin_date`."
+    )
+    rerouted: bool | None = Field(
+        default=None, description="This leg is part of a route that replaces the old."
+    )
+    earlier_stops: tuple[str, ...] | None = Field(
+        default=None,
+        description="The flight's airports before this leg. `origin_date` is the date at the first.",
+    )
+    later_stops: tuple[str, ...] | None = Field(default=None, description="Its airports after this leg.")
+    operated_by: str | None = Field(
+        default=None, description="`flight` is a marketing number of this flight."
+    )
+    origin_scheduled: Time | None = Field(
+        default=None, description="When an arrival is due to leave `other_airport`."
+    )
+    origin_off_block: Time | None = Field(
+        default=None, description="When it left its stand there, or is expected to."
     )
     renamed_to: str | None = Field(default=None, description="The flight's new number.")
     status: FlightStatus | None = Field(default=None, description="`scheduled` also reinstates a flight.")

@@ -93,6 +93,7 @@ def _describe(body: bytes, received_at: datetime | None, tables: Tables) -> list
     try:
         check_receipt_year(context.received_at)
         events = read_message(body, context)
+        events += [update for period in context.periods for update in period.updates()]
     except RefusalError as refusal:
         refused = {"kind": "refused", "reason": str(refusal), "reason_code": refusal.code}
         return [refused if received_at is None else {**refused, "received_at": iso(received_at)}]
