@@ -100,7 +100,7 @@ def _news(station: str, elements: Elements, times: dict[str, datetime]) -> list[
         news.append((None, {**inbound, **expected, **load}))
     else:
         inbound = {"direction": "arrival", "other_airport": station, "only_if_known": True}
-        news.append((None, {**inbound, **_at_origin(leaving, elements.delay_minutes)}))
+        news.append((None, {**inbound, **_at_origin(leaving, elements.delay_minutes), **load}))
     return news
 
 
