@@ -19,7 +19,7 @@ def recorded_events(
     settings: Settings,
     airport: AirportSettings,
     *,
-    doing: str,
+    doing: str | None,
     timezone: str | None,
 ) -> Iterator[HubEvent]:
     """Changes of model are left out, as the caller brings the model. Each day is announced with `doing`."""
@@ -32,7 +32,7 @@ def recorded_events(
                 refused += 1
             elif output.key == airport.code:
                 event = EVENT.validate_json(output.value)
-                if day != (day := event.as_of.date()):
+                if doing is not None and day != (day := event.as_of.date()):
                     print(f"{doing} {day}", file=sys.stderr)
                 if not isinstance(event, ModelChange):
                     yield event

@@ -1,0 +1,1 @@
+"""The forecast of departing passengers against the TSA's hourly counts."""
