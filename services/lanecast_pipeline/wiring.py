@@ -44,6 +44,7 @@ def ingest(settings: Settings) -> Service:
 def predictor(settings: Settings, model: "Model | Mapping[str, Model]", *, pinned: bool = False) -> Service:
     """`model` is one for every airport, or each airport's by its code."""
     from lanecast_predictor.stage import PredictorStage
+    from lanecast_sizing.calibrations import load_calibrations
 
     models = model if isinstance(model, Mapping) else dict.fromkeys(settings.airports, model)
     for code, one in models.items():
@@ -53,10 +54,13 @@ def predictor(settings: Settings, model: "Model | Mapping[str, Model]", *, pinne
                 "Give each hub its own with its `model` setting, or with `lanecast model switch`.",
                 file=sys.stderr,
             )
+    loaded = {code: load_calibrations(airport) for code, airport in settings.airports.items()}
     return Service(
         "predictor",
         topics.EVENTS,
-        lambda code: PredictorStage(settings.airport(code), models[code], pinned=pinned),
+        lambda code: PredictorStage(
+            settings.airport(code), models[code], pinned=pinned, calibrations=loaded[code]
+        ),
     )
 
 

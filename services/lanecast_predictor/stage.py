@@ -8,10 +8,11 @@ from hashlib import blake2b
 
 from pydantic import ValidationError
 
-from lanecast.aviation.clock import EPOCH, iso
+from lanecast.aviation.clock import iso
 from lanecast.errors import InputError, StateError, describe_invalid
 from lanecast.model.file import unpack_model
 from lanecast.model.model import Model
+from lanecast.queueing.planning.checkpoint import Calibrations
 from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter, Source
 from lanecast.records.events import EVENT, Event, ModelChange, Tick
@@ -21,28 +22,29 @@ from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
 from lanecast_predictor.cohorts.transfers.source import Changes
 from lanecast_predictor.hub import Hub
-from lanecast_predictor.publishing.connections import ConnectionBook
-from lanecast_predictor.publishing.flow import FlowForecaster
-from lanecast_predictor.publishing.passengers import PassengerBook, Revision, passenger_record
-from lanecast_predictor.publishing.statements import figures_of
+from lanecast_predictor.publishing.flow import FlowPublisher
+from lanecast_predictor.publishing.transfers import TransferPublisher
+from lanecast_predictor.simulation.waits import Waits
 from lanecast_predictor.snapshot import PredictorState, read_state
 
 
 class PredictorStage:
-    def __init__(self, airport: AirportSettings, model: Model, *, pinned: bool = False) -> None:
+    _seq: int | None
+
+    def __init__(
+        self,
+        airport: AirportSettings,
+        model: Model,
+        *,
+        pinned: bool = False,
+        calibrations: Calibrations | None = None,
+    ) -> None:
         """A `pinned` stage keeps `model`, whatever events say."""
-        self._airport = airport
-        self._pinned = pinned
+        self._airport, self._calibrations, self._pinned = airport, calibrations, pinned
         self._started_with = model
-        self._switched_to: str | None = None
-        self._seq: int | None = None
-        self._as_of = EPOCH
-        self._hub = Hub(airport, model)
-        self._passengers = PassengerBook()
-        self._connections = ConnectionBook()
-        self._flow = FlowForecaster(airport)
-        self._scored_under = self._scoring_under = _fingerprint(model, airport)
+        self._flow = FlowPublisher(airport)
         self._counts: Counter[tuple[str, str]] = Counter()
+        self._load(PredictorState(started_with=model.id, scored_under=_fingerprint(model, airport)))
 
     def apply(self, record: Input) -> list[Output]:
         try:
@@ -58,12 +60,7 @@ class PredictorStage:
             return [self._refuse(record, error.why, str(error))]
         except InputError as error:
             return [self._refuse(record, "bad_model", f"{error} {self._hub.model.id} keeps serving.")]
-        outputs = self._publish(event, self._revise(changes))
-        if isinstance(event, Tick):
-            at_risk = self._connections.at_risk(event.as_of)
-            flows = self._flow.records(self._hub, seq=event.seq, passengers_at_risk=at_risk)
-            outputs += [Output.of(topics.FLOW, flow) for flow in flows]
-        return outputs
+        return self._publish(event, changes)
 
     def snapshot(self) -> bytes:
         state = PredictorState(
@@ -73,22 +70,13 @@ class PredictorStage:
             switched_to=self._switched_to,
             scored_under=self._scored_under,
             hub=self._hub.state(),
-            passengers=self._passengers.state(),
-            connections=self._connections.state(),
+            waits=self._waits.state(),
+            published=self._transfers.state(),
         )
         return state.model_dump_json().encode()
 
     def restore(self, snapshot: bytes) -> None:
-        state = read_state(snapshot, self._airport)
-        model = self._started_with
-        # Starting with another model than before is a deliberate choice, and later than any switch.
-        if state.switched_to is not None and state.started_with == model.id and not self._pinned:
-            self._switched_to, model = state.switched_to, _stored_model(state.switched_to)
-        self._seq, self._as_of = state.seq, state.as_of
-        self._hub = Hub(self._airport, model, state.hub)
-        self._passengers = PassengerBook(state.passengers)
-        self._connections = ConnectionBook(state.connections)
-        self._scored_under, self._scoring_under = state.scored_under, _fingerprint(model, self._airport)
+        self._load(read_state(snapshot, self._airport))
 
     def take_counts(self) -> Mapping[tuple[str, str], int]:
         counts = self._counts + self._hub.counts + self._hub.board.take_counts()
@@ -103,6 +91,17 @@ class PredictorStage:
                 if passenger_id in party.passenger_ids:
                     return flight.journeys([party])[0], flight.model
         return None
+
+    def _load(self, state: PredictorState) -> None:
+        self._switched_to, model = None, self._started_with
+        # Starting with another model than before is a deliberate choice, and later than any switch.
+        if state.switched_to is not None and state.started_with == model.id and not self._pinned:
+            self._switched_to, model = state.switched_to, _stored_model(state.switched_to)
+        self._seq, self._as_of = state.seq, state.as_of
+        self._hub = Hub(self._airport, model, state.hub)
+        self._waits = Waits(self._airport, self._calibrations, state.waits)
+        self._transfers = TransferPublisher(self._hub, self._waits, state.published)
+        self._scored_under, self._scoring_under = state.scored_under, _fingerprint(model, self._airport)
 
     def _follows(self, event: Event) -> bool:
         """False for a repeat. Going on past missing events would give wrong numbers in silence."""
@@ -127,40 +126,25 @@ class PredictorStage:
         self._switched_to = None if model.id == self._started_with.id else event.document
         return Changes()
 
-    def _revise(self, changes: Changes) -> list[Revision]:
-        self._passengers.lapse(changes.lapsed, self._hub.now)
-        for key in changes.expired + (
-            self._passengers.long_lapsed(self._hub.now) if changes.reviewed else []
-        ):
-            self._connections.retire(self._passengers.retire(key))
-        keys, scan, by_time_alone = changes.revised, changes.scan, changes.reviewed
-        if self._scored_under != self._scoring_under:
-            keys = keys | {*self._hub.transfers.inbound.feeders, *self._passengers.arrival_keys()}
-            self._scored_under, by_time_alone = self._scoring_under, False
-        figures = {key: figures_of(self._hub.transfers, self._hub.scans, key) for key in sorted(keys)}
-        revisions = self._passengers.revise(figures, by_time_alone=by_time_alone)
-        if scan and scan.arrival and scan.passenger_id and scan.arrival not in keys:
-            late_minutes = self._airport.forecast.late_minutes
-            revisions.append(
-                self._passengers.scan(
-                    scan.arrival, scan.passenger_id, scan.minutes, late_minutes=late_minutes
-                )
-            )
-        self._connections.revise(revisions)
-        if changes.reviewed:
-            self._connections.expire(self._hub.now)
-            self._connections.follow(self._hub.board)
-        return revisions
-
-    def _publish(self, event: Event, revisions: list[Revision]) -> list[Output]:
-        code, as_of, seq = self._airport.code, event.as_of, event.seq
-        passengers = (
-            passenger_record(one, airport=code, as_of=as_of, seq=seq) for one in revisions if one.shows
+    def _publish(self, event: Event, changes: Changes) -> list[Output]:
+        hub, is_tick = self._hub, isinstance(event, Tick)
+        flows = hub.ahead() if is_tick else {}
+        if is_tick and self._waits.advance(flows, hub.reports, hub.now):
+            changes.aged |= hub.transfers.active()
+        if rescored := self._scored_under != self._scoring_under:
+            self._scored_under = self._scoring_under
+            self._transfers.rescore(changes)
+        passengers, connections = self._transfers.publish(
+            changes, as_of=event.as_of, seq=event.seq, catch_up=is_tick or rescored
         )
-        connections = self._connections.publish(airport=code, as_of=as_of, seq=seq, model=self._hub.model.id)
-        return [Output.of(topics.PASSENGERS, one) for one in passengers] + [
-            Output.of(topics.CONNECTIONS, one) for one in connections
-        ]
+        outputs = [Output.of(topics.PASSENGERS, one) for one in passengers]
+        outputs += [Output.of(topics.CONNECTIONS, one) for one in connections]
+        if flows:
+            records = self._flow.records(
+                hub, flows, seq=event.seq, passengers_at_risk=self._transfers.at_risk()
+            )
+            outputs += [Output.of(topics.FLOW, one) for one in records]
+        return outputs
 
     def _refuse(self, record: Input, code: str, reason: str) -> Output:
         """The place is given as `seq`, as offsets differ when ingest repeats itself."""

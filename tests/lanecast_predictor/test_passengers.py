@@ -83,7 +83,9 @@ def test_time_alone_republishes_a_passenger_only_once_it_matters():
         )
         model = published_model().with_live(LiveCalibration(chocks_errors=errors))
         later = outbound("ZZ202", "14 12:00", "14 06:00")
-        predictor = Predicting(ARRIVAL, later, LIST, tick("14 06:30"), model=model)
+        predictor = Predicting(
+            ARRIVAL, later, LIST, tick("14 06:30"), model=model, airport=heathrow(republish_minutes=1)
+        )
         return sum("passenger_id" in record for record in predictor.feed(tick("14 06:35")))
 
     assert (moved(0.9), moved(1.1)) == (0, 20)

@@ -5,8 +5,17 @@ from collections import Counter
 from lanecast.settings import AirportSettings
 
 COUNTRIES = {
-    "GVA": "CH", "FRA": "DE", "MUC": "DE", "OSL": "NO", "OTP": "RO",
-    "DUB": "IE", "LHR": "GB", "MAN": "GB", "LCA": "CY", "JFK": "US", "DXB": "AE",
+    "GVA": "CH",
+    "FRA": "DE",
+    "MUC": "DE",
+    "OSL": "NO",
+    "OTP": "RO",
+    "DUB": "IE",
+    "LHR": "GB",
+    "MAN": "GB",
+    "LCA": "CY",
+    "JFK": "US",
+    "DXB": "AE",
 }
 _SCHENGEN = {"GVA", "FRA", "MUC", "OSL", "OTP"}
 ZONES = {

@@ -12,6 +12,8 @@ from tests.support.board_events import at
 
 
 def heathrow(*, window_minutes=15, horizon_minutes=240, **forecast):
+    """Every change of a passenger's forecast is published, unless `forecast` says otherwise."""
+    forecast = {"republish_minutes": 0, "republish_chance": 0, **forecast}
     return AirportSettings.of(
         "LHR", window_minutes=window_minutes, horizon_minutes=horizon_minutes, forecast=forecast
     )

@@ -3,74 +3,42 @@
 from array import array
 from bisect import bisect_left, insort
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import islice
 from math import inf
-from typing import Final, NamedTuple
+from typing import Any, Final
 
 import numpy as np
 
 from lanecast.flow.counting import STEP_MINUTES
 from lanecast.flow.coverage import Coverage, coverage_of
 from lanecast.layout.trips import Trip
-from lanecast.records.base import Cabin
+from lanecast_predictor.board.sightings import FlightScans, LaterScan, Place, SeenScan, Sighting, sightings_of
 
 # Longer than an arrival stays on the board, so that none of its passengers becomes unscanned again.
 KEPT_MINUTES: Final = 7 * 60
-_UNKNOWN_TRIP: Final = Trip("transfer")
+_SAME_PASSENGER_MINUTES: Final = 90
+_IDLE_MINUTES: Final = 30
 _DELAY_SCANS: Final = 30
 _RECENT_SCANS: Final = 100
-_SCANS_THAT_PROVE_A_LANDING: Final = 5
-
-
-@dataclass(slots=True)
-class SeenScan:
-    """`seq` identifies it. The last three fields are what matching made of it."""
-
-    seq: int
-    minutes: float
-    delay_minutes: float
-    scan_id: str | None
-    inbound_flight: str | None
-    outbound_flight: str
-    cabin: Cabin | None
-    arrival: str | None = None
-    passenger_id: str | None = None
-    trip: Trip = _UNKNOWN_TRIP
-
-    @property
-    def step(self) -> int:
-        return int(self.minutes // STEP_MINUTES)
-
-
-class Sighting(NamedTuple):
-    """Someone who has been seen."""
-
-    minutes: float
-    trip: Trip
-
-
-class FlightScans(NamedTuple):
-    """The scans of one arrival."""
-
-    listed: Mapping[str, float]
-    """When each scanned passenger was seen."""
-    unlisted: int
-    last_minutes: float
+SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
 _NONE_SEEN: Final = FlightScans({}, 0, -inf)
 
 
 class ScanLog:
+    """One entry for each passenger who was scanned."""
+
     def __init__(self, scans: Iterable[SeenScan] = ()) -> None:
         self._scans: deque[SeenScan] = deque()
         self._ids: set[str] = set()
         self._minutes = array("d")
+        self._last_at: dict[Place, float] = {}
         self._by_step: defaultdict[int, dict[int, SeenScan]] = defaultdict(dict)
-        self._seen_in: dict[int, tuple[Sighting, ...]] = {}
         self._by_arrival: defaultdict[str | None, dict[int, SeenScan]] = defaultdict(dict)
+        self._by_onward: defaultdict[str, dict[int, SeenScan]] = defaultdict(dict)
+        self._seen_in: dict[int, tuple[Sighting, ...]] = {}
         self._summaries: dict[str | None, FlightScans] = {}
         self._coverage: tuple[float, Coverage | None] | None = None
         for scan in scans:
@@ -84,11 +52,36 @@ class ScanLog:
 
     def add(self, scan: SeenScan) -> None:
         self._scans.append(scan)
-        if scan.scan_id is not None:
-            self._ids.add(scan.scan_id)
+        self._ids.update(_ids_of(scan))
         insort(self._minutes, scan.minutes)
         self._coverage = None
+        self._note_places(scan)
         self._index(scan)
+
+    def first_of(self, scan: SeenScan, may_pass: Callable[[SeenScan, Place], bool]) -> SeenScan | None:
+        """An earlier scan elsewhere that is taken to be of the same passenger, as scans have no names."""
+        if self._last_at.keys() <= {scan.place}:
+            return None
+        fitting = (
+            first
+            for first in self._by_onward.get(scan.outbound_flight, {}).values()
+            if first.place != scan.place
+            and abs(scan.minutes - first.minutes) < _SAME_PASSENGER_MINUTES
+            and scan.place not in (one.place for one in first.later)
+            and (
+                None in (first.inbound_flight, scan.inbound_flight)
+                or first.inbound_flight == scan.inbound_flight
+            )
+            and may_pass(first, scan.place)
+        )
+        return min(fitting, key=lambda first: first.seq, default=None)
+
+    def add_later(self, first: SeenScan, scan: SeenScan) -> None:
+        self._unindex(first)
+        first.later += (LaterScan(scan.place, scan.minutes, scan.scan_id),)
+        self._ids.update(_ids_of(first))
+        self._note_places(first)
+        self._index(first)
 
     def assign(self, scan: SeenScan, arrival: str | None, passenger_id: str | None, trip: Trip) -> None:
         self._unindex(scan)
@@ -98,10 +91,19 @@ class ScanLog:
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
             scan = self._scans.popleft()
-            self._ids.discard(scan.scan_id or "")
+            self._ids.difference_update(_ids_of(scan))
             del self._minutes[bisect_left(self._minutes, scan.minutes)]
             self._coverage = None
             self._unindex(scan)
+        if min(self._last_at.values(), default=inf) < now_minutes - KEPT_MINUTES + _SAME_PASSENGER_MINUTES:
+            self._last_at.clear()
+            for scan in self._scans:
+                self._note_places(scan)
+
+    def scanning(self) -> frozenset[Place]:
+        """The places whose scanners are working: each has been heard from about as lately as any."""
+        latest = max(self._last_at.values(), default=0)
+        return frozenset(place for place, last in self._last_at.items() if last > latest - _IDLE_MINUTES)
 
     def count_of(self, arrival: str) -> int:
         return len(self._by_arrival.get(arrival, ()))
@@ -109,10 +111,15 @@ class ScanLog:
     def show_landed(self, arrival: str) -> bool:
         """A scan that names no arrival may be given to the wrong one, so it takes several of those."""
         scans = self._by_arrival.get(arrival, {}).values()
-        return len(scans) >= _SCANS_THAT_PROVE_A_LANDING or any(scan.inbound_flight for scan in scans)
+        return len(scans) >= SCANS_THAT_PROVE_A_LANDING or any(scan.inbound_flight for scan in scans)
 
     def count_since(self, minutes: float) -> int:
         return len(self._minutes) - bisect_left(self._minutes, minutes)
+
+    def unexplained(self, since_minutes: float) -> list[SeenScan]:
+        """The scans that name no arrival, and that no list accounts for."""
+        loose = (one for one in self._scans if one.passenger_id is None and one.inbound_flight is None)
+        return [one for one in loose if one.minutes > since_minutes]
 
     def share_onto(self, outbound_flight: str) -> float:
         """The share of the latest scans that were for this onward flight."""
@@ -138,8 +145,12 @@ class ScanLog:
         if step not in self._by_step:
             return ()
         if step not in self._seen_in:
-            scans = (scan for _, scan in sorted(self._by_step[step].items()))
-            self._seen_in[step] = tuple(Sighting(scan.minutes, scan.trip) for scan in scans)
+            self._seen_in[step] = tuple(
+                sighting
+                for _, scan in sorted(self._by_step[step].items())
+                for sighting in sightings_of(scan)
+                if sighting.minutes // STEP_MINUTES == step
+            )
         return self._seen_in[step]
 
     def coverage(self, now_minutes: float, longest_silence_minutes: float) -> Coverage | None:
@@ -157,18 +168,31 @@ class ScanLog:
         latest = sorted(scan.delay_minutes for scan in islice(reversed(self._scans), _DELAY_SCANS))
         return latest[len(latest) // 2] if latest else 0.0
 
+    def _note_places(self, scan: SeenScan) -> None:
+        for place, minutes, _ in (LaterScan(scan.place, scan.minutes, scan.scan_id), *scan.later):
+            self._last_at[place] = max(minutes, self._last_at.get(place, -inf))
+
     def _index(self, scan: SeenScan) -> None:
-        self._by_arrival[scan.arrival][scan.seq] = self._by_step[scan.step][scan.seq] = scan
-        self._forget_summaries(scan)
+        for index, key in self._entries(scan):
+            index[key][scan.seq] = scan
 
     def _unindex(self, scan: SeenScan) -> None:
-        del self._by_arrival[scan.arrival][scan.seq], self._by_step[scan.step][scan.seq]
-        if not self._by_arrival[scan.arrival]:
-            del self._by_arrival[scan.arrival]
-        if not self._by_step[scan.step]:
-            del self._by_step[scan.step]
-        self._forget_summaries(scan)
+        for index, key in self._entries(scan):
+            del index[key][scan.seq]
+            if not index[key]:
+                del index[key]
 
-    def _forget_summaries(self, scan: SeenScan) -> None:
+    def _entries(self, scan: SeenScan) -> Iterator[tuple[dict[Any, dict[int, SeenScan]], Hashable]]:
+        """Where a scan is indexed. What was summed up from there is forgotten."""
         self._summaries.pop(scan.arrival, None)
-        self._seen_in.pop(scan.step, None)
+        yield self._by_arrival, scan.arrival
+        yield self._by_onward, scan.outbound_flight
+        for step in {
+            int(minutes // STEP_MINUTES) for minutes in (scan.minutes, *(one.minutes for one in scan.later))
+        }:
+            self._seen_in.pop(step, None)
+            yield self._by_step, step
+
+
+def _ids_of(scan: SeenScan) -> list[str]:
+    return [one for one in (scan.scan_id, *(later.scan_id for later in scan.later)) if one is not None]

@@ -6,7 +6,7 @@ from typing import Protocol
 from lanecast.flow.flight import Drawn
 from lanecast.layout.trips import Trip
 from lanecast.records.base import JourneyKind
-from lanecast_predictor.board.scans import Sighting
+from lanecast_predictor.board.sightings import Sighting
 
 Mix = tuple[tuple[Trip, float], ...]
 """The trips that a person may be on, with the chance of each."""
@@ -24,6 +24,17 @@ class Cohort(Protocol):
         """Whether it stands in for a list that has yet to come."""
 
     def draw(self, draws: int) -> Drawn | None: ...
+
+
+class Scanners(Protocol):
+    """What the airport's scanners can see. Asking this keeps cohorts free of checkpoints."""
+
+    @property
+    def revision(self) -> Hashable:
+        """The answers stay the same while this does."""
+
+    def sight(self, mix: Mix) -> tuple[float, float]:
+        """The chance that someone passes a scanner, and the minutes that they walk to it if they do."""
 
 
 class Source(Protocol):

@@ -67,9 +67,7 @@ def backtest(
     truth = Truth(airport, until)
     with _kept(events, truth.take) as again:
         outcomes = _desk_outcomes(again(), airport, model) if truth.scans else None
-        at_desk = [
-            name for name in airport.checkpoints if outcomes and airport.journeys(name) == ("transfer",)
-        ]
+        at_desk = list(outcomes.at) if outcomes else []
         passed = truth.passed(
             {name: outcomes.at[name] for name in at_desk if outcomes}, outcomes.known if outcomes else None
         )
@@ -92,9 +90,7 @@ def backtest(
             for variant, playback in playbacks.items():
                 if playback.advance(event) and (since is None or event.as_of >= since):
                     progress(event.as_of)
-                    for flow in playback.forecaster.records(
-                        playback.hub, seq=event.seq, passengers_at_risk=0
-                    ):
+                    for flow in playback.flows(event.seq):
                         if flow.checkpoint in cards:
                             cards[flow.checkpoint][variant].issue(flow)
                         if flow.checkpoint in logs:
@@ -163,6 +159,6 @@ def _settle(cards: Mapping[str, Mapping[str, Scorecard]], outcomes: Outcomes, le
     for name, variants in cards.items():
         for card in variants.values():
             for start in card.open_windows:
-                if outcomes.known(minutes := to_minutes(start), length_minutes):
+                if outcomes.known(minutes := to_minutes(start), length_minutes, name):
                     scored.add(card.settle(start, int(outcomes.counts(minutes, length_minutes, name))).start)
     return len(scored)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.bands import stretched
 from lanecast.flow.landing import fit_chocks_error
-from lanecast.flow.live import BandWidth, LiveCalibration
+from lanecast.flow.live import LEAST_TURNOUT, BandWidth, LiveCalibration
 from lanecast.model.model import Model
 from lanecast.numerics.scoring import within_band
 from lanecast.settings import AirportSettings
@@ -21,7 +21,6 @@ from lanecast_predictor.learning.hindsight import Hindsight, Outcomes
 from lanecast_predictor.learning.playback import Playback, with_switches
 
 _LEAST_LISTED: Final = 200
-_LEAST_TURNOUT: Final = 0.75
 _LEAD_EDGES_MINUTES: Final = (0, 7.5, 15, 30, 60, 120, 1500)
 _STRETCHES: Final = np.arange(0.6, 3.01, 0.02)
 # A band of whole people over-covers a nearly empty window, which would narrow the busy ones.
@@ -54,10 +53,12 @@ def learn_live(
     live = LiveCalibration(chocks_errors=errors)
     listed, came = hindsight.turnout(outcomes)
     # Scans that miss many people would teach the model that those people never come.
-    if not len(outcomes.minutes) or came < _LEAST_TURNOUT * listed:
+    if not len(outcomes.minutes) or came < LEAST_TURNOUT * listed:
         return live
     if listed >= _LEAST_LISTED:
         live = live.model_copy(update={"no_show_share": round(max(1 - came / listed, 0), 4)})
+    if not outcomes.at:
+        return live
     issued = _issue(events(), with_switches(airport, calibrate=True), model.with_live(live))
     widths = (
         width
@@ -69,17 +70,15 @@ def learn_live(
 
 def _issue(events: Iterable[HubEvent], airport: AirportSettings, model: Model) -> dict[str, Issued]:
     playback = Playback(airport, model, every_minutes=REVIEW_SECONDS // 60)
-    hub, forecaster = playback.hub, playback.forecaster
+    hub = playback.hub
     ticks: defaultdict[str, list[Issued]] = defaultdict(list)
     for event in events:
         if playback.advance(event):
             for checkpoint, flow in hub.ahead().items():
-                figures = forecaster.figures(hub, checkpoint, flow)
-                starts = to_minutes(flow.start) + airport.window_minutes * np.arange(float(len(figures.mean)))
-                bands = figures.quantiles[:, [0, -1]]
-                ticks[checkpoint].append(
-                    Issued(starts, flow.lead_minutes, figures.mean, bands, figures.extremes)
-                )
+                table = playback.publisher.table(hub, checkpoint, flow)
+                starts = to_minutes(flow.start) + airport.window_minutes * np.arange(float(len(table.mean)))
+                bands = table.quantiles[:, [0, -1]]
+                ticks[checkpoint].append(Issued(starts, flow.lead_minutes, table.mean, bands, table.extremes))
     return {
         checkpoint: Issued(*map(np.concatenate, zip(*each, strict=True)))
         for checkpoint, each in ticks.items()
@@ -90,7 +89,9 @@ def fit_band_widths(
     checkpoint: str, issued: Issued, outcomes: Outcomes, *, window_minutes: int
 ) -> list[BandWidth]:
     """The stretch at each lead with which the 90% band of unstretched forecasts would have held 90%."""
-    usable = outcomes.known(issued.start_minutes, window_minutes) & (issued.mean >= _BUSY_PASSENGERS)
+    usable = outcomes.known(issued.start_minutes, window_minutes, checkpoint) & (
+        issued.mean >= _BUSY_PASSENGERS
+    )
     if not usable.any():
         return []
     starts, leads, mean = issued.start_minutes[usable], issued.lead_minutes[usable], issued.mean[usable]

@@ -1,7 +1,7 @@
 """What really happened at a hub, as its whole recording shows. No live forecast can see this."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 import numpy as np
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.coverage import coverage_of
 from lanecast.flow.landing import lead_band
+from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.records.journeys import ChocksSource
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board.scans import SeenScan
+from lanecast_predictor.board.sightings import SeenScan, sightings_of
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.hub import Hub, HubEvent
 from lanecast_predictor.learning.playback import apply_quietly, with_switches
@@ -33,23 +34,32 @@ class Outcomes:
     minutes: NDArray[np.float64]
     """In order."""
     at: dict[str, NDArray[np.float64]]
-    """Those of each checkpoint."""
+    """Those of each checkpoint that takes only transfers, and whose passengers are scanned."""
     outages: tuple[tuple[float, float], ...]
+    unsure: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    """Scans of people who may or may not have passed a checkpoint."""
 
     def counts(self, start_minutes: ArrayLike, length_minutes: int, checkpoint: str) -> NDArray[np.intp]:
-        times = self.at[checkpoint]
-        starts = np.asarray(start_minutes, dtype=np.float64)
-        return np.asarray(times.searchsorted(starts + length_minutes) - times.searchsorted(starts))
+        return _count(self.at[checkpoint], start_minutes, length_minutes)
 
-    def known(self, start_minutes: ArrayLike, length_minutes: int) -> NDArray[np.bool_]:
-        """Whether the scan feed was working for the whole of each window."""
+    def known(
+        self, start_minutes: ArrayLike, length_minutes: int, checkpoint: str | None = None
+    ) -> NDArray[np.bool_]:
+        """Whether the scan feed was working for the whole of each window, and saw all at `checkpoint`."""
         starts = np.asarray(start_minutes, dtype=np.float64)
-        if not len(self.minutes):
+        if not len(self.minutes) or checkpoint not in (None, *self.at):
             return np.zeros(starts.shape, dtype=np.bool_)
         known = (starts >= self.minutes[0]) & (starts + length_minutes <= self.minutes[-1])
         for first, last in self.outages:
             known &= (starts >= last) | (starts + length_minutes <= first)
+        if checkpoint in self.unsure:
+            known &= _count(self.unsure[checkpoint], starts, length_minutes) == 0
         return np.asarray(known)
+
+
+def _count(times: NDArray[np.float64], start_minutes: ArrayLike, length_minutes: int) -> NDArray[np.intp]:
+    starts = np.asarray(start_minutes, dtype=np.float64)
+    return np.asarray(times.searchsorted(starts + length_minutes) - times.searchsorted(starts))
 
 
 class Hindsight:
@@ -93,16 +103,15 @@ class Hindsight:
 
     def outcomes(self) -> Outcomes:
         router = self._hub.router
-        scans = sorted(
-            (scan for scan in self._scans if router.is_scanned(scan.trip)), key=lambda scan: scan.minutes
+        router.use_scanners(frozenset(one.place for scan in self._scans for one in sightings_of(scan)))
+        minutes = np.sort(
+            [scan.minutes for scan in self._scans if scan.place or self._chance_of_scan(scan.trip)]
         )
-        minutes = np.array([scan.minutes for scan in scans])
-        passed = [router.layout.shares(scan.trip) for scan in scans]
-        at = {name: minutes[[name in one for one in passed]] for name in router.layout.checkpoints}
+        at, unsure = self._by_checkpoint()
         silence = self._hub.airport.forecast.scan_silence_minutes
         coverage = coverage_of(minutes, now_minutes=minutes.max(initial=0), longest_silence_minutes=silence)
         if coverage is None:
-            return Outcomes(minutes, at, ())
+            return Outcomes(minutes, at, (), unsure)
         gaps = coverage.gaps[1:]
         missing = self._missing_between(
             np.array([(gap.start_minutes, gap.end_minutes) for gap in gaps]).reshape(-1, 2)
@@ -112,7 +121,7 @@ class Hindsight:
             for gap, people in zip(gaps, missing, strict=True)
             if people >= _MISSING_IN_OUTAGE[gap.abrupt]
         )
-        return Outcomes(minutes, at, outages)
+        return Outcomes(minutes, at, outages, unsure)
 
     def turnout(self, outcomes: Outcomes) -> tuple[float, int]:
         """Of the flights that the feed watched throughout: how many were expected, and how many came.
@@ -122,22 +131,58 @@ class Hindsight:
         came = Counter(scan.arrival for scan in self._scans)
         guessed = {scan.arrival for scan in self._scans if scan.inbound_flight is None}
         watched = [
-            (len(flight.passenger_ids) + (flight.unlisted.mean if flight.unlisted else 0), came[key])
+            (sum(self._scanned_of(flight)) + self._unlisted_of(flight), came[key])
             for key, flight in self._flights.items()
-            if self._hub.router.is_scanned(flight.unlisted_groups[0][0][0])
-            and (flight.arrival.ptm == "complete" or key in guessed)
+            if (flight.arrival.ptm == "complete" or key in guessed)
             and outcomes.known(flight.best_minutes, _WALK_MINUTES)
         ]
-        return sum(expected for expected, _ in watched), sum(seen for _, seen in watched)
+        return sum(expected for expected, _ in watched), sum(seen for expected, seen in watched if expected)
+
+    def _by_checkpoint(self) -> tuple[dict[str, NDArray[np.float64]], dict[str, NDArray[np.float64]]]:
+        """When people surely passed each checkpoint, and when they may have."""
+        router, layout = self._hub.router, self._hub.router.layout
+        names = [
+            one
+            for one in layout.checkpoints
+            if layout.journeys(one) == ("transfer",) and {None, one} & router.scanning
+        ]
+        times: dict[bool, dict[str, list[float]]] = {sure: defaultdict(list) for sure in (True, False)}
+        for seen in (one for scan in self._scans for one in sightings_of(scan)):
+            if seen.place is not None:
+                times[True][seen.place].append(seen.minutes)
+                continue
+            routes = router.routes(seen.trip)
+            for stop in {stop for route, _ in routes for stop in route}:
+                if stop.checkpoint not in router.scanning:
+                    times[len(routes) == 1][stop.checkpoint].append(seen.minutes + stop.offset_minutes)
+        at, unsure = ({name: np.sort(times[sure][name]) for name in names} for sure in (True, False))
+        return at, unsure
+
+    def _chance_of_scan(self, trip: Trip) -> float:
+        return self._hub.router.sight(((trip, 1),))[0]
+
+    def _scanned_of(self, flight: Feeder) -> list[float]:
+        """How many of each party pass a scanner."""
+        trips = zip(flight.arrival.parties, flight.party_trips, strict=True)
+        return [len(party.passenger_ids) * self._chance_of_scan(trip) for party, trip in trips]
+
+    def _unlisted_of(self, flight: Feeder) -> float:
+        if flight.unlisted is None:
+            return 0
+        return (
+            flight.unlisted.mean
+            * self._hub.router.sight(self._hub.transfers.inbound.onward.mix_for(flight))[0]
+        )
 
     def _missing_between(self, spans: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Of the listed people who were never scanned, how many were due in each span."""
+        """Of the listed people who were never scanned, how many were due at a scanner in each span."""
         seen = {scan.passenger_id for scan in self._scans}
         missing = np.zeros(len(spans))
         for flight in self._flights.values():
-            if not self._hub.router.is_scanned(flight.unlisted_groups[0][0][0]):
-                continue
-            for party, law in zip(flight.arrival.parties, flight.party_distributions, strict=True):
-                if unseen := sum(one not in seen for one in party.passenger_ids):
+            parties = zip(
+                flight.arrival.parties, self._scanned_of(flight), flight.party_distributions, strict=True
+            )
+            for party, due, law in parties:
+                if (unseen := due - sum(one in seen for one in party.passenger_ids)) > 0:
                     missing += unseen * np.diff(law.cdf(spans - flight.best_minutes))[:, 0]
         return missing

@@ -2,11 +2,12 @@
 
 from lanecast.model.model import Model
 from lanecast.records.events import Tick
+from lanecast.records.forecasts import FlowForecast
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
 from lanecast_predictor.cohorts.transfers.source import Changes
 from lanecast_predictor.hub import Hub, HubEvent
-from lanecast_predictor.publishing.flow import FlowForecaster
+from lanecast_predictor.publishing.flow import FlowPublisher
 
 
 def with_switches(airport: AirportSettings, **switches: bool) -> AirportSettings:
@@ -25,7 +26,7 @@ def apply_quietly(hub: Hub, event: HubEvent) -> Changes:
 class Playback:
     def __init__(self, airport: AirportSettings, model: Model, *, every_minutes: int) -> None:
         self.hub = Hub(airport, model)
-        self.forecaster = FlowForecaster(airport)
+        self.publisher = FlowPublisher(airport)
         self._every_seconds = every_minutes * 60
         self._slot: float | None = None
 
@@ -36,3 +37,7 @@ class Playback:
             return False
         previous, self._slot = self._slot, event.as_of.timestamp() // self._every_seconds
         return self._slot != previous
+
+    def flows(self, seq: int) -> list[FlowForecast]:
+        """The flow records of the last tick."""
+        return self.publisher.records(self.hub, self.hub.ahead(), seq=seq, passengers_at_risk=0)

@@ -11,10 +11,14 @@ from pydantic import BaseModel
 from lanecast.records.base import FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES, ConnectionForecast
 from lanecast_predictor.board import Board
+from lanecast_predictor.publishing.connection_risk import leaves_at
 from lanecast_predictor.publishing.passengers import Revision
-from lanecast_predictor.publishing.statements import CERTAIN, Figures
+from lanecast_predictor.publishing.statements import CERTAIN, LATE, PROGRESS, SCANNED, UNKNOWN, Statement
 
 _KEPT_AFTER_DEPARTURE: Final = timedelta(hours=6)
+# Where departures are reported, a flight with no report has not left, until it is this overdue.
+_GIVE_UP: Final = timedelta(hours=1)
+_FEED_MEMORY: Final = timedelta(hours=12)
 _NOBODY: Final = (0,) * len(HOLD_MINUTES)
 
 _Identity = tuple[str, datetime]
@@ -29,9 +33,15 @@ class Tally:
     status: FlightStatus
     passengers: int = 0
     tracked: int = 0
-    """Those whose figures are still kept."""
+    """Those whose statements are still kept."""
     at_risk: int = 0
     late: list[int] = field(default_factory=lambda: list(_NOBODY))
+    expected: datetime | None = None
+    left: bool = False
+
+    @property
+    def leaves(self) -> datetime:
+        return self.expected or self.scheduled
 
 
 class Published(NamedTuple):
@@ -40,17 +50,19 @@ class Published(NamedTuple):
     status: FlightStatus
     passengers: int
     late_thousandths: tuple[int, ...]
+    expected: datetime | None = None
+    left: bool = False
 
 
 class ConnectionState(BaseModel):
-    tallies: dict[str, Tally]
-    published: list[Published]
+    tallies: dict[str, Tally] = {}
+    published: list[Published] = []
 
 
 class ConnectionBook:
-    def __init__(self, state: ConnectionState | None = None) -> None:
-        self._tallies = dict(state.tallies) if state else {}
-        self._published = {(one.flight, one.scheduled): one for one in (state.published if state else ())}
+    def __init__(self, state: ConnectionState) -> None:
+        self._tallies = dict(state.tallies)
+        self._published = {(one.flight, one.scheduled): one for one in state.published}
         self._departures: defaultdict[_Identity, set[str]] = defaultdict(set)
         for key, tally in self._tallies.items():
             self._departures[tally.flight, tally.scheduled].add(key)
@@ -61,10 +73,8 @@ class ConnectionBook:
             tallies=dict(sorted(self._tallies.items())), published=sorted(self._published.values())
         )
 
-    def at_risk(self, now: datetime) -> int:
-        return sum(
-            tally.at_risk for tally in self._tallies.values() if tally.at_risk and tally.scheduled > now
-        )
+    def at_risk(self) -> int:
+        return sum(tally.at_risk for tally in self._tallies.values() if not tally.left)
 
     def revise(self, revisions: Iterable[Revision]) -> None:
         for _, old, new in revisions:
@@ -75,21 +85,39 @@ class ConnectionBook:
             if new is not None:
                 self._count(new, 1)
 
-    def retire(self, passengers: Iterable[Figures]) -> None:
-        for figures in passengers:
-            if figures.departure is not None and figures.late is not None:
-                self._tallies[figures.departure].tracked -= 1
+    def retire(self, passengers: Iterable[Statement]) -> None:
+        for booking, row in passengers:
+            if booking.departure is not None and row[LATE.start] != UNKNOWN:
+                self._tallies[booking.departure].tracked -= 1
 
-    def follow(self, board: Board) -> None:
-        """Take up the new times and statuses of departures that no arrival on the board feeds any more."""
-        for key in self._tallies:
-            if (departure := board.departure(key)) is not None and departure.facts.scheduled is not None:
+    def follow(
+        self, board: Board, changed: Iterable[str], now: datetime, last_departure: datetime | None
+    ) -> None:
+        """Take up the board's word on departures: those `changed`, and any whose passengers just have.
+
+        `last_departure` is when the feed last reported one.
+        """
+        reported = last_departure is not None and now - last_departure < _FEED_MEMORY
+        for key in {*changed, *(key for one in self._touched for key in self._departures.get(one, ()))}:
+            if (tally := self._tallies.get(key)) is None:
+                continue
+            before, departure = (tally.expected, tally.left), board.departure(key)
+            if departure is not None and departure.facts.scheduled is not None:
                 self._describe(key, departure.facts.flight, departure.facts.scheduled, departure.status)
+                tally.expected = leaves_at(departure)
+            overdue = _GIVE_UP if reported and tally.status == "scheduled" else timedelta()
+            tally.left = (departure is not None and departure.left) or now >= tally.leaves + overdue
+            if (tally.expected, tally.left) != before:
+                self._touched.add((tally.flight, tally.scheduled))
+
+    def due(self, now: datetime) -> list[str]:
+        """The departures that should have left, and are not known to have."""
+        return [key for key, tally in self._tallies.items() if not tally.left and tally.leaves <= now]
 
     def expire(self, now: datetime) -> None:
         cutoff = now - _KEPT_AFTER_DEPARTURE
         for key in [
-            key for key, tally in self._tallies.items() if not tally.tracked and tally.scheduled < cutoff
+            key for key, tally in self._tallies.items() if not tally.tracked and tally.leaves < cutoff
         ]:
             self._unlink(key, self._tallies.pop(key))
         for identity in [one for one in self._published if one[1] < cutoff and one not in self._departures]:
@@ -107,20 +135,19 @@ class ConnectionBook:
         self._touched.clear()
         return records
 
-    def _count(self, figures: Figures, sign: int) -> None:
-        key, scheduled, status = figures.departure, figures.outbound_scheduled, figures.outbound_status
-        if key is None or scheduled is None or status is None or figures.late is None:
+    def _count(self, statement: Statement, sign: int) -> None:
+        booking, late = statement.booking, statement.row[LATE]
+        key, scheduled, status = booking.departure, booking.outbound_scheduled, booking.outbound_status
+        if key is None or scheduled is None or status is None or late[0] == UNKNOWN:
             return
         if sign > 0:
-            self._describe(key, figures.outbound_flight, scheduled, status)
+            self._describe(key, booking.outbound_flight, scheduled, status)
         tally = self._tallies[key]
         tally.passengers += sign
         tally.tracked += sign
-        tally.at_risk += sign * (figures.status == "expected" and 2 * (figures.miss or 0) >= CERTAIN)
-        if figures.late != _NOBODY:
-            tally.late = [
-                total + sign * chance for total, chance in zip(tally.late, figures.late, strict=True)
-            ]
+        tally.at_risk += sign * (statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN)
+        if any(late):
+            tally.late = [total + sign * chance for total, chance in zip(tally.late, late, strict=True)]
         self._touched.add((tally.flight, tally.scheduled))
 
     def _describe(self, key: str, flight: str, scheduled: datetime, status: FlightStatus) -> None:
@@ -146,39 +173,36 @@ class ConnectionBook:
         """Two tallies share an identity when the board has merged their flights."""
         tallies = [self._tallies[key] for key in sorted(self._departures.get(identity, ()))]
         if not tallies:
-            return Published(*identity, old.status if old else "scheduled", 0, _NOBODY)
+            return Published(
+                *identity, old.status if old else "scheduled", 0, _NOBODY, identity[1], bool(old and old.left)
+            )
         late = (sum(chances) for chances in zip(*(tally.late for tally in tallies), strict=True))
-        return Published(
-            *identity,
-            max(tallies, key=lambda tally: tally.tracked).status,
-            sum(tally.passengers for tally in tallies),
-            tuple(round(total * 1000 / CERTAIN) for total in late),
-        )
+        main = max(tallies, key=lambda tally: tally.tracked)
+        thousandths = tuple(round(total * 1000 / CERTAIN) for total in late)
+        passengers = sum(tally.passengers for tally in tallies)
+        return Published(*identity, main.status, passengers, thousandths, main.leaves, main.left)
 
 
-def _counts_alike(old: Figures, new: Figures) -> bool:
+def _counts_alike(old: Statement, new: Statement) -> bool:
     """Most revisions move a passenger who is in no danger, which leaves their flight's figures alone."""
-    return (
-        old.late == new.late == _NOBODY
-        and old.departure == new.departure
-        and old.outbound_status == new.outbound_status == "scheduled"
-        and old.outbound_scheduled == new.outbound_scheduled
-        and old.outbound_flight == new.outbound_flight
-    )
+    safe = not any(old.row[LATE]) and not any(new.row[LATE]) and new.booking.outbound_status == "scheduled"
+    return safe and old.booking == new.booking
 
 
-def _record(figures: Published, *, airport: str, as_of: datetime, seq: int, model: str) -> ConnectionForecast:
-    cancelled = figures.status == "cancelled"
-    late = _NOBODY if cancelled else figures.late_thousandths
+def _record(total: Published, *, airport: str, as_of: datetime, seq: int, model: str) -> ConnectionForecast:
+    cancelled = total.status == "cancelled"
+    late = _NOBODY if cancelled else total.late_thousandths
     return ConnectionForecast(
         airport=airport,
         as_of=as_of,
         seq=seq,
-        outbound_flight=figures.flight,
-        scheduled=figures.scheduled,
-        status=figures.status,
-        passengers=0 if cancelled else figures.passengers,
+        outbound_flight=total.flight,
+        scheduled=total.scheduled,
+        expected=total.expected,
+        left=total.left,
+        status=total.status,
+        passengers=0 if cancelled else total.passengers,
         expected_late={str(hold): people / 1000 for hold, people in zip(HOLD_MINUTES, late, strict=True)},
-        stranded=figures.passengers if cancelled else 0,
+        stranded=total.passengers if cancelled else 0,
         model=model,
     )

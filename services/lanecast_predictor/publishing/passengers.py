@@ -1,14 +1,30 @@
-"""What has been published of each passenger, so that only changes go out and nobody is left as a ghost."""
+"""What has been said of each passenger, so that only changes worth acting on go out, and no ghost is left."""
 
-from collections.abc import Iterable, Mapping
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime, timedelta
+from itertools import groupby
 from typing import Final, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.forecasts import PassengerForecast
-from lanecast_predictor.publishing.statements import CERTAIN, Figures
+from lanecast.settings.forecast import ForecastSettings
+from lanecast_predictor.publishing.statements import (
+    CERTAIN,
+    CHOCKS,
+    LATE,
+    PROGRESS,
+    QUANTILES,
+    SCANNED,
+    TIMES,
+    Booking,
+    Statement,
+    Statements,
+    nobody,
+)
 
 _KEPT_AFTER_LAPSING: Final = timedelta(hours=24)
 
@@ -17,111 +33,146 @@ class Revision(NamedTuple):
     """`old` is None for someone new, and `new` is None for someone withdrawn."""
 
     passenger_id: str
-    old: Figures | None
-    new: Figures | None
+    old: Statement | None
+    new: Statement | None
 
     @property
     def shows(self) -> bool:
-        """Whether the passenger's own record changes. Some figures matter only to their onward flight."""
-        if self.old is None or self.new is None or self.old.quantiles != self.new.quantiles:
+        """Whether the passenger's own record changes. Some changes matter only to their onward flight."""
+        old, new = self.old, self.new
+        if old is None or new is None or old.row[TIMES] != new.row[TIMES] or old.miss != new.miss:
             return True
-        hidden = self.old._replace(late=self.new.late, departure=self.new.departure)
-        return hidden != self.new or self.old.miss != self.new.miss
+        moved = (old.row[PROGRESS] == SCANNED) != (new.row[PROGRESS] == SCANNED)
+        return moved or old.booking._replace(departure=new.booking.departure) != new.booking
 
 
 class PassengerState(BaseModel):
-    arrivals: dict[str, list[tuple[list[str], Figures]]]
-    """Runs of passengers with the same figures."""
+    arrivals: dict[str, list[tuple[list[str], Booking, list[int]]]] = {}
+    """Runs of passengers of whom the same was said."""
     lapsed: dict[str, datetime] = {}
     """When each arrival that is kept only in case it comes back left the board."""
 
 
 class PassengerBook:
-    def __init__(self, state: PassengerState | None = None) -> None:
-        self._arrivals = {
-            key: {passenger_id: figures for ids, figures in runs for passenger_id in ids}
-            for key, runs in (state.arrivals if state else {}).items()
-        }
-        self._lapsed = dict(state.lapsed) if state else {}
+    def __init__(self, settings: ForecastSettings, state: PassengerState) -> None:
+        self._said = {key: _from_runs(runs) for key, runs in state.arrivals.items()}
+        self._lapsed = dict(state.lapsed)
+        self._least_move = np.ones(LATE.stop)
+        self._least_move[TIMES] = max(60 * settings.republish_minutes, 1)
+        self._least_move[LATE] = max(CERTAIN * settings.republish_chance, 1)
 
     def state(self) -> PassengerState:
-        arrivals = {key: _runs(self._arrivals[key]) for key in sorted(self._arrivals)}
+        arrivals = {key: list(_runs(self._said[key])) for key in sorted(self._said)}
         return PassengerState.model_construct(arrivals=arrivals, lapsed=dict(sorted(self._lapsed.items())))
 
-    def arrival_keys(self) -> list[str]:
-        return [key for key in self._arrivals if key not in self._lapsed]
+    def said(self, key: str) -> Statements:
+        return self._said.get(key) or nobody()
+
+    def arrival_keys(self) -> set[str]:
+        return self._said.keys() - self._lapsed.keys()
 
     def lapse(self, keys: Iterable[str], now: datetime) -> None:
-        self._lapsed.update((key, now) for key in keys if key in self._arrivals)
+        self._lapsed.update((key, now) for key in keys if key in self._said)
 
     def long_lapsed(self, now: datetime) -> list[str]:
         return [key for key, since in self._lapsed.items() if now - since > _KEPT_AFTER_LAPSING]
 
-    def revise(self, arrivals: Mapping[str, dict[str, Figures]], *, by_time_alone: bool) -> list[Revision]:
-        """Replace these arrivals' passengers together, as a merge moves people from one to another.
-
-        A change that comes `by_time_alone` waits until it has grown enough to matter.
-        """
-        before = {one: figures for key in arrivals for one, figures in self._arrivals.pop(key, {}).items()}
-        revisions = []
-        for key, passengers in arrivals.items():
+    def revise(self, arrivals: Mapping[str, Statements]) -> list[Revision]:
+        """Replace these arrivals' passengers together, as a merge moves people from one to another."""
+        before = {key: self._said.pop(key, nobody()) for key in arrivals}
+        moving = {
+            one: old[place]
+            for key, old in before.items()
+            if old.passenger_ids != arrivals[key].passenger_ids
+            for place, one in enumerate(old.passenger_ids)
+        }
+        revisions: list[Revision] = []
+        for key, new in arrivals.items():
             self._lapsed.pop(key, None)
-            for passenger_id, new in passengers.items():
-                old = before.pop(passenger_id, None)
-                if old is not None and old.status == new.status == "scanned" and old.model != new.model:
-                    # A scan is an observation, which no later model revises.
-                    passengers[passenger_id] = new = new._replace(model=old.model)
-                if new == old:
-                    continue
-                if by_time_alone and old is not None and old.is_near(new):
-                    passengers[passenger_id] = old
-                else:
-                    revisions.append(Revision(passenger_id, old, new))
-            if passengers:
-                self._arrivals[key] = passengers
-        return [Revision(passenger_id, old, None) for passenger_id, old in before.items()] + revisions
+            if new.passenger_ids:
+                old, newcomers = before[key], set[int]()
+                if old.passenger_ids != new.passenger_ids:
+                    old, newcomers = _lined_up(moving, new)
+                revisions += self._say(old, new, newcomers)
+                self._said[key] = old
+        return [Revision(passenger_id, old, None) for passenger_id, old in moving.items()] + revisions
 
-    def scan(self, key: str, passenger_id: str, minutes: float, *, late_minutes: float) -> Revision:
-        old = self._arrivals[key][passenger_id]
-        new = self._arrivals[key][passenger_id] = old.scanned_at(minutes, late_minutes=late_minutes)
-        return Revision(passenger_id, old, new)
+    def revise_one(self, key: str, place: int, row: NDArray[np.int64]) -> Revision:
+        said = self._said[key]
+        old, said.table[place] = said[place], row
+        return Revision(said.passenger_ids[place], old, said[place])
 
-    def retire(self, key: str) -> list[Figures]:
+    def retire(self, key: str) -> list[Statement]:
         """Forget an arrival whose passengers are long gone. Their last records stand."""
         self._lapsed.pop(key, None)
-        return list(self._arrivals.pop(key, {}).values())
+        said = self._said.pop(key, nobody())
+        return [said[place] for place in range(len(said.passenger_ids))]
+
+    def _say(self, said: Statements, new: Statements, newcomers: set[int]) -> Iterator[Revision]:
+        """Bring `said` up to date wherever `new` is too far from it."""
+        moves = np.abs(new.table - said.table)
+        scanned = (new.table[:, PROGRESS] == SCANNED) & (said.table[:, PROGRESS] == SCANNED)
+        far = (moves >= self._least_move).any(axis=1)
+        # What has happened is not a forecast, so any correction of it goes out.
+        far |= np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * new.table[:, PROGRESS]) > 0
+        places = newcomers.union(np.flatnonzero(far).tolist())
+        if new.bookings != said.bookings:
+            for place in np.flatnonzero(scanned).tolist():
+                # A scan is an observation, which no later model revises.
+                new.bookings[place] = new.bookings[place]._replace(model=said.bookings[place].model)
+            places.update(place for place, one in enumerate(new.bookings) if one != said.bookings[place])
+        for place in sorted(places):
+            yield Revision(new.passenger_ids[place], None if place in newcomers else said[place], new[place])
+            said.bookings[place], said.table[place] = new.bookings[place], new.table[place]
 
 
 def passenger_record(revision: Revision, *, airport: str, as_of: datetime, seq: int) -> PassengerForecast:
-    figures = revision.new or revision.old
-    if figures is None:
-        raise ValueError("a revision has old figures or new ones")
-    miss = figures.miss if revision.new else 0
+    statement = revision.new or revision.old
+    if statement is None:
+        raise ValueError("a revision has an old statement or a new one")
+    booking, row = statement
+    miss = statement.miss if revision.new else 0
     return PassengerForecast(
         airport=airport,
         as_of=as_of,
         seq=seq,
         passenger_id=revision.passenger_id,
-        inbound_flight=figures.inbound_flight,
-        inbound_scheduled=figures.inbound_scheduled,
-        outbound_flight=figures.outbound_flight,
-        outbound_scheduled=figures.outbound_scheduled,
-        outbound_status=figures.outbound_status,
-        cabin=figures.cabin,
-        status=figures.status if revision.new else "withdrawn",
-        chocks=figures.chocks,
-        quantiles=dict(zip(QUANTILE_KEYS, figures.quantiles, strict=True)),
+        inbound_flight=booking.inbound_flight,
+        inbound_scheduled=booking.inbound_scheduled,
+        outbound_flight=booking.outbound_flight,
+        outbound_scheduled=booking.outbound_scheduled,
+        outbound_status=booking.outbound_status,
+        cabin=booking.cabin,
+        status="withdrawn" if revision.new is None else "scanned" if row[PROGRESS] == SCANNED else "expected",
+        chocks=datetime.fromtimestamp(row[CHOCKS], UTC),
+        quantiles={
+            key: datetime.fromtimestamp(time, UTC)
+            for key, time in zip(QUANTILE_KEYS, row[QUANTILES], strict=True)
+        },
         miss_probability=None if miss is None else miss / CERTAIN,
-        model=figures.model,
-        name_hash=figures.name_hash,
+        model=booking.model,
+        name_hash=booking.name_hash,
     )
 
 
-def _runs(passengers: Mapping[str, Figures]) -> list[tuple[list[str], Figures]]:
-    runs: list[tuple[list[str], Figures]] = []
-    for passenger_id, figures in passengers.items():
-        if runs and runs[-1][1] == figures:
-            runs[-1][0].append(passenger_id)
+def _lined_up(moving: dict[str, Statement], new: Statements) -> tuple[Statements, set[int]]:
+    """What was said of the passengers of `new`, taken out of `moving`, and the newcomers' places."""
+    said, newcomers = Statements(new.passenger_ids, list(new.bookings), new.table.copy()), set()
+    for place, passenger_id in enumerate(new.passenger_ids):
+        if (old := moving.pop(passenger_id, None)) is None:
+            newcomers.add(place)
         else:
-            runs.append(([passenger_id], figures))
-    return runs
+            said.bookings[place], said.table[place] = old
+    return said, newcomers
+
+
+def _runs(said: Statements) -> Iterator[tuple[list[str], Booking, list[int]]]:
+    rows = zip(said.passenger_ids, said.bookings, said.table.tolist(), strict=True)
+    for (booking, row), run in groupby(rows, lambda one: one[1:]):
+        yield [passenger_id for passenger_id, *_ in run], booking, row
+
+
+def _from_runs(runs: list[tuple[list[str], Booking, list[int]]]) -> Statements:
+    people = [(one, booking, row) for ids, booking, row in runs for one in ids]
+    ids, bookings, rows = zip(*people, strict=True)
+    return Statements(ids, list(bookings), np.array(rows, np.int64))

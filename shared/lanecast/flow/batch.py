@@ -57,5 +57,9 @@ def sum_windows(counts: NDArray[np.int32], steps_per_window: int) -> NDArray[np.
 
 def count_quantiles(counts: NDArray[np.int32]) -> NDArray[np.int32]:
     """The five quantiles of each row of draws: the least count that holds that share of them."""
-    ranks = np.ceil(np.array(QUANTILE_LEVELS) * counts.shape[1] - 1e-9).astype(np.intp) - 1
-    return np.sort(counts, axis=1)[:, ranks]
+    return sorted_quantiles(np.sort(counts, axis=1))
+
+
+def sorted_quantiles(counts: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The same for rows that are in order."""
+    return counts[:, np.ceil(np.array(QUANTILE_LEVELS) * counts.shape[1] - 1e-9).astype(np.intp) - 1]

@@ -1,6 +1,6 @@
-"""From drawn people to counts: how many reach each stop, in each step of time, on each path."""
+"""From drawn people to counts: how many reach each stop, in each step of time, in each draw."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Final, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Floats
 from lanecast.flow.flight import Drawn
-from lanecast.layout.layout import Routes, Stop
+from lanecast.layout.layout import Route, Routes, Stop
 
 STEP_MINUTES: Final = 5
 _MOST_STEPS: Final = 2 * 24 * 60 // STEP_MINUTES
@@ -20,59 +20,62 @@ class StepCounts(NamedTuple):
     """Steps are numbered from the Unix epoch."""
     counts: NDArray[np.unsignedinteger[Any]]
     """Steps by draws."""
+    deal: NDArray[np.int16] | None = None
+    """The draw that each path takes, where there are more paths than draws."""
 
 
 class Routing:
     """The routes of each group of a cohort, as tables."""
 
-    def __init__(self, groups: Sequence[Routes]) -> None:
+    def __init__(self, groups: Sequence[Routes], is_scanned: Callable[[Route], bool] = bool) -> None:
         options = [route for routes in groups for route, _ in routes]
         sizes = np.array([len(routes) for routes in groups], dtype=np.intp)
         self._first_option = sizes.cumsum() - sizes
-        # A draw above a bound moves on to the group's next route.
-        self._bounds = np.full((max(sizes, default=1) - 1, len(groups)), 2, dtype=np.float32)
-        for group in np.flatnonzero(sizes > 1).tolist():
-            self._bounds[: sizes[group] - 1, group] = np.cumsum([share for _, share in groups[group][:-1]])
+        self._shares, self._scanned = np.zeros((2, max(sizes, default=1), len(groups)), dtype=np.float32)
+        for group, routes in enumerate(groups if len(self._shares) > 1 else ()):
+            for place, (route, share) in enumerate(routes):
+                self._shares[place, group], self._scanned[place, group] = share, is_scanned(route)
         stops = dict.fromkeys(stop for route in options for stop in route)
         self.passes = {stop: np.array([stop in route for route in options]) for stop in stops}
 
     def choose(self, drawn: Drawn) -> NDArray[np.intp]:
-        """Each person's route on each path, as an index into `passes`. One column, if chance has no say."""
-        options: NDArray[np.intp] = self._first_option[drawn.groups, None]
-        if len(self._bounds):
-            levels = seeded.uniforms(drawn.seeds, drawn.minutes.shape[1])
-            for bounds in self._bounds:
-                options = options + (levels >= bounds[drawn.groups, None])
-        return options
+        """Each person's route in each draw, as an index into `passes`. One column, if chance has no say."""
+        first: NDArray[np.intp] = self._first_option[drawn.groups, None]
+        if len(self._shares) == 1:
+            return first
+        levels = seeded.choices(drawn.seeds, drawn.minutes.shape[1])
+        places = _places(levels, self._shares[:, drawn.groups])
+        if drawn.missed is not None:
+            # Whoever has passed unscanned is likelier to have gone where there is no scanner.
+            shares = self._shares * (1.001 - drawn.capture * self._scanned)
+            places = np.where(drawn.missed, _places(levels, shares[:, drawn.groups]), places)
+        return first + places
+
+
+def _places(levels: Floats, shares: Floats) -> NDArray[np.int16]:
+    """Which of each person's routes their levels fall on. `shares` is routes by people."""
+    bounds = shares.cumsum(axis=0)
+    return np.asarray((levels >= (bounds[:-1] / bounds[-1])[..., None]).sum(axis=0, dtype=np.int16))
 
 
 def count_stops(drawn: Drawn, routing: Routing) -> dict[Stop, StepCounts]:
     options, counted = routing.choose(drawn), {}
     for stop, passes in routing.passes.items():
-        passing = passes.take(options)
-        rows: slice | NDArray[np.intp] = slice(None)
+        passing, origin_minutes = passes.take(options), drawn.origin_minutes + stop.offset_minutes
         if passing.all():
-            present = drawn.present
+            counted[stop] = count_steps(drawn.minutes, origin_minutes, drawn.present)
         elif len(rows := np.flatnonzero(passing.any(axis=1))):
             present = passing[rows] if drawn.present is None else passing[rows] & drawn.present[rows]
-        else:
-            continue
-        origin_minutes = drawn.origin_minutes + stop.offset_minutes
-        counted[stop] = count_steps(drawn.minutes[rows], origin_minutes, present, drawn.minutes)
+            counted[stop] = count_steps(drawn.minutes[rows], origin_minutes, present)
     return counted
 
 
 def count_steps(
-    minutes: Floats,
-    origin_minutes: float,
-    present: NDArray[np.bool_] | None = None,
-    everyone: Floats | None = None,
+    minutes: Floats, origin_minutes: float, present: NDArray[np.bool_] | None = None
 ) -> StepCounts:
     """Count a people-by-draws matrix of minutes after `origin_minutes`, where they are `present`."""
     people, draws = minutes.shape
-    first_step = int(
-        (origin_minutes + float((minutes if everyone is None else everyone).min())) // STEP_MINUTES
-    )
+    first_step = int((origin_minutes + float(minutes.min())) // STEP_MINUTES)
     places = minutes + (origin_minutes - first_step * STEP_MINUTES)
     places *= 1 / STEP_MINUTES
     if (steps := int(places.max()) + 1) > _MOST_STEPS:

@@ -1,11 +1,11 @@
 """Random draws that follow from a name, so that a forecast moves only when its facts do.
 
 Drawing fresh normals would be over half the cost of the simulation. Instead each passenger reads a stretch
-of a fixed pool, starting where their seed points. In any one path two passengers hold different numbers of
-the pool, so they are independent.
+of a fixed pool, starting where their seed points. Every stretch holds each rank once, in a shuffled order,
+so a passenger's own distribution has almost no sampling noise, and two passengers are independent.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Final, Literal
 
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 MAX_DRAWS: Final = 100_000
-_POOL_STARTS: Final = 1 << 19
+_POOL_STARTS: Final = 1 << 18
 
 
 @lru_cache(maxsize=16_384)
@@ -29,21 +29,37 @@ def seeds_for(name: str, count: int) -> NDArray[np.uint64]:
 
 
 def normals(seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
-    return _stretches("normal", count)[seeds % _POOL_STARTS]
+    return _read("normal", seeds, count)
 
 
 def exponentials(seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
-    return _stretches("exponential", count)[seeds % _POOL_STARTS]
+    return _read("exponential", seeds, count)
 
 
 def uniforms(seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
-    return _stretches("uniform", count)[seeds % _POOL_STARTS]
+    return _read("uniform", seeds, count)
+
+
+def choices(seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
+    """Uniform too, and independent of `uniforms`."""
+    return _read("choice", seeds, count)
 
 
 @lru_cache(maxsize=1024)
 def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
     """Each path's rank in something that a whole flight shares. Using every rank once lowers the noise."""
     return np.random.default_rng(seed_of(name)).permutation(count).astype(np.int32)
+
+
+def distinct_draws(paths: int) -> int:
+    """How often one flight is drawn. Flights are dealt out differently, so the paths all differ."""
+    return max(paths // 2, min(paths, 250))
+
+
+@lru_cache(maxsize=1024)
+def deal(name: str, draws: int, paths: int) -> NDArray[np.int16]:
+    """Which of a flight's draws each path takes."""
+    return (shuffled_ranks.__wrapped__(f"{name}/deal", paths) % draws).astype(np.int16)
 
 
 @lru_cache(maxsize=16)
@@ -58,22 +74,25 @@ def normal_scores(count: int) -> NDArray[np.float64]:
     return np.asarray(special.ndtri(levels(count)))
 
 
-_Law = Literal["normal", "exponential", "uniform"]
+_Law = Literal["normal", "exponential", "uniform", "choice"]
 
 
-@lru_cache(maxsize=32)
+def _read(law: _Law, seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
+    stretches = _stretches(law, count)
+    shuffle, start = np.divmod(seeds % (len(stretches) * count), count)
+    return stretches[shuffle, start]
+
+
+@lru_cache(maxsize=12)
 def _stretches(law: _Law, count: int) -> NDArray[np.float32]:
+    """Shuffles, by where the reading starts, by draws."""
     if not 1 <= count <= MAX_DRAWS:
         raise ValueError(f"draws must be from 1 to {MAX_DRAWS}, not {count}")
-    return sliding_window_view(_pool(law), count)
-
-
-@cache
-def _pool(law: _Law) -> NDArray[np.float32]:
-    ranks = shuffled_ranks.__wrapped__(law, _POOL_STARTS + MAX_DRAWS)
-    pool = (ranks + 0.5) / len(ranks)
+    random = np.random.default_rng(seed_of(law))
+    ranks = random.permuted(np.tile(np.arange(count), (-(-_POOL_STARTS // count), 1)), axis=1)
+    pool = ((ranks + random.random(ranks.shape)) / count).clip(1e-7, 1 - 1e-7)
     if law == "normal":
         pool = special.ndtri(pool)
     elif law == "exponential":
         pool = -np.log(pool)
-    return pool.astype(np.float32)
+    return sliding_window_view(np.tile(pool.astype(np.float32), 2), count, axis=1)

@@ -3,7 +3,7 @@
 Times in this module are minutes after the flight's best known on-chock time.
 """
 
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,55 +22,101 @@ _MOST_WITNESSES: Final = 7
 _OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
 # Someone with less than this chance of still coming is not drawn.
 _NEGLIGIBLE: Final = 0.015
+_LONG_AGO_MINUTES: Final = 1e4
 _UNLIKELY_SCENARIO: Final = 1e-5
 
 
+class Prior:
+    """A flight's scenarios before any scan. It keeps each scan's likelihood, as every tick needs it."""
+
+    def __init__(self, travellers: Travellers, scenarios: Scenarios) -> None:
+        self.travellers, self.scenarios = travellers, scenarios
+        self._minutes = np.full(len(travellers), np.nan)
+        self._terms = np.zeros((len(travellers), len(scenarios.weights)), dtype=np.float32)
+
+    def log_likelihood(self, scan_minutes: Floats) -> Floats:
+        """Of each traveller's scan time, where it is not NaN."""
+        scanned = ~np.isnan(scan_minutes)
+        if len(new := np.flatnonzero(scanned & (scan_minutes != self._minutes))):
+            self._minutes[new] = scan_minutes[new]
+            self._terms[new] = self.scenarios.log_likelihoods(self.travellers.rows[new], scan_minutes[new])
+        return np.asarray(self._terms[scanned].sum(axis=0, dtype=np.float64))
+
+
+class Sight(NamedTuple):
+    """How much of a flight the scanners see."""
+
+    chances: tuple[float, ...] | None = None
+    """For each group, that its people pass a scanner. None if all do."""
+    walk_minutes: float = 0
+    """From the first checkpoint to that scanner."""
+    capture: float = 1
+    """The share of those who pass a scanner that its feed reports."""
+
+
 class FlightEvidence:
-    """A flight's scenarios, weighed by who has been scanned when and who has not."""
+    """A flight's scenarios, weighed by who has been scanned when and who has not.
+
+    People of one distribution and one chance of being scanned are of one kind. Tables go by kind.
+    """
 
     def __init__(
         self,
-        travellers: Travellers,
-        prior: Scenarios,
+        prior: Prior,
         scan_minutes: Floats,
         coverage: Coverage,
+        sight: Sight,
         *,
         best_minutes: float,
         no_show_share: float,
     ) -> None:
         """`scan_minutes` has each traveller's scan time since the epoch, or NaN."""
-        self._travellers = travellers
-        self._best_minutes = best_minutes
+        travellers, scenarios = prior.travellers, prior.scenarios
+        self._travellers, self._best_minutes, self._capture = travellers, best_minutes, sight.capture
+        self.kinds, self.rows, self.scan_chances = _kinds(travellers, sight)
         self._waiting = np.isnan(scan_minutes)
-        self._rows = np.arange(len(travellers.distributions))
-        self.seen_until = coverage.seen_until_minutes - best_minutes
-        earliest = best_minutes + float(prior.errors.min())
-        gaps = [gap for gap in coverage.gaps if gap.end_minutes > earliest]
-        self.gaps = [(gap.start_minutes - best_minutes, gap.end_minutes - best_minutes) for gap in gaps]
-        scanned = ~self._waiting
-        of_scans = prior.log_likelihood(travellers.rows[scanned], scan_minutes[scanned] - best_minutes)
+        zero = best_minutes + sight.walk_minutes
+        self.seen_until = coverage.seen_until_minutes - zero
+        gaps = [gap for gap in coverage.gaps if gap.end_minutes > zero + float(scenarios.errors.min())]
+        self.gaps = [(gap.start_minutes - zero, gap.end_minutes - zero) for gap in gaps]
+        of_scans = prior.log_likelihood(scan_minutes - zero)
         if gaps:
-            prior = prior.with_outages(_OUTAGE_CHANCE[any(gap.abrupt for gap in gaps)])
+            scenarios = scenarios.with_outages(_OUTAGE_CHANCE[any(gap.abrupt for gap in gaps)])
             of_scans = np.tile(of_scans, 2)
 
-        self._ahead = prior.coming_after(self._rows, np.array(self.seen_until))
+        self._ahead = scenarios.coming_after(self.rows, np.array(self.seen_until))
         # Scaled by the share who show up, so that it compares with a chance of being later.
-        self._unseen = self._ahead + no_show_share / (1 - no_show_share) + 1e-12
-        for start, end in self.gaps:
-            self._unseen += self._hidden(prior, start, end)
-        waiting = np.bincount(travellers.rows[self._waiting], minlength=len(self._rows))
-        log_likelihood = (waiting[:, None] * np.log(self._unseen)).sum(axis=0) + of_scans
+        self._unseen = self._ahead + (no_show_share / (1 - no_show_share) + 1e-12)
+        if (passed := self._passed_unscanned(scenarios, -_LONG_AGO_MINUTES)) is not None:
+            self._unseen += passed
+        self._waiting_by_kind = np.bincount(self.kinds[self._waiting], minlength=len(self.rows))
+        log_likelihood = (self._waiting_by_kind[:, None] * np.log(self._unseen)).sum(axis=0) + of_scans
         trust = 1 / (_PARTY_SIZE + len(travellers) / _MOST_WITNESSES)
-        weights = prior.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
-        self.scenarios = prior.weighted(weights / weights.sum())
+        weights = scenarios.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
+        self.scenarios = scenarios.weighted(weights / weights.sum())
 
-    def _hidden(self, scenarios: Scenarios, start: float, end: float) -> Floats:
-        """The chance of having passed unscanned between two times of a gap."""
-        before, after = scenarios.coming_after(self._rows, np.array([[start], [end]]))
-        return np.asarray((before - after) * scenarios.blind)
+    def _passed_unscanned(self, scenarios: Scenarios, since: float) -> Floats | None:
+        """The chance of having passed since then, in a gap or missed by the scanners, if there is any."""
+        spans = [(max(start, since), end) for start, end in self.gaps if end > since]
+        if not spans and (self.scan_chances is None or since >= self.seen_until):
+            return None
+        passed: Floats = np.zeros_like(self._ahead)
+        if spans:
+            before, after = scenarios.coming_after(self.rows, np.array(spans).T[..., None])
+            passed = (before - after).sum(axis=0) * scenarios.blind
+        if self.scan_chances is not None:
+            in_all = scenarios.coming_after(self.rows, np.array(min(since, self.seen_until))) - self._ahead
+            passed += (1 - self.scan_chances[:, None]) * (in_all - passed)
+        return passed
+
+    def due_within(self, minutes: float) -> float:
+        """The people who are expected in the minutes after `seen_until`."""
+        later = self.scenarios.coming_after(self.rows, np.array(self.seen_until + minutes))
+        chances = ((self._ahead - later) / self._unseen * self.scenarios.weights).sum(axis=1)
+        return float((chances * self._waiting_by_kind).sum())
 
     def likely_scenarios(self, most: int) -> tuple[Scenarios, Floats]:
-        """A few scenarios that stand for all, and each distribution's weight on each, for the unscanned."""
+        """A few scenarios that stand for all, and each kind's weight on each, for the unscanned."""
         weights = self.scenarios.weights
         if len(numbers := np.flatnonzero(weights > _UNLIKELY_SCENARIO)) <= most:
             return self.scenarios.pick(numbers, weights[numbers]), weights[numbers] / self._unseen[:, numbers]
@@ -83,44 +129,58 @@ class FlightEvidence:
         return np.arange(len(ends)).repeat(np.diff(ends, prepend=0))
 
     def draw(self, flight: str, *, draws: int, counted_from_minutes: float) -> Drawn | None:
-        """The unscanned: those to come, and those a gap hid after `counted_from_minutes`."""
-        counted, hidden_at = self._ahead, self.seen_until
+        """The unscanned: those to come, and those who passed unseen after `counted_from_minutes`."""
         counted_from = counted_from_minutes - self._best_minutes
-        for start, end in self.gaps:
-            if end > counted_from:
-                counted = counted + self._hidden(self.scenarios, max(start, counted_from), end)
-                hidden_at = (max(start, counted_from) + end) / 2
+        passed = self._passed_unscanned(self.scenarios, counted_from)
+        counted = self._ahead if passed is None else self._ahead + passed
         chances = (counted / self._unseen * self.scenarios.weights).sum(axis=1)
-        people = np.flatnonzero(self._waiting & (chances > _NEGLIGIBLE)[self._travellers.rows])
+        people = np.flatnonzero(self._waiting & (chances > _NEGLIGIBLE)[self.kinds])
         if not len(people):
             return None
 
-        rows = self._travellers.rows[people]
+        kinds, rows, seeds = self.kinds[people], self._travellers.rows[people], self._travellers.seeds[people]
         scenario = self._spread_over(draws).take(seeded.shuffled_ranks(flight, draws))
 
         def by_draw(table: Floats) -> NDArray[np.float32]:
-            return table.astype(np.float32).take(scenario, axis=1)[rows]
+            return table.astype(np.float32).take(scenario, axis=1)[kinds]
 
         # One uniform draw settles both whether someone is still to come and, if so, how late.
-        level = seeded.uniforms(self._travellers.seeds[people], draws)
+        level = seeded.uniforms(seeds, draws)
         level *= by_draw(self._unseen)
-        coming = level < by_draw(self._ahead)
-        present = coming if counted is self._ahead else level < by_draw(counted)
+        ahead = by_draw(self._ahead)
+        present, missed = level < ahead, None
         walks, errors = self.scenarios.walks, self.scenarios.errors
-        straggling = self.scenarios.straggling(self._rows, np.array(self.seen_until))
-        straggling = by_draw(straggling) if len(errors) > 1 else straggling[rows].astype(np.float32)
+        straggling = self.scenarios.straggling(self.rows, np.array(self.seen_until))
+        straggling = by_draw(straggling) if len(errors) > 1 else straggling[kinds].astype(np.float32)
         stragglers = np.flatnonzero(level < straggling)
         straggled = walks.stragglers.minutes_at(rows.take(stragglers // draws), level.take(stragglers))
-        level -= straggling
-        level *= 1 / (1 - STRAGGLER_SHARE)
-        latent = noise_exceeded_with(walks.form, level)
+        latent = noise_exceeded_with(walks.form, (level - straggling) * (1 / (1 - STRAGGLER_SHARE)))
         latent += self.scenarios.factors.astype(np.float32)[scenario]
         minutes = minutes_at(walks.form.score(latent), walks.keeping_up, rows)
         minutes.put(stragglers, straggled)
         if len(errors) > 1:
             minutes += errors.astype(np.float32)[scenario]
-        minutes.clip(self.seen_until + 1e-3, np.inf, out=minutes)
-        if counted is not self._ahead:
-            minutes[~coming] = hidden_at
-        seeds, groups = self._travellers.seeds[people], self._travellers.groups[people]
-        return Drawn(self._best_minutes, minutes, seeds, groups, present)
+        np.maximum(minutes, self.seen_until + 1e-3, out=minutes)
+        if passed is not None:
+            # Only their number matters to a window, so they are spread evenly over the time that hid them.
+            part = (level - ahead) / (by_draw(passed) + 1e-12)
+            missed = ~present & (part < 1)
+            start, end = self._hiding_span(counted_from)
+            minutes[missed] = start + part[missed] * (end - start)
+            present |= missed
+        groups = self._travellers.groups[people]
+        return Drawn(flight, self._best_minutes, minutes, seeds, groups, present, missed, self._capture)
+
+    def _hiding_span(self, since: float) -> tuple[float, float]:
+        start, end = self.gaps[-1] if self.scan_chances is None else (since, self.seen_until)
+        return min(max(start, since, float(self.scenarios.errors.min())), end), end
+
+
+def _kinds(travellers: Travellers, sight: Sight) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats | None]:
+    """Each traveller's kind; and each kind's distribution and, unless it is 1 for all, chance of a scan."""
+    if sight.chances is None and sight.capture == 1:
+        return travellers.rows, np.arange(len(travellers.distributions)), None
+    chances = np.ones(len(travellers)) if sight.chances is None else np.take(sight.chances, travellers.groups)
+    percents = np.rint(100 * sight.capture * chances).astype(np.intp)
+    pairs, kinds = np.unique(101 * travellers.rows + percents, return_inverse=True)
+    return kinds, pairs // 101, pairs % 101 / 100

@@ -36,15 +36,21 @@ class Travellers:
 
 @dataclass(frozen=True, slots=True)
 class Drawn:
-    """A row for each person who was drawn, and a column for each path."""
+    """A row for each person who was drawn, and a column for each draw."""
 
+    name: str
+    """People who share a name share their paths, as two cohorts of one flight must."""
     origin_minutes: float
     minutes: Floats
     """When they come, after `origin_minutes`."""
     seeds: NDArray[np.uint64]
     groups: NDArray[np.intp]
     present: NDArray[np.bool_] | None = None
-    """The paths on which they come at all, if not on every one."""
+    """The draws in which they come at all, if not in every one."""
+    missed: NDArray[np.bool_] | None = None
+    """The draws in which they have come already, unscanned."""
+    capture: float = 1
+    """The share of those who pass a scanner that its feed reports."""
 
 
 def draw_minutes(flight: str, travellers: Travellers, copula: Copula, draws: int) -> Floats:
@@ -71,4 +77,4 @@ def draw_flight(
     if chocks_errors is not None:
         minutes += chocks_errors.astype(np.float32)
     present = seeded.uniforms(travellers.seeds, draws) >= no_show_share if no_show_share else None
-    return Drawn(chocks_minutes, minutes, travellers.seeds, travellers.groups, present)
+    return Drawn(flight, chocks_minutes, minutes, travellers.seeds, travellers.groups, present)

@@ -35,8 +35,10 @@ def draw_unlisted(
     no_show_share: float = 0.0,
     scanned: int = 0,
     seen_until_minutes: float | None = None,
+    scan_chance: float = 1,
+    capture: float = 1,
 ) -> Drawn | None:
-    """Those who would have come by `seen_until_minutes` are left out, as the scans count them."""
+    """Those who would have come by `seen_until_minutes` are left out, as far as the scans count them."""
     heads = _head_counts(f"{flight}/count", unlisted, 1 - no_show_share, draws)
     people = int(heads.max())
     if not people:
@@ -46,11 +48,16 @@ def draw_unlisted(
     minutes = draw_minutes(flight, travellers, copula, draws)
     minutes += chocks_errors.astype(np.float32)
     present = np.arange(people)[:, None] < heads
+    missed = None
     if seen_until_minutes is not None:
-        present &= minutes > seen_until_minutes - chocks_minutes
+        past = minutes <= seen_until_minutes - chocks_minutes
+        if scan_chance * capture < 1:
+            missed = past & (seeded.uniforms(seeds, draws) >= scan_chance * capture)
+            past &= ~missed
+        present &= ~past
     if scanned:
         present &= present.cumsum(axis=0, dtype=np.int16) <= heads - scanned
-    return Drawn(chocks_minutes, minutes, seeds, travellers.groups, present)
+    return Drawn(flight, chocks_minutes, minutes, seeds, travellers.groups, present, missed, capture)
 
 
 def _head_counts(name: str, unlisted: Unlisted, show_share: float, draws: int) -> NDArray[np.int16]:

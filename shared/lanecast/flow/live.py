@@ -8,6 +8,10 @@ from lanecast.records.journeys import ChocksSource
 
 ERROR_LEVELS: Final = (0.005, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.995)
 MOST_ERROR_MINUTES: Final = 720
+USUAL_NO_SHOW_SHARE: Final = 0.02
+# Scans cannot tell a no-show from someone whom the feed missed. Below this share of those listed the feed is
+# blamed, as that errs towards too many lanes.
+LEAST_TURNOUT: Final = 0.94
 
 _ErrorMinutes = Annotated[float, Field(ge=-MOST_ERROR_MINUTES, le=MOST_ERROR_MINUTES)]
 

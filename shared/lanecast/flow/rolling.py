@@ -45,4 +45,5 @@ class RollingFlow:
         start, stop = max(offset, 0), min(offset + len(part.counts), len(self._totals))
         if start < stop:
             totals = self._totals[start:stop]
-            operation(totals, part.counts[start - offset : stop - offset], out=totals)
+            counts = part.counts[start - offset : stop - offset]
+            operation(totals, counts if part.deal is None else counts.take(part.deal, axis=1), out=totals)

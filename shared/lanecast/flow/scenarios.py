@@ -5,7 +5,7 @@ anyone. Times in this module are minutes after the flight's best known on-chock 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
@@ -44,7 +44,6 @@ class Scenarios:
     """May have a single entry, shared by all."""
     blind: NDArray[np.bool_]
     weights: Floats
-    _of_scans: dict[tuple[int, float], Floats] = field(default_factory=dict, init=False)
 
     def straggling(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The stragglers' part of `coming_after`. Its last axis has an entry for each of `errors`."""
@@ -59,14 +58,10 @@ class Scenarios:
         keeping_up = form.noise_above(form.latent(scores) - self.factors)
         return (1 - STRAGGLER_SHARE) * keeping_up + self.straggling(rows, minutes)
 
-    def log_likelihood(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
-        """Of scans at these times. Each scan's term is kept, as it is asked for again at every tick."""
-        scans, known = list(zip(rows.tolist(), minutes.tolist(), strict=True)), self._of_scans
-        if new := [place for place, scan in enumerate(scans) if scan not in known]:
-            before, after = self.coming_after(rows[new], minutes[new] + _AROUND_A_SCAN_MINUTES)
-            terms = np.log(before - after + _STRAY_SCAN_CHANCE)
-            known.update(zip((scans[place] for place in new), terms, strict=True))
-        return np.asarray(np.add.reduce([np.zeros(len(self.weights)), *(known[scan] for scan in scans)]))
+    def log_likelihoods(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
+        """Of scans at these times, scans by scenarios."""
+        before, after = self.coming_after(rows, minutes + _AROUND_A_SCAN_MINUTES)
+        return np.asarray(np.log(before - after + _STRAY_SCAN_CHANCE))
 
     def weighted(self, weights: Floats) -> "Scenarios":
         return Scenarios(self.walks, self.factors, self.errors, self.blind, weights)

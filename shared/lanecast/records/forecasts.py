@@ -29,7 +29,7 @@ class PassengerForecast(Record):
     chocks: Time = Field(description="The best known on-chock time of the inbound flight.")
     quantiles: dict[str, Time] = Field(description="Time at the desk, by quantile level.")
     miss_probability: float | None = Field(
-        description="Chance of reaching the desk too late. Null while the onward flight's time is unknown."
+        description="Chance of missing the onward flight. Null while the onward flight's time is unknown."
     )
     model: str = Field(description="Id of the model that made the forecast.")
     name_hash: str | None = Field(default=None, description="Keyed hash of the name, if a secret is set.")
@@ -40,6 +40,12 @@ class ConnectionForecast(Record):
 
     outbound_flight: str = Field(description="The onward flight, by operating number.")
     scheduled: Time = Field(description="Its scheduled departure.")
+    expected: Time | None = Field(
+        default=None, description="Its expected departure, never before `scheduled`."
+    )
+    left: bool = Field(
+        default=False, description="Whether it has left: as reported or, failing reports, by the clock."
+    )
     status: FlightStatus = Field(description="Its status.")
     passengers: int = Field(description="Transfer passengers listed for it. 0 if it is cancelled.")
     expected_late: dict[str, float] = Field(description="Expected late passengers, by minutes held.")

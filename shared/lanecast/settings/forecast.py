@@ -16,6 +16,15 @@ class ForecastSettings(Section):
         le=180,
         description="Whoever reaches the desk with less than this before departure misses their flight.",
     )
+    republish_minutes: float = Field(
+        default=10,
+        ge=0,
+        le=120,
+        description="A passenger is published again when one of their times has moved this far.",
+    )
+    republish_chance: float = Field(
+        default=0.05, ge=0, le=1, description="The same for their chance of being late, at any hold."
+    )
     impute_missing_ptms: bool = Field(
         default=True, description="Forecast the transfer passengers of flights whose PTM has not come."
     )

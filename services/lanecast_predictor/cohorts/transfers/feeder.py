@@ -1,7 +1,7 @@
 """A feeder: an arrival that brings transfer passengers, with a connection time and a trip for each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Final
@@ -9,15 +9,15 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.airports import any_airport_in
 from lanecast.aviation.clock import to_minutes
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.transfer_counts import TransferCount
 from lanecast.flow.draws import seed_of
+from lanecast.flow.evidence import Prior
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
-from lanecast.flow.scenarios import Scenarios, prior_scenarios
+from lanecast.flow.scenarios import prior_scenarios
 from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.records.base import Cabin
@@ -39,7 +39,7 @@ class Feeder:
     chocks: datetime
     model: Model
     airport: AirportSettings
-    _scenarios: dict[Landing, Scenarios] = field(default_factory=dict, init=False)
+    _prior: tuple[Landing, Prior] | None = None
 
     @cached_property
     def best_minutes(self) -> float:
@@ -72,15 +72,7 @@ class Feeder:
         return tuple(((trip, 1.0),) for trip in self.party_trips)
 
     @cached_property
-    def unlisted_groups(self) -> tuple[Mix, ...]:
-        home, share = (
-            replace(self.trip, destination=any_airport_in(self.airport.country)),
-            self._transfer_count.domestic_share,
-        )
-        return (((home, share), (self.trip, 1 - share)),)
-
-    @cached_property
-    def _transfer_count(self) -> TransferCount:
+    def transfer_count(self) -> TransferCount:
         return self.model.transfer_count(self.arrival.facts, self.airport)
 
     @cached_property
@@ -94,17 +86,19 @@ class Feeder:
         return [Journey(inbound, self.chocks, _onward(party), party.cabin) for party in parties]
 
     def absorb(self, arrival: Arrival) -> bool:
-        """Take up news that moves no forecast, as of an onward flight's load. False for any other news."""
+        """Take up news of onward flights that moves nobody's connection time. False for any other news."""
         old, new = self.arrival.parties, arrival.parties
         if len(old) != len(new) or replace(arrival, parties=old) != self.arrival:
             return False
-        places = [place for place, party in enumerate(new) if party is not old[place] and party != old[place]]
-        if any(_shown(new[place]) != _shown(old[place]) for place in places):
+        places = [place for place, party in enumerate(new) if party is not old[place]]
+        if any(new[place].passenger_ids != old[place].passenger_ids for place in places):
             return False
-        if places:
+        if places := [place for place in places if _model_reads(new[place]) != _model_reads(old[place])]:
             times = self.model.connection_times(self.journeys(new[place] for place in places), self.airport)
             if times != [self.party_distributions[place] for place in places]:
                 return False
+            for name in ("party_trips", "groups"):
+                vars(self).pop(name, None)
         self.arrival = arrival
         return True
 
@@ -132,14 +126,16 @@ class Feeder:
         rows: dict[Distribution, int] = {}
         return np.array([rows.setdefault(one, len(rows)) for one in self.party_distributions], dtype=np.intp)
 
-    def scenarios(self, landing: Landing) -> Scenarios:
-        """Before any scan. They are kept, as the scans weigh them afresh at every tick."""
-        if landing not in self._scenarios:
-            self._scenarios.clear()
-            self._scenarios[landing] = prior_scenarios(
-                self.travellers.distributions, self.model.copula, landing
-            )
-        return self._scenarios[landing]
+    def prior(self, landing: Landing) -> Prior:
+        """It is kept, as the scans weigh it afresh at every tick."""
+        if self._prior is None or self._prior[0] != landing:
+            scenarios = prior_scenarios(self.travellers.distributions, self.model.copula, landing)
+            self._prior = landing, Prior(self.travellers, scenarios)
+        return self._prior[1]
+
+    def release(self) -> None:
+        """Free what only a flight with people on their way needs."""
+        self._prior = None
 
     @cached_property
     def unlisted(self) -> Unlisted | None:
@@ -147,13 +143,21 @@ class Feeder:
         if self.arrival.ptm == "complete" or not self.airport.forecast.impute_missing_ptms:
             return None
         facts, listed = self.arrival.facts, len(self.passenger_ids)
-        count = self._transfer_count
+        count = self.transfer_count
         least = 0 if facts.pax_transfer is not None else _LEAST_SHARE_TO_FOLLOW * listed
         mean = max(count.mean - listed, least)
         if mean <= 0:
             return None
         (connection,) = self.model.connection_times([Journey(facts, self.chocks, None, None)], self.airport)
         return Unlisted(mean, min(count.sd, mean) if listed else count.sd, connection)
+
+    @cached_property
+    def usual_minutes(self) -> NDArray[np.float64]:
+        """Each listed passenger's mean connection time and, in a second row, that plus its deviation."""
+        laws = [
+            (law.mean_minutes, law.mean_minutes + law.sd_minutes) for law in self.travellers.distributions
+        ]
+        return np.array(laws).reshape(-1, 2)[self.travellers.rows].T
 
     @cached_property
     def longest_minutes(self) -> float:
@@ -176,13 +180,8 @@ def onward_trip(inbound: Trip, onward: FlightFacts, destination: str | None, cab
     )
 
 
-def _shown(party: Party) -> tuple[object, ...]:
-    """All that a forecast takes from a party, besides its connection time."""
-    own = party.passenger_ids, party.name_hashes, party.cabin, party.outbound_flight, party.destination
-    if (onward := party.onward) is None:
-        return own
-    facts = onward.facts
-    return *own, onward.key, onward.status, facts.scheduled, facts.other_airport, facts.terminal, facts.gate
+def _model_reads(party: Party) -> tuple[object, ...]:
+    return party.cabin, party.outbound_flight, party.destination, party.onward and party.onward.facts
 
 
 def _onward(party: Party) -> FlightFacts:

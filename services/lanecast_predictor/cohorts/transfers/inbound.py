@@ -1,22 +1,30 @@
 """The feeders on the board, and when each will land."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import datetime
-from typing import Final
+from typing import Final, NamedTuple
 
 from lanecast.aviation.clock import floor_time, to_minutes
+from lanecast.flow.evidence import Sight
 from lanecast.flow.landing import ChocksErrors, Landing
-from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Board
+from lanecast_predictor.board import Arrival, Board
 from lanecast_predictor.board.scans import ScanLog
+from lanecast_predictor.cohorts.source import Mix, Scanners
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
+from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, landing_of
 
 # What the mere passing of time changes is looked at this often, as each look can republish passengers.
 REVIEW_SECONDS: Final = 300
+
+
+class FeederSight(NamedTuple):
+    listed: Sight
+    unlisted_chance: float
+    people: float
+    """How many should be scanned, if all show up and the feed misses nobody."""
 
 
 class Inbound:
@@ -30,9 +38,12 @@ class Inbound:
         airport: AirportSettings,
         reporting: Reporting,
         now: datetime,
-        is_scanned: Callable[[Trip], bool],
+        scanners: Scanners,
+        onward: OnwardTrips,
     ) -> None:
-        self._is_scanned = is_scanned
+        self.onward, self._scanners = onward, scanners
+        self._unlisted_groups: dict[str, tuple[OnwardTrips, tuple[Mix, ...]]] = {}
+        self._sights: dict[str, tuple[tuple[object, ...], FeederSight]] = {}
         self.board, self.model, self.airport, self.reporting = board, model, airport, reporting
         self.feeders: dict[str, Feeder] = {}
         self.landings: dict[str, Landing] = {}
@@ -55,9 +66,14 @@ class Inbound:
         return [key for key in unlisted if self.may_be_walking(key, minutes)]
 
     def update(self, key: str) -> bool:
-        """Bring one arrival up to date with the board, and say whether its forecast may have changed."""
+        """Bring one arrival up to date with the board. False if only its onward flights have changed."""
         arrival, old = self.board.arrival(key), self.feeders.get(key)
-        if old is not None and arrival is not None and old.absorb(arrival):
+        if (
+            old is not None
+            and arrival is not None
+            and _onward_numbers(arrival) == _onward_numbers(old.arrival)
+            and old.absorb(arrival)
+        ):
             return False
         self.drop(key)
         if arrival is None or arrival.status != "scheduled":
@@ -74,6 +90,8 @@ class Inbound:
     def drop(self, key: str) -> None:
         self.unplaced.pop(key, None)
         self.landings.pop(key, None)
+        self._sights.pop(key, None)
+        self._unlisted_groups.pop(key, None)
         if (flight := self.feeders.pop(key, None)) is not None:
             for number in {party.outbound_flight for party in flight.arrival.parties}:
                 self._feeding[number].remove(key)
@@ -99,9 +117,33 @@ class Inbound:
         self.landings[key] = landing
         return True
 
+    def unlisted_groups(self, key: str) -> tuple[Mix, ...]:
+        """The same tuple, until the onward trips are renewed."""
+        if key not in self._unlisted_groups or self._unlisted_groups[key][0] is not self.onward:
+            self._unlisted_groups[key] = self.onward, (self.onward.mix_for(self.feeders[key]),)
+        return self._unlisted_groups[key][1]
+
+    def sight(self, key: str) -> FeederSight:
+        """How much of a flight the scanners see."""
+        feeder = self.feeders[key]
+        unlisted = self.unlisted_groups(key) if feeder.unlisted else ()
+        basis = self._scanners.revision, feeder.groups, unlisted
+        if key not in self._sights or self._sights[key][0] != basis:
+            sizes = [len(party.passenger_ids) for party in feeder.arrival.parties]
+            sizes_and_guess = [*sizes, feeder.unlisted.mean] if feeder.unlisted else sizes
+            sights = [self._scanners.sight(mix) for mix in (*feeder.groups, *unlisted)]
+            seen = [size * chance for size, (chance, _) in zip(sizes_and_guess, sights, strict=True)]
+            walk = sum(people * minutes for people, (_, minutes) in zip(seen, sights, strict=True)) / (
+                sum(seen) or 1
+            )
+            chances = tuple(chance for chance, _ in sights[: len(sizes)])
+            listed = Sight(chances if min(chances, default=1) < 1 else None, round(walk, 1))
+            self._sights[key] = basis, FeederSight(listed, sights[-1][0] if unlisted else 1, sum(seen))
+        return self._sights[key][1]
+
     def is_scanned(self, key: str) -> bool:
-        """Whether the scan feed should see a flight's passengers."""
-        return self._is_scanned(self.feeders[key].unlisted_groups[0][0][0])
+        """Whether the scan feed should see any of a flight's passengers."""
+        return self.sight(key).people > 0
 
     def may_be_walking(self, key: str, minutes: float) -> bool:
         """Whether a flight's passengers could have reached the desk by then."""
@@ -116,3 +158,7 @@ class Inbound:
         """Whether a flight's last passenger will have come by then."""
         latest = self.landings[key].latest_minutes
         return latest < minutes and latest + self.feeders[key].longest_minutes < minutes
+
+
+def _onward_numbers(arrival: Arrival) -> list[str]:
+    return [party.outbound_flight for party in arrival.parties]

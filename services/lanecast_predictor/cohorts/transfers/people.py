@@ -1,6 +1,7 @@
 """A feeder's two cohorts: the people whom a PTM lists, and a guess at those whom none lists yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -8,16 +9,17 @@ from numpy.typing import NDArray
 
 from lanecast.flow import draws as seeded
 from lanecast.flow.coverage import Coverage
-from lanecast.flow.evidence import FlightEvidence
+from lanecast.flow.desk_times import DeskTime, before_scans, not_yet_scanned
+from lanecast.flow.evidence import FlightEvidence, Sight
 from lanecast.flow.flight import Drawn, draw_flight
 from lanecast.flow.imputed import draw_unlisted
 from lanecast.flow.landing import Landing
-from lanecast_predictor.board.scans import FlightScans
+from lanecast.flow.live import USUAL_NO_SHOW_SHARE
+from lanecast_predictor.board.sightings import FlightScans
 from lanecast_predictor.cohorts.source import Mix
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 # Without some no-shows, one missing person would be taken as proof that the whole flight is slow.
-_USUAL_NO_SHOW_SHARE: Final = 0.02
 _LEAST_NO_SHOW_SHARE: Final = 0.002
 
 
@@ -26,15 +28,17 @@ class Watch(NamedTuple):
 
     coverage: Coverage
     scans: FlightScans
-    counted_from_minutes: float = 0
-    """Those whom a gap in the feed hid are counted if they came after this."""
+    sight: Sight
+    counted_from_minutes: float
+    """Those who passed unscanned are counted if they came after this."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class _OnFeeder:
     feeder: Feeder
     landing: Landing
     watch: Watch | None
+    groups: tuple[Mix, ...] = field(compare=False)
 
     @property
     def no_show_share(self) -> float:
@@ -54,10 +58,7 @@ class _OnFeeder:
 class ListedPeople(_OnFeeder):
     guessed = False
 
-    @property
-    def groups(self) -> tuple[Mix, ...]:
-        return self.feeder.groups
-
+    @cached_property
     def evidence(self) -> FlightEvidence | None:
         """None if the flight is not watched, or if all its listed passengers have come."""
         feeder, watch = self.feeder, self.watch
@@ -65,13 +66,26 @@ class ListedPeople(_OnFeeder):
             return None
         learnt = feeder.model.live.no_show_share
         return FlightEvidence(
-            feeder.travellers,
-            feeder.scenarios(self.landing),
+            feeder.prior(self.landing),
             np.array([watch.scans.listed.get(one, np.nan) for one in feeder.passenger_ids]),
             watch.coverage,
+            watch.sight,
             best_minutes=feeder.best_minutes,
-            no_show_share=_USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
+            no_show_share=USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
         )
+
+    def desk_times(self, parties: NDArray[np.intp]) -> list[tuple[DeskTime, NDArray[np.intp]]]:
+        """For someone in each of these parties who has not been scanned, with the parties that share it."""
+        travellers, evidence = self.feeder.travellers, self.evidence if len(parties) else None
+        kinds = (travellers.rows if evidence is None else evidence.kinds)[
+            travellers.groups.searchsorted(parties)
+        ]
+        distinct = np.unique(kinds)
+        if evidence is None:
+            times = [before_scans(travellers.distributions[row], self.landing) for row in distinct]
+        else:
+            times = not_yet_scanned(travellers.distributions, evidence, distinct)
+        return [(time, parties[kinds == kind]) for time, kind in zip(times, distinct, strict=True)]
 
     def draw(self, draws: int) -> Drawn | None:
         feeder, key = self.feeder, self.feeder.arrival.key
@@ -85,17 +99,15 @@ class ListedPeople(_OnFeeder):
                 chocks_errors=self.chocks_errors(draws),
                 no_show_share=self.no_show_share,
             )
-        if (evidence := self.evidence()) is None:
+        if (evidence := self.evidence) is None:
             return None
         return evidence.draw(key, draws=draws, counted_from_minutes=self.watch.counted_from_minutes)
 
 
+@dataclass(frozen=True)
 class UnlistedPeople(_OnFeeder):
+    scan_chance: float
     guessed = True
-
-    @property
-    def groups(self) -> tuple[Mix, ...]:
-        return self.feeder.unlisted_groups
 
     def draw(self, draws: int) -> Drawn | None:
         feeder, watch = self.feeder, self.watch
@@ -110,5 +122,9 @@ class UnlistedPeople(_OnFeeder):
             chocks_errors=self.chocks_errors(draws),
             no_show_share=self.no_show_share,
             scanned=watch.scans.unlisted if watch else 0,
-            seen_until_minutes=watch.coverage.seen_until_minutes if watch else None,
+            seen_until_minutes=watch.coverage.seen_until_minutes - watch.sight.walk_minutes
+            if watch
+            else None,
+            scan_chance=self.scan_chance,
+            capture=watch.sight.capture if watch else 1,
         )

@@ -8,8 +8,7 @@ import numpy as np
 
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.landing import Landing
-from lanecast_predictor.board import Party
-from lanecast_predictor.board.scans import SeenScan
+from lanecast_predictor.board.sightings import SeenScan
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 _ERROR_SCORES: Final = np.array([-1.5, -0.5, 0.5, 1.5])
@@ -38,10 +37,10 @@ class Candidate:
 
 @dataclass(frozen=True, slots=True)
 class Match:
-    """`party` and `passenger_id` are None for someone whom no PTM lists yet."""
+    """`place`, of the party in the list, and `passenger_id` are None for someone whom no PTM lists yet."""
 
     flight: Feeder
-    party: Party | None = None
+    place: int | None = None
     passenger_id: str | None = None
 
 
@@ -49,7 +48,7 @@ def match_named(scan: SeenScan, operating_flight: str, candidate: Candidate) -> 
     """For a scan that names its arrival. `operating_flight` is its onward flight, not a codeshare."""
     fitting = list(_waiting_parties(scan, operating_flight, candidate))
     # An upgrade changes the cabin.
-    choices = [fit for fit in fitting if fit[1].party and scan.cabin in (None, fit[1].party.cabin)] or fitting
+    choices = [fit for fit in fitting if _in_cabin(scan, candidate, fit[0])] or fitting
     if len(choices) < 2:
         return choices[0][1] if choices else Match(candidate.flight)
     return max(choices, key=lambda fit: _party_rate(candidate, fit[0], scan.minutes))[1]
@@ -65,7 +64,7 @@ def match_unnamed(
         claims = [
             (_party_rate(candidate, place, scan.minutes), match)
             for place, match in _waiting_parties(scan, operating_flight, candidate)
-            if match.party and scan.cabin in (None, match.party.cabin)
+            if _in_cabin(scan, candidate, place)
         ]
         if (unlisted := flight.unlisted) is not None:
             now, later = _chances(unlisted.connection, candidate.landing, scan.minutes)
@@ -84,10 +83,14 @@ def _waiting_parties(
     scan: SeenScan, operating_flight: str, candidate: Candidate
 ) -> Iterator[tuple[int, Match]]:
     for place, party in enumerate(candidate.flight.arrival.parties):
-        if party.outbound_flight in (operating_flight, scan.outbound_flight):
+        if not scan.outbound_flight or party.outbound_flight in (operating_flight, scan.outbound_flight):
             waiting = next((one for one in party.passenger_ids if one not in candidate.scanned), None)
             if waiting is not None:
-                yield place, Match(candidate.flight, party, waiting)
+                yield place, Match(candidate.flight, place, waiting)
+
+
+def _in_cabin(scan: SeenScan, candidate: Candidate, place: int) -> bool:
+    return scan.cabin in (None, candidate.flight.arrival.parties[place].cabin)
 
 
 def _party_rate(candidate: Candidate, place: int, minutes: float) -> float:

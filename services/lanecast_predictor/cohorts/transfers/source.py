@@ -1,26 +1,28 @@
 """The source of transfer passengers: it follows the board and the scans, and offers cohorts."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Final
 
+import numpy as np
 from pydantic import BaseModel
 
 from lanecast.aviation.clock import floor_time, to_minutes
-from lanecast.flow.counting import STEP_MINUTES, count_steps
+from lanecast.flow.counting import STEP_MINUTES
 from lanecast.flow.coverage import Coverage
-from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Board
-from lanecast_predictor.board.scans import ScanLog, SeenScan, Sighting
-from lanecast_predictor.cohorts.source import Cohort
+from lanecast_predictor.board import Board, Departure
+from lanecast_predictor.board.scans import ScanLog
+from lanecast_predictor.board.sightings import SeenScan, Sighting
+from lanecast_predictor.cohorts.source import Cohort, Scanners
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS, Inbound
+from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
 from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch
-from lanecast_predictor.cohorts.transfers.scan_assignment import assign, reassign
-from lanecast_predictor.cohorts.transfers.scan_feed import sees_too_few
+from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
+from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
 
 _QUIET_PASSENGERS: Final = 0.2
 
@@ -29,16 +31,23 @@ class TransferState(BaseModel):
     last_landing_minutes: float | None = None
     """When the feed last reported a landing."""
     reporting: Reporting = Reporting()
-    partial_scans: bool = False
+    scan_feed: ScanFeed = ScanFeed()
+    onward: OnwardTrips = OnwardTrips()
 
 
 @dataclass(slots=True)
 class Changes:
+    """The arrivals whose passengers may have another forecast, or none."""
+
     revised: set[str] = field(default_factory=set)
-    """Arrivals whose passengers may now have another forecast, or none."""
+    rebooked: set[str] = field(default_factory=set)
+    """Those of which only the onward flights have changed."""
+    aged: set[str] = field(default_factory=set)
+    """Those that time alone may have moved."""
     expired: list[str] = field(default_factory=list)
     lapsed: list[str] = field(default_factory=list)
-    """Arrivals that have left the board without being reported down, and so may come back."""
+    """Those that have left the board without being reported down, and so may come back."""
+    departures: list[str] = field(default_factory=list)
     reviewed: bool = False
     scan: SeenScan | None = None
 
@@ -52,26 +61,37 @@ class Transfers:
         model: Model,
         board: Board,
         scans: ScanLog,
-        is_scanned: Callable[[Trip], bool],
+        scanners: Scanners,
         now: datetime,
         state: TransferState,
     ) -> None:
         self._airport, self._scans, self._now = airport, scans, now
-        self.last_landing_minutes, self.partial_scans = state.last_landing_minutes, state.partial_scans
-        self.inbound = Inbound(board, scans, model, airport, state.reporting, now, is_scanned)
-        self._quiet: dict[str, tuple[ListedPeople, bool]] = {}
+        self.last_landing_minutes = state.last_landing_minutes
+        self.inbound = Inbound(board, scans, model, airport, state.reporting, now, scanners, state.onward)
+        self._judge(state.scan_feed)
+        self._listed: dict[str, ListedPeople] = {}
+        self._openings: dict[str, tuple[ListedPeople, bool]] = {}
 
     def state(self) -> TransferState:
         return TransferState(
             last_landing_minutes=self.last_landing_minutes,
             reporting=self.inbound.reporting,
-            partial_scans=self.partial_scans,
+            scan_feed=self._feed,
+            onward=self.inbound.onward,
         )
 
     def follow(self, arrivals: Iterable[str], heard_minutes: float) -> Changes:
         """Take up the board's news of these arrivals."""
-        revised = {key for key in arrivals if self.inbound.update(key)}
-        return Changes(revised | reassign(revised, self._scans, self.inbound, now_minutes=heard_minutes))
+        changes = Changes()
+        for key in arrivals:
+            (changes.revised if self.inbound.update(key) else changes.rebooked).add(key)
+        changes.revised |= reassign(changes.revised, self._scans, self.inbound, now_minutes=heard_minutes)
+        return changes
+
+    def learn_onward_trips(self, departures: Iterable[Departure]) -> None:
+        renewed = self.inbound.onward.renewed(self.inbound.feeders.values(), departures, self._airport)
+        if renewed != self.inbound.onward:
+            self.inbound.onward = renewed
 
     def scan(self, scan: SeenScan) -> Changes:
         assign(scan, self._scans, self.inbound)
@@ -81,38 +101,46 @@ class Transfers:
 
     def tick(self, now: datetime, left_the_board: Iterable[str]) -> Changes:
         changes = Changes(reviewed=floor_time(now, REVIEW_SECONDS) != floor_time(self._now, REVIEW_SECONDS))
-        self._now = now
+        last, self._now = self._now, now
         for key in left_the_board:
             feeder = self.inbound.feeders.get(key)
             (changes.lapsed if feeder and not feeder.arrival.landed else changes.expired).append(key)
             self.inbound.drop(key)
         if changes.reviewed:
-            changes.revised = self._review()
+            self._review(to_minutes(floor_time(last, REVIEW_SECONDS)), changes)
         return changes
 
     def cohorts(self, start_minutes: float, end_minutes: float) -> dict[Hashable, Cohort]:
-        cohorts: dict[Hashable, Cohort] = {}
-        for key, landing in self.inbound.landings.items():
-            if landing.earliest_minutes >= end_minutes:
+        inbound, cohorts = self.inbound, dict[Hashable, Cohort]()
+        for key, landing in inbound.landings.items():
+            if landing.earliest_minutes >= end_minutes or inbound.over_by(key, start_minutes):
                 continue
-            feeder, watch = self.inbound.feeders[key], self._watch(key)
-            if watch is not None:
-                if self.inbound.over_by(key, start_minutes):
-                    continue
-                # Only those whom a gap hid count in the past, so any start after the last gap is as good.
-                counted_from = min(start_minutes, watch.coverage.gaps[-1].end_minutes)
-                watch = self._if_quiet(key, watch._replace(counted_from_minutes=counted_from))
-            if feeder.passenger_ids:
-                cohorts[key, "listed"] = ListedPeople(feeder, landing, watch)
-            if feeder.unlisted is not None:
-                cohorts[key, "unlisted"] = UnlistedPeople(feeder, landing, watch)
+            listed = self.listed(key)
+            if listed.feeder.passenger_ids:
+                cohorts[key, "listed"] = listed
+            if listed.feeder.unlisted is not None:
+                groups, chance = inbound.unlisted_groups(key), inbound.sight(key).unlisted_chance
+                cohorts[key, "unlisted"] = UnlistedPeople(
+                    listed.feeder, landing, listed.watch, groups, chance
+                )
         return cohorts
+
+    def active(self) -> set[str]:
+        """The arrivals from which someone may still come."""
+        now_minutes = to_minutes(self._now)
+        return {key for key in self.inbound.feeders if not self.inbound.over_by(key, now_minutes)}
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         return self._scans.seen_in(step)
 
     def listed(self, key: str) -> ListedPeople:
-        return ListedPeople(self.inbound.feeders[key], self.inbound.landings[key], self._watch(key))
+        """The same object while nothing has changed, so its evidence serves flow and passengers alike."""
+        feeder, watch = self.inbound.feeders[key], self._watch(key)
+        people = ListedPeople(feeder, self.inbound.landings[key], watch, feeder.groups)
+        people = (watch and self._at_opening_if_quiet(key, people, watch)) or people
+        if (old := self._listed.get(key)) is None or old != people or old.groups is not people.groups:
+            old = self._listed[key] = people
+        return old
 
     def scan_coverage(self) -> Coverage | None:
         return self._scans.coverage(to_minutes(self._now), self._airport.forecast.scan_silence_minutes)
@@ -121,51 +149,67 @@ class Transfers:
         """None if nothing may be inferred from the absence of a scan."""
         return None if self.partial_scans else self.scan_coverage()
 
+    def _judge(self, feed: ScanFeed) -> None:
+        no_show_share = self.inbound.model.live.no_show_share
+        self._feed, self.partial_scans = feed, feed.is_partial(no_show_share)
+        self.capture = feed.capture(no_show_share)
+
     def _watch(self, key: str) -> Watch | None:
-        coverage = self.trusted_coverage()
-        return (
-            Watch(coverage, self._scans.summary(key)) if coverage and self._watched(key, coverage) else None
-        )
+        if (coverage := self.trusted_coverage()) is None or not self._watched(key, coverage):
+            return None
+        sight = self.inbound.sight(key).listed._replace(capture=self.capture)
+        counted_from = to_minutes(floor_time(self._now, 60 * self._airport.window_minutes))
+        if sight.chances is None and sight.capture == 1:
+            # Only a gap can have hidden anyone, so any start after the last one is as good.
+            counted_from = min(counted_from, coverage.gaps[-1].end_minutes)
+        return Watch(coverage, self._scans.summary(key), sight, counted_from)
 
     def _watched(self, key: str, coverage: Coverage) -> bool:
-        if not self.inbound.is_scanned(key):
-            return False
-        if self._scans.show_landed(key):
-            return True
-        in_the_air = self.inbound.landings[key].not_before_minutes is not None
-        return not in_the_air and self.inbound.may_be_walking(key, coverage.seen_until_minutes)
+        if not self._scans.show_landed(key):
+            in_the_air = self.inbound.landings[key].not_before_minutes is not None
+            if in_the_air or not self.inbound.may_be_walking(key, coverage.seen_until_minutes):
+                return False
+        return self.inbound.is_scanned(key)
 
-    def _if_quiet(self, key: str, watch: Watch) -> Watch:
-        """The watch at the start of this step, if nobody from the flight has just come or is due in it.
+    def _at_opening_if_quiet(self, key: str, people: ListedPeople, watch: Watch) -> ListedPeople | None:
+        """The people as at the start of this step, if none has just come and hardly any is due in it.
 
         Many watched flights are like this, and the step's minutes tell next to nothing of them.
         """
-        step = int(watch.coverage.seen_until_minutes // STEP_MINUTES)
-        last_news = max(watch.scans.last_minutes, watch.coverage.gaps[-1].end_minutes)
-        if not watch.coverage.live or last_news > (step - 1) * STEP_MINUTES:
-            return watch
-        opening = watch._replace(coverage=replace(watch.coverage, seen_until_minutes=step * STEP_MINUTES))
-        basis = self.inbound.feeders[key], self.inbound.landings[key], opening
-        if key not in self._quiet or self._quiet[key][0] != ListedPeople(*basis):
-            due, draws = 0.0, self._airport.forecast.draws
-            for people in (ListedPeople(*basis), UnlistedPeople(*basis)):
-                if drawn := people.draw(draws):
-                    first, counts = count_steps(drawn.minutes, drawn.origin_minutes, drawn.present)
-                    due += float(counts[step - first].sum() / draws) if 0 <= step - first < len(counts) else 0
-            self._quiet[key] = ListedPeople(*basis), due < _QUIET_PASSENGERS
-        return opening if self._quiet[key][1] else watch
+        start = watch.coverage.seen_until_minutes // STEP_MINUTES * STEP_MINUTES
+        if (
+            not watch.coverage.live
+            or max(watch.scans.last_minutes, watch.coverage.gaps[-1].end_minutes) > start
+        ):
+            return None
+        opening = replace(
+            people, watch=watch._replace(coverage=replace(watch.coverage, seen_until_minutes=start))
+        )
+        if (
+            (old := self._openings.get(key)) is None
+            or old[0] != opening
+            or old[0].groups is not people.groups
+        ):
+            due = opening.evidence.due_within(STEP_MINUTES) if opening.evidence else 0
+            if guess := people.feeder.unlisted:
+                walked = start - people.feeder.best_minutes
+                due += guess.mean * float(np.diff(guess.connection.cdf([walked, walked + STEP_MINUTES]))[0])
+            old = self._openings[key] = opening, due < _QUIET_PASSENGERS
+        return old[0] if old[1] else None
 
-    def _review(self) -> set[str]:
+    def _review(self, last_minutes: float, changes: Changes) -> None:
         inbound, now_minutes = self.inbound, to_minutes(self._now)
         self._scans.expire(now_minutes)
-        self._quiet = {key: one for key, one in self._quiet.items() if key in inbound.feeders}
+        changes.revised = find_lost_landings(self._scans, inbound, now_minutes)
         reporting = reporting_of(
             inbound.feeders.values(), last_landing_minutes=self.last_landing_minutes, now_minutes=now_minutes
         )
-        revised = inbound.review(self._now, reporting)
+        changes.aged = inbound.review(self._now, reporting)
+        active = self.active()
         if (coverage := self.scan_coverage()) is not None:
-            verdict = sees_too_few(inbound, self._scans, coverage, now_minutes=now_minutes)
-            self.partial_scans = self.partial_scans if verdict is None else verdict
-            watched = (key for key in inbound.feeders if self._watched(key, coverage))
-            revised.update(key for key in watched if not inbound.over_by(key, now_minutes))
-        return revised
+            reviewed = to_minutes(floor_time(self._now, REVIEW_SECONDS))
+            self._judge(self._feed.reviewed(inbound, self._scans, coverage, last_minutes, reviewed))
+            changes.aged.update(key for key in active if self._watched(key, coverage))
+        for key in self._listed.keys() - active:
+            self._listed.pop(key).feeder.release()
+            self._openings.pop(key, None)

@@ -50,7 +50,7 @@ def test_nothing_received_after_a_tick_affects_its_forecast(messages, settings, 
             flow
             for event in events_of(messages, settings, tmp_path)
             if playback.advance(event)
-            for flow in playback.forecaster.records(playback.hub, seq=event.seq, passengers_at_risk=0)
+            for flow in playback.flows(event.seq)
         ]
 
     # A microsecond too late, and about the past: a careless backtest would place it by its own time.

@@ -1,0 +1,111 @@
+"""The people who have been seen: observed where a scan proves it, and drawn wherever else they may pass."""
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from math import ceil, inf
+from typing import Final
+
+import numpy as np
+
+from lanecast.flow.counting import STEP_MINUTES, Routing
+from lanecast.flow.draws import seeds_for
+from lanecast.flow.flight import Drawn
+from lanecast.layout.layout import Routes, Stop
+from lanecast_predictor.board.sightings import Sighting
+from lanecast_predictor.cohorts.source import Source
+from lanecast_predictor.routes.router import Router
+from lanecast_predictor.simulation.totals import Entrance, Totals
+
+RECENT_STEPS: Final = 60 // STEP_MINUTES
+
+
+@dataclass(slots=True)
+class _Step:
+    """What the sightings of one step of time come to."""
+
+    sightings: tuple[Sighting, ...]
+    revision: Hashable
+    observed: Counter[tuple[Entrance, int]] = field(default_factory=Counter)
+    inferred: set[tuple[str, int]] = field(default_factory=set)
+    """The checkpoints and steps that some of them passed, or may have, unobserved."""
+    holds_until_minutes: float = inf
+    """When the first of those who are walking on gets there."""
+
+
+class Seen:
+    def __init__(self, source: Source, router: Router, totals: Totals) -> None:
+        self._source, self._router, self._totals = source, router, totals
+        self._walk_steps = ceil(sum(router.layout.links.walk_minutes.values()) / STEP_MINUTES)
+        self._steps: dict[int, _Step] = {}
+        self.observed: Counter[tuple[Entrance, int]] = Counter()
+        """By entrance and step."""
+        self.inferred: set[tuple[str, int]] = set()
+
+    def update(self, first_step: int, now_minutes: float, *, infer: bool) -> None:
+        """Without `infer`, nobody is drawn."""
+        steps = range(first_step - RECENT_STEPS - self._walk_steps, first_step + 2 * RECENT_STEPS)
+        for step in self._steps.keys() - steps:
+            del self._steps[step]
+            self._totals.remove(step)
+        self.observed, self.inferred, revision = Counter(), set(), (self._router.revision, infer)
+        for step in steps:
+            sightings, one = self._source.seen_in(step), self._steps.get(step)
+            if (
+                one is None
+                or one.sightings is not sightings
+                or one.revision != revision
+                or one.holds_until_minutes <= now_minutes
+            ):
+                one = self._steps[step] = self._count(
+                    step, _Step(sightings, revision), now_minutes, infer=infer
+                )
+            self.observed.update(one.observed)
+            self.inferred |= one.inferred
+
+    def _count(self, step: int, counted: _Step, now_minutes: float, *, infer: bool) -> _Step:
+        minutes, groups, numbers = [], [], dict[Routes, int]()
+        for sighting in counted.sightings:
+            start, routes = self._follow(sighting, counted, now_minutes)
+            if any(route for route, _ in routes):
+                minutes.append(start - step * STEP_MINUTES)
+                groups.append(numbers.setdefault(routes, len(numbers)))
+        self._totals.remove(step)
+        if minutes and infer:
+            name, times = f"seen/{step}", np.tile(np.array(minutes)[:, None], self._totals.draws)
+            drawn = Drawn(name, step * STEP_MINUTES, times, seeds_for(name, len(times)), np.array(groups))
+            self._totals.add(step, drawn, Routing(list(numbers)))
+        return counted
+
+    def _follow(self, seen: Sighting, counted: _Step, now_minutes: float) -> tuple[float, Routes]:
+        """Count what a sighting proves. Give when the person set out, and the stops that are left to draw."""
+        router, places = self._router, (seen.place, *seen.seen_later_at)
+        routes = router.routes_through(seen.trip, places)
+        start = seen.minutes
+        if seen.place is not None:
+            # A scan belongs to its own checkpoint, even if the rules would send the person elsewhere.
+            likeliest = max(routes, key=lambda one: one[1])[0] if routes else ()
+            here = next(
+                (stop for stop in likeliest if stop.checkpoint == seen.place), Stop(seen.place, None, 0)
+            )
+            counted.observed[(here.checkpoint, here.via), int(seen.minutes // STEP_MINUTES)] += 1
+            start -= here.offset_minutes
+        if not seen.is_first:
+            return start, ()
+
+        def is_left_to_draw(stop: Stop) -> bool:
+            minutes = start + stop.offset_minutes
+            if stop.checkpoint in places:
+                return False
+            if minutes > now_minutes and stop.offset_minutes:
+                counted.holds_until_minutes = min(counted.holds_until_minutes, minutes)
+                return True
+            if stop.checkpoint in router.scanning:
+                return False  # Its own scans count those who have come.
+            if seen.place is None and len(routes) == 1:
+                counted.observed[(stop.checkpoint, stop.via), int(minutes // STEP_MINUTES)] += 1
+                return False
+            counted.inferred.add((stop.checkpoint, int(minutes // STEP_MINUTES)))
+            return True
+
+        return start, tuple((tuple(filter(is_left_to_draw, route)), share) for route, share in routes)

@@ -1,0 +1,109 @@
+"""The waits that even all the lanes that can open would not prevent, carried from tick to tick."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from lanecast.aviation.clock import to_minutes
+from lanecast.flow.counting import STEP_MINUTES
+from lanecast.layout.layout import Route
+from lanecast.queueing.planning.checkpoint import Calibrations
+from lanecast.queueing.planning.least_waits import Backlog, Bottlenecks, Demand, LeastWaits
+from lanecast.records.forecasts import QueueReport
+from lanecast.settings import AirportSettings
+from lanecast_predictor.simulation.simulation import FlowAhead
+
+_PATHS: Final = 16
+# Passengers are forecast again when the waits are replaced, so that needs a change worth having.
+_SLIGHT_MINUTES: Final = 1
+_URGENT_MINUTES: Final = 5
+_RENEW_MINUTES: Final = 5
+
+
+class WaitState(BaseModel):
+    backlogs: dict[str, Backlog] = {}
+    reports_used: dict[str, datetime] = {}
+    minutes: list[float] = []
+    waits: dict[str, list[list[float]]] = {}
+    """For someone who joins at each of `minutes`, by path. Only where someone must wait."""
+
+
+class Waits:
+    def __init__(self, airport: AirportSettings, calibrations: Calibrations | None, state: WaitState) -> None:
+        self._airport, self._bottlenecks = airport, Bottlenecks(airport, calibrations)
+        known = airport.checkpoints
+        self._backlogs = {name: one for name, one in state.backlogs.items() if name in known}
+        self._reports_used = dict(state.reports_used)
+        waits = {name: np.array(table) for name, table in state.waits.items()}
+        self._in_use = LeastWaits(np.array(state.minutes), waits, {})
+
+    def state(self) -> WaitState:
+        return WaitState(
+            backlogs=self._backlogs,
+            reports_used=self._reports_used,
+            minutes=self._in_use.minutes.tolist(),
+            waits={name: table.tolist() for name, table in self._in_use.waits.items()},
+        )
+
+    @property
+    def longest_minutes(self) -> float:
+        """More than anyone waits in all."""
+        return float(sum(table.max() for table in self._in_use.waits.values()))
+
+    def along(self, route: Route, start_minutes: NDArray[np.float64]) -> NDArray[np.float64] | None:
+        """The waits of people who set out at these times, by path. None if the route has none."""
+        if not any(stop.checkpoint in self._in_use.waits for stop in route):
+            return None
+        return np.array([self._in_use.along(route, start_minutes, path=path) for path in range(_PATHS)])
+
+    def advance(
+        self, flows: Mapping[str, FlowAhead], reports: Mapping[str, QueueReport], now: datetime
+    ) -> bool:
+        """Move on to this tick, and say whether the waits have been replaced."""
+        for name, checkpoint in self._airport.checkpoints.items():
+            report = reports.get(name)
+            if report and (time := report.queue_length_time) and time != self._reports_used.get(name):
+                self._reports_used[name] = time
+                if (now - time).total_seconds() < 60 * checkpoint.report_valid_minutes:
+                    held = self._backlogs.get(name, Backlog()).held
+                    self._backlogs[name] = Backlog(waiting=report.queue_length or 0, held=held)
+        demand = {name: _still_to_come(flow, now) for name, flow in flows.items()}
+        least = self._bottlenecks.least_waits(demand, self._backlogs, now)
+        self._backlogs = least.backlogs
+        waits = {
+            name: table.round(1)
+            for name, table in least.waits.items()
+            if table.mean(1).max() >= _SLIGHT_MINUTES
+        }
+        fresh = LeastWaits(least.minutes, waits, {})
+        change = max(
+            (_change(self._in_use, fresh, name) for name in {*waits, *self._in_use.waits}), default=0
+        )
+        due = not self._in_use.waits or to_minutes(now) - self._in_use.minutes[0] >= _RENEW_MINUTES
+        if replaced := change >= (_SLIGHT_MINUTES if due and waits else _URGENT_MINUTES if waits else 1e-9):
+            self._in_use = fresh
+        return replaced
+
+
+def _still_to_come(flow: FlowAhead, now: datetime) -> Demand:
+    step, past_minutes = divmod((now - flow.start).total_seconds() / 60, STEP_MINUTES)
+
+    def from_now(counts: NDArray[np.int32]) -> NDArray[np.float64]:
+        people = counts[int(step) :].astype(np.float64)
+        people[0] *= 1 - past_minutes / STEP_MINUTES
+        return people
+
+    via = {name: from_now(counts[:, :_PATHS]) for name, counts in flow.via.items()}
+    return Demand(from_now(flow.drawn[:, :_PATHS] + flow.observed[:, None]), via)
+
+
+def _change(old: LeastWaits, new: LeastWaits, name: str) -> float:
+    def means(least: LeastWaits) -> NDArray[np.float64] | float:
+        table = least.waits.get(name)
+        return 0 if table is None else np.interp(new.minutes, least.minutes, table.mean(axis=1))
+
+    return float(np.abs(means(new) - means(old)).max())
