@@ -61,6 +61,8 @@ def _default(field: Schema) -> str:
 
 def _allowed(field: Schema) -> str:
     field = field.get("anyOf", [field])[0]
+    if field.get("items", {}).get("type") == "string":
+        return "a word or a list"
     if "enum" in field:
         return ", ".join(f"`{json.dumps(value)}`" for value in field["enum"])
     limits = ", ".join(f"{sign} {field[name]:,.10g}" for name, sign in _LIMITS.items() if name in field)

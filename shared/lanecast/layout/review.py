@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from lanecast.aviation.zones import everywhere
+from lanecast.aviation.zones import country_names, everywhere
 from lanecast.settings import AirportSettings
 from lanecast.settings.rules import JOURNEYS, Rule
 from lanecast.settings.zones import Zones
@@ -20,6 +20,8 @@ def in_words(rule: Rule) -> str:
 def doubts(airport: AirportSettings) -> Iterator[str]:
     """Each starts with the key that it is about."""
     zones = Zones(airport.zones, airport.country)
+    if airport.country not in country_names():
+        yield f"airports.{airport.code}.country is not an ISO 3166 code, such as GB, so no flight is domestic."
     for name, checkpoint in airport.checkpoints.items():
         key, rules = f"airports.{airport.code}.checkpoints.{name}", airport.rules(name)
         for index, rule in enumerate(rules):
