@@ -24,7 +24,7 @@ class Failure:
 
 @dataclass(frozen=True, slots=True)
 class Built:
-    """Each scan that was read is one of `rows`, or is counted under one reason in `failures`."""
+    """Each scan that ends a connection is one of `rows`, or is counted under one reason in `failures`."""
 
     rows: pl.DataFrame
     failures: dict[str, Failure]
