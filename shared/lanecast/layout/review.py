@@ -21,7 +21,7 @@ def doubts(airport: AirportSettings) -> Iterator[str]:
     """Each starts with the key that it is about."""
     zones = Zones(airport.zones, airport.country)
     if airport.country not in country_names():
-        yield f"airports.{airport.code}.country is not an ISO 3166 code, such as GB, so no flight is domestic."
+        yield f"airports.{airport.code}.country is not an ISO code, such as GB, so no flight is domestic."
     for name, checkpoint in airport.checkpoints.items():
         key, rules = f"airports.{airport.code}.checkpoints.{name}", airport.rules(name)
         for index, rule in enumerate(rules):
