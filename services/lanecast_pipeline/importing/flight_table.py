@@ -122,6 +122,7 @@ def read_flight_table(
     rows = table.rows.select(
         **{field: table.rows[one.name] for field, one in columns.items()}, line=table.lines
     )
+    rows = rows.with_columns(pl.col(pl.String).str.normalize("NFKC"))
     present = {field for field, column in columns.items() if column.name in table.present}
     as_bts = {"scheduled_departure", "departure_time"} <= present
     for end in ("departure", "arrival"):
@@ -137,7 +138,7 @@ def read_flight_table(
         )
     rows = _at_hub(path, _with_places(path, rows, hub, account), hub, present, account)
     filled = frozenset(column.name for column in rows if column.null_count() < len(column))
-    told = not {"cancelled", "cancellation_code", "status"}.isdisjoint(filled)
+    told = not {"cancelled", "cancellation_code"}.isdisjoint(filled)
     return FlightTable(path, rows, filled, blank_means_cancelled=as_bts and not told)
 
 
@@ -177,14 +178,14 @@ def _with_places(path: Path, rows: pl.DataFrame, hub: str, account: Account) -> 
 
 
 def _code(text: str) -> str:
-    match = _CODE.fullmatch(text)
+    match = _CODE.fullmatch(text.strip("."))
     code = iata_code(next(filter(None, match.groups())).upper()) if match else ""
     return code if len(code) == 3 else "?"
 
 
 def _at_hub(path: Path, rows: pl.DataFrame, hub: str, present: set[str], account: Account) -> pl.DataFrame:
     def said(field: str) -> pl.Expr:
-        return pl.col(field).str.to_lowercase().replace_strict(_DIRECTIONS, default=None)
+        return pl.col(field).str.to_lowercase().str.strip_chars(".").replace_strict(_DIRECTIONS, default=None)
 
     origin, destination = pl.col("origin"), pl.col("destination")
     elsewhere = ~pl.col("airport").is_in([hub, "?"]).fill_null(True)

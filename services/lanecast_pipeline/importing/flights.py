@@ -27,6 +27,11 @@ _STILL_DUE: Final = timedelta(hours=3)
 _AIRLINE: Final = re.compile("[A-Z]{3}|[A-Z][A-Z0-9]|[0-9][A-Z]")
 _BARE_NUMBER: Final = re.compile(r"([0-9]{1,2}[,. ]?[0-9]{3}|[0-9]{1,3})(?:[.,]0+)?( ?[A-Z])?")
 _YES: Final = re.compile(r"1(?:[.,]0+)?|T|TRUE|Y|YES|X|CANCELL?ED|DIVERTED")
+_STARTS: Final = (
+    ("CANCEL", "cancelled"),
+    ("DIVERT", "diverted"),
+    *((start, "scheduled") for start in ("DEP", "ARR", "ATGATE", "LANDED")),
+)
 _SERVICES: Final = {
     **dict.fromkeys(("CARGO", "FREIGHT", "FREIGHTER", "MAIL"), "F"),
     **dict.fromkeys(("POSITIONING", "FERRY"), "P"),
@@ -67,9 +72,8 @@ class FlightReader:
     def read(self, table: FlightTable, start: datetime, end: datetime) -> list[Flight]:
         """The flights that are scheduled from `start` to `end`."""
         self._table = table
-        rows = list(
-            self._flights(Clocks(table, self._hub.timezone, self._options, self._account), start, end)
-        )
+        clocks = Clocks(table, self._hub.timezone, self._options, self._account)
+        rows = list(self._flights(clocks, start, end))
         # A table may run on into days that are still to come, where no flight has an actual time.
         last_seen = max((flight.scheduled for flight, _ in rows if flight.actual), default=None)
         for flight, row in rows:
@@ -104,10 +108,8 @@ class FlightReader:
             tail = None if clocks.is_blank(row["tail"]) else row["tail"].upper()
             status = "cancelled" if never_left else status
             facts = {name: value for name, value in self._facts(row, tail).items() if value is not None}
-            yield (
-                Flight(row["direction"], scheduled, airline, number, label, tail, actual, status, facts),
-                row,
-            )
+            flight = Flight(row["direction"], scheduled, airline, number, label, tail, actual, status, facts)
+            yield flight, row
         if 2 * unusable > (height := self._table.rows.height):
             raise InputError(f"{self._table.path}: {unusable:,} of its {height:,} rows cannot be used.")
 
@@ -129,24 +131,20 @@ class FlightReader:
             return bool(_YES.fullmatch((row[field] or "").upper()))
 
         word = status_word(row["status"] or "")
-        if marked("cancelled") or not Clocks.is_blank(row["cancellation_code"]) or "CANCEL" in word:
+        # A flight board may follow the word with a time or a place.
+        said = STATUSES.get(word) or next((one for start, one in _STARTS if word.startswith(start)), None)
+        if word and word not in STATUSES and said is None:
+            self._account.count(f"{self._table.path}: unknown statuses, taken as flying", row["status"])
+        if said == "cancelled" or marked("cancelled") or not Clocks.is_blank(row["cancellation_code"]):
             return "cancelled"
         # A departure that is diverted on its way has still taken its passengers from here.
-        if row["direction"] == "arrival" and (marked("diverted") or word.startswith("DIVERT")):
-            return "diverted"
-        status = STATUSES.get(word)
-        if (
-            word
-            and word not in STATUSES
-            and not word.startswith(("DIVERT", "DEP", "ARR", "ATGATE", "LANDED"))
-        ):
-            self._account.count(f"{self._table.path}: unknown statuses, taken as flying", row["status"])
-        return (
-            status if status == "cancelled" or (status, row["direction"]) == ("diverted", "arrival") else None
-        )
+        diverted = row["direction"] == "arrival" and (said == "diverted" or marked("diverted"))
+        return "diverted" if diverted else None
 
     def _implied_status(self, row: Row) -> FlightStatus | None:
         left, landed = (not Clocks.is_blank(row[f"actual_{end}"]) for end in ("departure", "arrival"))
+        if status_word(row["status"] or "") in STATUSES:
+            return None
         if self._table.blank_means_cancelled and not left and row["departure_delay"] is None:
             self._note("flights taken as cancelled, as they have no actual departure time", row)
             return "cancelled"
@@ -156,11 +154,9 @@ class FlightReader:
         return None
 
     def _facts(self, row: Row, tail: str | None) -> dict[str, Any]:
-        places = row["origin"], row["destination"]
         # A board of both directions may head its one column of places either way.
-        other = row["other_airport"] or next(
-            (one for one in places if one not in (None, self._hub.code)), None
-        )
+        places = row["other_airport"], row["origin"], row["destination"]
+        other = next((one for one in places if one not in (None, self._hub.code)), None)
         by_tail, seats = (None, None) if tail is None else self._fleet.of_tail(tail)
         gate, service = of_direction(row, "gate"), (row["service_type"] or "").upper()
         counts = {name: self._people(row, name) for name in ("seats", "pax_total", "pax_transfer")}
@@ -171,18 +167,19 @@ class FlightReader:
             "terminal": self._terminal(row),
             "gate": gate and normalise_gate(gate),
             "service_type": service or _SERVICES.get((row["type"] or "").upper()),
-            "aircraft_type": self._aircraft_type(row["aircraft_type"]) or by_tail,
+            "aircraft_type": self._aircraft_type(row) or by_tail,
             "capacity": seats if own_seats is None else own_seats,
             "codeshares": self._codeshares(row) or None,
             **counts,
         }
 
-    def _aircraft_type(self, name: str | None) -> str | None:
-        if name is None:
+    def _aircraft_type(self, row: Row) -> str | None:
+        """A column named only `type` may hold the aircraft, the direction or the service."""
+        if (name := row["aircraft_type"] or row["type"]) is None:
             return None
         if name not in self._types:
             self._types[name] = self._fleet.type_of(name)
-        if self._types[name] is None:
+        if self._types[name] is None and row["aircraft_type"]:
             self._account.count("flights whose aircraft type is not known (see ingest.aircraft)", name)
         return self._types[name]
 

@@ -47,14 +47,16 @@ def _without_repeats(rows: Iterable[Flight], zone: ZoneInfo, account: Account) -
 
 
 def _key(flight: Flight) -> Hashable:
-    unnumbered = flight.label, flight.facts.get("other_airport"), flight.tail, flight.facts.get("gate")
+    """Rows that give no number, place, tail or gate cannot be told to be one flight, however alike."""
+    marks = flight.facts.get("other_airport"), flight.tail, flight.facts.get("gate")
+    unnumbered = (flight.label, *marks) if any(marks) else id(flight)
     return flight.direction, flight.scheduled, flight.number or unnumbered
 
 
 def _are_two_aircraft(one: Flight, other: Flight) -> bool:
     """Where numbers are mere codes, two flights can share one. A flight with two stops has one tail."""
     places = one.facts.get("other_airport"), other.facts.get("other_airport")
-    return all(places) and places[0] != places[1] and (one.tail is None or one.tail != other.tail)
+    return all((*places, one.tail, other.tail)) and places[0] != places[1] and one.tail != other.tail
 
 
 def _without_codeshares(flights: list[Flight], zone: ZoneInfo, account: Account) -> list[Flight]:

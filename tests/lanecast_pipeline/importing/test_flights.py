@@ -29,6 +29,7 @@ LEGS = "year,month,day,sched_dep_time,dep_time,sched_arr_time,arr_time,carrier,f
         "2019-07-14,WN,WN247,OAK-DTW,1563087300,1563088860",
         "Date;Flight No.;To;STD;ATD\n13.07.2019;wn 0247;Detroit (DTW);11:55 PM;12:21 AM",
         "flight,direction,scheduled,actual,other_airport\nWN247,D,2019-07-13 23:55,2019-07-14T07:21Z,KDTW",
+        "airline,flight,a/d,date,time,actual,from/to\nWN,\uff12\uff14\uff17,Dep.,2019-07-13,2\u00a0355,21,DTW",
         "Flight,Date,Departure time,Dep delay,Destination\nWN247,13 Jul 2019,23:55,26,DTW",
     ],
 )
@@ -129,6 +130,12 @@ def test_flights_with_no_number_or_a_shared_code_stay_apart_and_keep_their_airli
     rows += ["2019,7,1,900,900,1,1,WN,1,N7,OAK,LAX", "2019,7,1,900,900,1,1,WN,1,N8,OAK,SAN"]
     numbers = [one["flight"] for one in imported(flights=LEGS + "\n".join(rows * 2)).flights]
     assert numbers == ["AA40600", "AA40601", "WN1", "WN42400", "AA40600", "AA40601"]
+
+
+def test_a_flight_with_two_stops_is_one_and_rows_with_nothing_to_compare_are_two(imported):
+    stops = "flight,time,to\nQF1,2019-07-01 09:00,SIN\nQF1,2019-07-01 09:00,LHR"
+    assert len(imported(flights=stops).flights) == 1
+    assert len(imported(flights="time,seats" + "\n2019-07-01 09:00,150" * 2).flights) == 2
 
 
 def test_seats_follow_from_the_model_and_not_from_the_register(imported):
