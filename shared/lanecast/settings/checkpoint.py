@@ -73,7 +73,8 @@ class CheckpointSettings(Section):
         default=1,
         ge=0,
         le=2,
-        description="For the plan: standard deviation of service times over their mean. Exponential is 1.",
+        description="For the plan: standard deviation of service times over their mean. Exponential is 1. "
+        "If it is not set, a `calibration` gives it.",
     )
     calibration: RelativePath | None = Field(
         default=None,

@@ -54,6 +54,13 @@ class Checkpoint:
         return self.calibration.service_per_minute(time.astimezone(self.zone))
 
     @property
+    def service_variation(self) -> float:
+        """The calibration's, unless the settings state one."""
+        measured = self.calibration.service_variation if self.calibration else None
+        stated = "service_variation" in self.settings.model_fields_set
+        return self.settings.service_variation if stated or measured is None else measured
+
+    @property
     def people_per_lane(self) -> float:
         return self.settings.staff_per_lane / (1 - self.settings.shrinkage)
 

@@ -70,7 +70,7 @@ class Situation:
         return self._simulation_of(self.arrivals.widened(_WIDENING))
 
     def _simulation_of(self, arrivals: Arrivals) -> QueueSimulation:
-        variation = self.checkpoint.settings.service_variation
+        variation = self.checkpoint.service_variation
         return QueueSimulation(arrivals, self.service_per_minute, variation=variation)
 
     @cached_property

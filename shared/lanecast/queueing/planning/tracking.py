@@ -117,6 +117,6 @@ def _advance(
         to_minute=now,
         lanes_at=lanes_at,
         service_per_minute=checkpoint.service_per_minute(from_minutes(since)),
-        variation=checkpoint.settings.service_variation,
+        variation=checkpoint.service_variation,
         wait_minutes=checkpoint.settings.target_wait_minutes if count_late else None,
     )
