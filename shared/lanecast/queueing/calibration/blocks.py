@@ -3,8 +3,9 @@
 Times are seconds since the Unix epoch.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime, tzinfo
+from functools import partial
 from typing import Final
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.ndimage import median_filter
 
 from lanecast.errors import InputError
 from lanecast.numerics.ranges import require
+from lanecast.queueing.calibration.spells import LaneSpans, busy_totals
 
 BLOCK_MINUTES: Final = 15
 NEIGHBOURS: Final = 10
@@ -55,6 +57,13 @@ class LaneReports:
     def __post_init__(self) -> None:
         require("the minutes that a report holds", self.valid_minutes, above=0, at_most=240)
 
+    def spans(self) -> LaneSpans:
+        starts, report = np.unique(self.times, return_inverse=True)
+        lanes = np.zeros(len(starts))
+        np.maximum.at(lanes, report, self.open_lanes)
+        ends = np.minimum(starts + self.valid_minutes * 60, np.append(starts[1:], np.inf))
+        return LaneSpans(starts, ends, lanes)
+
 
 def lanes_seen(exits: np.ndarray, lane_names: np.ndarray) -> LaneReports:
     """Stand in for missing reports by counting the lanes that served anyone in each block."""
@@ -69,7 +78,8 @@ def lanes_seen(exits: np.ndarray, lane_names: np.ndarray) -> LaneReports:
 class Blocks:
     """Totals for each block. A passenger belongs to the block in which they leave the queue.
 
-    While someone waits every lane is busy: `busy_exits` left the queue in `busy_lane_minutes` of such time.
+    While someone waits every lane is busy: `busy_exits` left the queue in `busy_lane_minutes` of such time,
+    which came in so many `spells`.
     """
 
     local_starts: np.ndarray
@@ -81,9 +91,14 @@ class Blocks:
     within: np.ndarray  # blocks by wait limits
     busy_exits: np.ndarray
     busy_lane_minutes: np.ndarray
+    spells: np.ndarray
 
     def __getitem__(self, chosen: np.ndarray) -> "Blocks":
         return Blocks(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def less_surplus(self, exits_per_spell: float) -> "Blocks":
+        """With `busy_exits` brought to what the time spent is worth. See `variation`."""
+        return replace(self, busy_exits=self.busy_exits - exits_per_spell * self.spells)
 
     @property
     def days(self) -> np.ndarray:
@@ -121,18 +136,14 @@ def cut_into_blocks(
     and after the last, which would otherwise pass for time without passengers.
     """
     require("walk_minutes", walk_minutes, at_least=0)
-    starts, ends, lanes = _spans(reports)
+    starts, ends, lanes = spans = reports.spans()
     order = np.argsort(scans.exits)
     exits, waits = scans.exits[order], scans.waits_minutes[order]
     timed = ~np.isnan(waits)
 
-    def totals(values: np.ndarray) -> np.ndarray:
-        running = np.concatenate([[0], np.cumsum(values)])
-        return np.asarray(running[np.searchsorted(exits, ends)] - running[np.searchsorted(exits, starts)])
+    totals = partial(spans.totals, exits)
 
-    queued = _Spells(exits, waits - walk_minutes)
-    # A lane that opens takes someone from the queue without having served anyone.
-    opened = np.maximum(0, lanes - np.roll(lanes, 1)) * (starts == np.roll(ends, 1)) * queued.hold(starts)
+    busy = busy_totals(exits, waits - walk_minutes, spans)
     blocks = Blocks(
         local_starts=np.array([datetime.fromtimestamp(start, timezone) for start in starts]),
         minutes=(ends - starts) / 60,
@@ -141,8 +152,9 @@ def cut_into_blocks(
         timed=totals(timed),
         wait_minutes=totals(np.where(timed, waits, 0)),
         within=np.column_stack([totals(waits <= limit + 1e-9) for limit in wait_limits_minutes]),
-        busy_exits=np.maximum(0, totals(queued.hold(exits)) - opened) * (lanes > 0),
-        busy_lane_minutes=lanes * (queued.seconds_before(ends) - queued.seconds_before(starts)) / 60,
+        busy_exits=busy.exits,
+        busy_lane_minutes=busy.lane_minutes,
+        spells=busy.spells,
     )
     if not blocks.passengers.any():
         raise InputError(
@@ -150,33 +162,3 @@ def cut_into_blocks(
         )
     days = blocks.days
     return blocks[np.isin(days, days[blocks.passengers > 0]) & (ends > exits[0]) & (starts <= exits[-1])]
-
-
-def _spans(reports: LaneReports) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    starts, report = np.unique(reports.times, return_inverse=True)
-    lanes = np.zeros(len(starts))
-    np.maximum.at(lanes, report, reports.open_lanes)
-    return starts, np.minimum(starts + reports.valid_minutes * 60, np.append(starts[1:], np.inf)), lanes
-
-
-class _Spells:
-    """The stretches of time in which someone is known to have been waiting."""
-
-    def __init__(self, exits: np.ndarray, waits_minutes: np.ndarray) -> None:
-        waited = waits_minutes > 0
-        joins = exits[waited] - waits_minutes[waited] * 60
-        order = np.argsort(joins)
-        # An empty first spell, before all time, spares the look-ups a special case.
-        self.starts = np.append(-1e12, joins[order])
-        self.ends = np.maximum.accumulate(np.append(-1e12, exits[waited][order]))
-        # Where waits overlap, each counts only up to the start of the next.
-        self.lengths = np.minimum(self.ends, np.append(self.starts[1:], np.inf)) - self.starts
-
-    def hold(self, times: np.ndarray) -> np.ndarray:
-        """Whether someone was waiting just before each time."""
-        return np.asarray(times <= self.ends[np.searchsorted(self.starts, times) - 1])
-
-    def seconds_before(self, times: np.ndarray) -> np.ndarray:
-        spell = np.searchsorted(self.starts, times) - 1
-        earlier = (np.cumsum(self.lengths) - self.lengths)[spell]
-        return np.asarray(earlier + np.minimum(times - self.starts[spell], self.lengths[spell]))

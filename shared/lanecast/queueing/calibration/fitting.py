@@ -70,7 +70,7 @@ def _overall_service_rate(blocks: Blocks) -> float:
 
 def _measure(period: Period, blocks: Blocks, overall_service: float) -> Cluster:
     wait, timed, arrivals = blocks.mean_wait_minutes, int(blocks.timed.sum()), blocks.arrivals_per_minute
-    exits = blocks.busy_exits.sum() + PRIOR_EXITS
+    exits = max(blocks.busy_exits.sum(), 0) + PRIOR_EXITS
     lane_minutes = blocks.busy_lane_minutes.sum() + PRIOR_EXITS / overall_service
     return Cluster(
         **period._asdict(),
