@@ -16,13 +16,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from benchmarks._commands import lanecast
+from lanecast.counts.columns import CountColumns
 from lanecast.files.columns import TableOptions
 from lanecast.files.csv_writer import write_csv
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.numerics.scoring import pinball_loss, within_band
 from lanecast.outlook.backtest import cv_rmse
 from lanecast.outlook.calendar import Calendar
-from lanecast.outlook.count_files import Layout, read_counts
 from lanecast.outlook.counts import Counts, Days, Floats, days_from, weekdays
 from lanecast.outlook.forecast import Method, forecast
 from lanecast.outlook.tidying import Tidier
@@ -96,8 +96,9 @@ def print_methods(title: str, counts: Counts, year: int) -> None:
 
 
 def read(path: Path, time_column: str, count_column: str, zone: str) -> Counts:
-    layout = Layout(time_column=time_column, count_column=count_column)
-    return read_counts(path, layout, TableOptions(), Tidier(ZoneInfo(zone)), before=date.max)
+    return Tidier(ZoneInfo(zone)).read(
+        path, CountColumns(time=time_column, counts=(count_column,)), TableOptions()
+    )
 
 
 def other_cases(terminals: dict[str, Counts], road: Counts) -> Iterator[tuple[str, Counts, Days]]:

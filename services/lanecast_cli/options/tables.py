@@ -76,3 +76,8 @@ def _reading(
 
 
 Reading = Annotated[columns.TableOptions, OptionGroup(_reading)]
+ReadingWithoutZone = Annotated[columns.TableOptions, OptionGroup(_reading, without=("timezone",))]
+ReadingOfDates = Annotated[columns.TableOptions, OptionGroup(_reading, without=("timezone", "repeated_hour"))]
+ReadingOfNumbers = Annotated[
+    columns.TableOptions, OptionGroup(_reading, without=("timezone", "repeated_hour", "day_first"))
+]

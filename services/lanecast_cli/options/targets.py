@@ -18,6 +18,7 @@ def target_option(text: str) -> Any:
 
 
 TargetWait = Annotated[float | None, target_option("An acceptable wait; 5 if not given.")]
+TargetMeanWait = Annotated[float | None, target_option("Highest mean wait.")]
 TargetShare = Annotated[float | None, target_option(f"Share who wait no longer; {USUAL_SHARE} if not given.")]
 
 

@@ -32,6 +32,12 @@ class CountColumns:
     span_minutes: int | None = None
     running_totals: bool | None = None
 
+    @property
+    def describes_counts(self) -> bool:
+        """Whether a choice was made that means nothing for a table of passengers."""
+        choices = (self.end, self.repeats, self.labels, self.span_minutes, self.running_totals)
+        return any(choice is not None for choice in choices)
+
 
 def name_of(part: str) -> str:
     return " ".join(filter(None, part.split(SEPARATOR))) or "(no name)"

@@ -196,7 +196,7 @@ def _match(path: Path, names: list[str], columns: Sequence[Column]) -> dict[str,
         unused = [name for index, name in enumerate(names) if index not in positions.values()]
         nearest = difflib.get_close_matches(missing[0], unused, n=1)
         hint = f" The nearest is {nearest[0]!r}." if nearest else ""
-        # With no sign that the line is a header it may be a passenger's row, which must not be quoted.
+        # With no sign that the line is a header it may be someone's private row, which must not be quoted.
         listed = f" Its columns are: {', '.join(filter(None, names))[:600]}." if positions or nearest else ""
         raise InputError(f"{path} has no column {', '.join(map(repr, missing))}.{hint}{listed}")
     return positions

@@ -3,11 +3,10 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final, TextIO
 
-from lanecast.aviation.clock import iso
 from lanecast.files.atomic import writing_text
 from lanecast.files.spreadsheet import as_text
 
@@ -35,5 +34,5 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.{_DIGITS}g}" if math.isfinite(value) else None
     if isinstance(value, datetime):
-        return value.isoformat() if value.tzinfo is None else iso(value)
+        return (value if value.tzinfo is None else value.astimezone(UTC)).isoformat().replace("+00:00", "Z")
     return value

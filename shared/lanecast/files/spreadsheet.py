@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-# The second branch is for flight numbers such as 6E203, which a spreadsheet turns into 6.00E+203.
+# The second branch is for codes such as 6E203, which a spreadsheet turns into 6.00E+203.
 # The pattern is shared with polars, so it keeps to what both engines read alike.
 MISREAD: Final = r"'*(?:\s*[=+\-@]|[0-9]+[Ee][0-9]+$)"
 _MISREAD: Final = re.compile(MISREAD)

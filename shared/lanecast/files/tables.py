@@ -234,7 +234,7 @@ def _convert(
     if column.kind in _NUMERIC:
         return _convert_numbers(values, column, options)
     if values.dtype.is_float() and (values == values.round()).all():
-        values = values.cast(pl.Int64, strict=False)  # A terminal stored as 5.0 is terminal 5.
+        values = values.cast(pl.Int64, strict=False)  # A label stored as 5.0 is 5.
     if column.kind in _CLOCKS and values.dtype == pl.Duration:
         return values, {}
     text = values.cast(pl.String)

@@ -1,16 +1,19 @@
 """Scores on rolling origins: each method forecasts past days from the counts before them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Final
+from datetime import date
+from typing import Final, NamedTuple, get_args
 
 import numpy as np
 
 from lanecast.errors import InputError
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.numerics.scoring import pinball_loss, within_band
+from lanecast.outlook.calendar import Calendar
 from lanecast.outlook.counts import Counts, Days, Floats
-from lanecast.outlook.forecast import FEWEST_DAYS, LONGEST_LEAD_DAYS, Outlook
+from lanecast.outlook.forecast import FEWEST_DAYS, LONGEST_LEAD_DAYS, Method, Outlook, forecast
+from lanecast.outlook.screening import find_faults
 from lanecast.queueing.planning.checkpoint import Checkpoint
 
 _FEWEST_SCORED_DAYS: Final = 7
@@ -33,6 +36,13 @@ class Scores:
     lanes_short: float
 
 
+class Backtest(NamedTuple):
+    """Each method's scores from each first day to each last, and over all of them."""
+
+    origins: list[tuple[date, date, Method, Scores]]
+    overall: dict[Method, Scores]
+
+
 def rolling_spans(history: Counts, *, horizon_days: int, origins: int) -> list[Days]:
     """Spans that do not overlap, the last at the end of the history. A short history gets shorter ones."""
     spare = len(history) - FEWEST_DAYS
@@ -53,6 +63,37 @@ def rolling_spans(history: Counts, *, horizon_days: int, origins: int) -> list[D
     if not spans:
         raise InputError("Too little data for a backtest: its last days follow a gap of years.")
     return spans
+
+
+def without_faults(history: Counts, calendar: Calendar) -> Counts:
+    """What to score against: no method should be judged by a typing slip or a dead counter."""
+    if not len(history):
+        return history
+    days = np.arange(history.days[0], history.days[-1] + 1)
+    values = history.on(days)
+    values[find_faults(values, days, calendar)[0]] = np.nan
+    return Counts.from_day(date.fromordinal(days[0]), values)
+
+
+def run_backtest(
+    history: Counts,
+    calendar: Calendar,
+    checkpoint: Checkpoint,
+    *,
+    horizon_days: int,
+    origins: int,
+    progress: Callable[[str], None],
+) -> Backtest:
+    history = without_faults(history, calendar)
+    made: dict[Method, list[Outlook]] = {method: [] for method in get_args(Method)}
+    scores, levels = [], [checkpoint.settings.quantile]
+    for days in rolling_spans(history, horizon_days=horizon_days, origins=origins):
+        first, last = map(date.fromordinal, days[[0, -1]])
+        progress(f"Backtesting {first} to {last}")
+        for method, outlooks in made.items():
+            outlooks.append(forecast(history, days, method=method, calendar=calendar, more_levels=levels))
+            scores.append((first, last, method, score(outlooks[-1:], history, checkpoint)))
+    return Backtest(scores, {method: score(each, history, checkpoint) for method, each in made.items()})
 
 
 def cv_rmse(actual: Floats, mean: Floats) -> float | None:

@@ -1,5 +1,6 @@
 """Hourly counts on the local wall clock, and the real hours that those stand for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from typing import Any, Self
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 Days = NDArray[np.int64]
 """Days as `date.toordinal` numbers them."""
 
@@ -85,6 +87,21 @@ def sum_by_weekday(days: Days, values: Floats) -> Floats:
 def ratio(above: Floats, below: Floats, otherwise: Floats | float) -> Floats:
     """`otherwise` stands in where `below` is not positive."""
     return np.where(below > 0, above / np.where(below > 0, below, 1), otherwise)
+
+
+def runs(mask: Mask) -> Iterator[tuple[int, int]]:
+    """The start and end of each unbroken run."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def shifted(values: Floats, rows: int) -> Floats:
+    """Each row's values from so many rows before, or after if negative. NaN beyond the ends."""
+    source = np.arange(len(values)) - rows
+    moved = np.full(values.shape, np.nan)
+    inside = (source >= 0) & (source < len(values))
+    moved[inside] = values[source[inside]]
+    return moved
 
 
 def hour_starts(day: date, hour: int, zone: ZoneInfo) -> list[datetime]:

@@ -17,6 +17,7 @@ from lanecast.outlook.calendar import Calendar
 from lanecast.outlook.classical import Decomposition
 from lanecast.outlook.counts import Counts, Days, Floats, hour_starts, weekdays
 from lanecast.outlook.level import last_break
+from lanecast.outlook.screening import screen
 
 Method = Literal["lightgbm", "classical", "recent-mean"]
 
@@ -37,13 +38,17 @@ class Hour(NamedTuple):
 
 @dataclass(frozen=True)
 class Outlook:
-    """`mean` is by day and local hour, and so are the `quantiles` of each level."""
+    """`mean` is by day and local hour, and so are the `quantiles` of each level.
+
+    `history` is what was learnt from, and `set_aside` says what was left out of it and why.
+    """
 
     method: Method
     history: Counts
     days: Days
     mean: Floats
     quantiles: dict[float, Floats]
+    set_aside: tuple[str, ...] = ()
 
     def hours(self, zone: ZoneInfo) -> Iterator[Hour]:
         """In order, with 23 or 25 in a day when the clocks change."""
@@ -63,6 +68,9 @@ def forecast(
     """Learn from the counts before `days`, and from no other. The five usual levels are always given."""
     history, calendar = counts.before(days[0]), calendar or Calendar()
     _check(history, days)
+    screened = screen(history, calendar)
+    history, is_open = screened.counts, ~screened.shut[weekdays(days)]
+    _check(history, days, screened.notes)
     methods: dict[Method, MeanForecast] = {
         "lightgbm": partial(boosted_mean, calendar=calendar),
         "classical": lambda known, ahead: Decomposition.fit(known).predict(ahead),
@@ -70,18 +78,17 @@ def forecast(
     }
     mean, levels = methods[method](history, days), sorted({*QUANTILE_LEVELS, *more_levels})
     quantiles = calibrated_quantiles(methods[method], history, days, mean, calendar, levels)
-    return Outlook(method, history, days, mean, dict(zip(levels, np.moveaxis(quantiles, -1, 0), strict=True)))
+    by_level = dict(zip(levels, np.moveaxis(quantiles, -1, 0) * is_open, strict=True))
+    return Outlook(method, history, days, mean * is_open, by_level, screened.notes)
 
 
 def cautions(outlook: Outlook) -> list[str]:
     """What a planner should know about the history before trusting the figures."""
-    history, notes = outlook.history, []
+    history, notes = outlook.history, list(outlook.set_aside)
     if (age := outlook.days[0] - history.days[-1]) > _STALE_DAYS:
         notes.append(f"the last count is {age} days before the outlook, so its level may be out of date")
     if not history.spans_a_year():
         notes.append("with under a year of history, the seasons and most holidays are not known")
-    if len(unseen := np.flatnonzero(np.isnan(history.values).all(axis=0))):
-        notes.append(f"hours that never have a count are taken as closed: {', '.join(map(str, unseen))}")
     if not np.nansum(history.last(7).values):
         notes.append("nobody came in the last seven days with counts, so the checkpoint looks closed")
     elif (day := last_break(history)) is not None:
@@ -94,12 +101,13 @@ def cautions(outlook: Outlook) -> list[str]:
     return notes
 
 
-def _check(history: Counts, days: Days) -> None:
+def _check(history: Counts, days: Days, notes: Sequence[str] = ()) -> None:
     first, hours = date.fromordinal(days[0]), int((~np.isnan(history.values)).sum())
     if len(history) < FEWEST_DAYS or hours < _FEWEST_HOURS:
         raise InputError(
             f"Too little data: before {first} there are counts for {hours} hours on {len(history)} days. "
             f"An outlook needs at least {FEWEST_DAYS} days and {_FEWEST_HOURS} hours."
+            + "".join(f"\n{note}" for note in notes)
         )
     if days[-1] - history.days[-1] > LONGEST_LEAD_DAYS:
         raise UsageError(

@@ -1,20 +1,22 @@
-"""Telling a scan feed that has stopped from a checkpoint that nobody came to."""
+"""Telling a counter or a scan feed that has stopped from a checkpoint that nobody came to."""
 
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lanecast.outlook.counts import Floats
-from lanecast.outlook.parts import runs
+from lanecast.outlook.counts import Floats, Mask, runs, shifted
 
 _WEEK_HOURS: Final = 7 * 24
 _BUSY_PEOPLE: Final = 20
 # One late flight can empty one hour.
 _BUSY_HOURS: Final = 2
+_USUAL_WEEKS: Final = 4
+_TRICKLE: Final = 0.01
+_NEW_HOURS_DAYS: Final = 4
+_STUCK_HOURS: Final = 10
 
 
-def outage_hours(people: Floats) -> NDArray[np.bool_]:
+def outage_hours(people: Floats) -> Mask:
     """Which of these consecutive hours lie in an outage, or next to one and so may be cut short.
 
     An outage is a silence through hours that were busy both a week before and a week after, as far as those
@@ -27,3 +29,47 @@ def outage_hours(people: Floats) -> NDArray[np.bool_]:
         if busy[start:end].sum() >= _BUSY_HOURS:
             out[max(start - 1, 0) : end + 1] = True
     return out
+
+
+def dead_counter(values: Floats, shut: Mask, holiday: Mask) -> Mask:
+    """By day and hour: zeros through hours that were busy in the weeks before, and the hour on each side.
+
+    Real closures are not outages: hours that are `shut`, or empty day after day; a holiday, or a day that is
+    empty in another year too; and a silence of over four weeks, or of a week that has not ended.
+    """
+    weeks = np.sort([shifted(values, 7 * back) for back in range(1, _USUAL_WEEKS + 1)], axis=0)
+    middle = (~np.isnan(weeks)).sum(axis=0) // 2
+    usual = np.nan_to_num(np.take_along_axis(weeks, middle[None], 0)[0])
+    silent, heard = values <= _TRICKLE * usual, values > _TRICKLE * usual
+    empty = np.where(silent.any(axis=1), ~heard.any(axis=1), np.nan)
+    yearly = np.any([shifted(empty, side * days) == 1 for days in (365, 366) for side in (1, -1)], axis=0)
+    closed = shut | _shortened(silent, heard) | ((holiday | yearly) & (empty == 1))[:, None]
+    missed = np.where(silent & ~closed, usual, 0).ravel()
+    out, last = np.zeros(values.size, bool), np.flatnonzero(heard).max(initial=-1)
+    for start, end in runs(~heard.ravel()):
+        hours, people = end - start, missed[start:end]
+        if hours >= (_WEEK_HOURS if start > last else _USUAL_WEEKS * _WEEK_HOURS):
+            continue
+        if (people >= _BUSY_PEOPLE).sum() > _BUSY_HOURS or (hours >= 24 and people.sum() > 2 * _BUSY_PEOPLE):
+            first, final = start + np.flatnonzero(people)[[0, -1]]
+            out[max(first - 1, 0) : final + 2] = True
+    return out.reshape(values.shape)
+
+
+def _shortened(silent: Mask, heard: Mask) -> Mask:
+    """Hours that are empty day after day while the rest of the day is not: the opening hours have changed."""
+    working, shortened = np.flatnonzero(heard.any(axis=1)), np.zeros_like(silent)
+    for hour in range(24):
+        for start, end in runs(silent[working, hour]):
+            shortened[working[start:end], hour] = end - start >= _NEW_HOURS_DAYS
+    return shortened
+
+
+def stuck_counter(values: Floats) -> Mask:
+    """One figure for hour after hour, in a series that otherwise varies."""
+    flat = values.ravel()
+    same = (flat == shifted(flat, 1)) & (flat >= _BUSY_PEOPLE)
+    out = np.zeros(values.size, bool)
+    for start, end in runs(same):
+        out[start:end] = end - start >= _STUCK_HOURS
+    return out.reshape(values.shape) & bool(same.sum() < (flat > 0).sum() / 2)

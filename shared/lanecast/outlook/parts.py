@@ -1,25 +1,23 @@
 """Adding terminals, checkpoints or lanes into one series: which are totals, closed, or missing."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lanecast.counts.columns import SEPARATOR, name_of
 from lanecast.errors import InputError
-from lanecast.outlook.counts import Floats
-
-Mask = NDArray[np.bool_]
-
-SEPARATOR: Final = "\x1f"
-"""Stands between a part's terminal, checkpoint and lane in its key."""
+from lanecast.outlook.calendar import Calendar
+from lanecast.outlook.counts import Floats, Mask, runs
+from lanecast.outlook.screening import find_faults
 
 _TOTAL: Final = re.compile(r"^(all|sum|overall|combined)\b|\b(sub|grand)?totals?\b", re.IGNORECASE)
 _CLOSED_WEEKS: Final = 4
 _OCCASIONAL_GAPS: Final = 4
+_LARGE_SHARE: Final = 0.05
 _AGREEING: Final = 0.9
 _SPANS_NAMED: Final = 5
 
@@ -30,10 +28,6 @@ class Part:
 
     values: Floats
     empty: Mask
-
-
-def name_of(key: str) -> str:
-    return " ".join(filter(None, key.split(SEPARATOR))) or "(no name)"
 
 
 def without_totals(parts: Mapping[str, Part], notes: list[str]) -> dict[str, Part]:
@@ -60,6 +54,21 @@ def without_totals(parts: Mapping[str, Part], notes: list[str]) -> dict[str, Par
                 "Choose rows with --where COLUMN=VALUE."
             )
     return kept
+
+
+def without_faults(parts: Mapping[str, Part], first: date, notes: list[str]) -> dict[str, Part]:
+    """One part's dead counter or typing slip would pass for a quiet or a busy hour in the sum."""
+    by_day = np.sum([np.nansum(part.values, axis=1) for part in parts.values()], axis=0)
+    days, sound = first.toordinal() + np.arange(len(by_day)), {}
+    for key, part in parts.items():
+        own = np.nansum(part.values, axis=1)
+        # A small part cannot bend the sum by stopping, and days on which all stop are judged in the sum.
+        large = own.sum() >= _LARGE_SHARE * by_day.sum()
+        among = (by_day > own)[:, None] & large
+        faulty, found = find_faults(part.values, days, Calendar(), among)
+        notes += [f"{name_of(key)}: {one}" for one in found]
+        sound[key] = Part(np.where(faulty, np.nan, part.values), part.empty)
+    return sound
 
 
 def add_up(parts: Mapping[str, Part], first: date, notes: list[str]) -> Floats:
@@ -114,12 +123,6 @@ def _is_sum(total: Part, members: list[Part]) -> bool | None:
     if not shared.any():
         return None
     return bool(np.isclose(added, total.values, rtol=0.01)[shared].mean() >= _AGREEING)
-
-
-def runs(mask: Mask) -> Iterator[tuple[int, int]]:
-    """The start and end of each unbroken run."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
 
 
 def _gaps(present: Mask) -> tuple[Mask, Mask]:

@@ -6,13 +6,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from lanecast.counts.columns import CountColumns
 from lanecast.errors import InputError, UsageError
 from lanecast.files.columns import TableOptions
 from lanecast.outlook.backtest import cv_rmse
 from lanecast.outlook.boosted import boosted_mean
 from lanecast.outlook.calendar import Calendar, country_of
 from lanecast.outlook.classical import Decomposition
-from lanecast.outlook.count_files import Layout, read_counts
 from lanecast.outlook.counts import Counts
 from lanecast.outlook.forecast import cautions, forecast
 from lanecast.outlook.tidying import Tidier
@@ -126,11 +126,8 @@ def test_calendar_knows_regions_and_refuses_an_unknown_country():
     ],
 )
 def test_real_series_match_the_baselines(reference, file, columns, zone, years, classical, default):
-    path, layout = (
-        next(reference.glob(f"data/*/{file}")),
-        Layout(time_column=columns[0], count_column=columns[1]),
-    )
-    counts = read_counts(path, layout, TableOptions(), Tidier(ZoneInfo(zone)), before=date.max)
+    path, named = next(reference.glob(f"data/*/{file}")), CountColumns(time=columns[0], counts=columns[1:])
+    counts = Tidier(ZoneInfo(zone)).read(path, named, TableOptions())
     days = span(f"{years[1]}-10-01", f"{years[1]}-12-31")
     history = counts.between(date(years[0], 1, 1).toordinal(), days[0])
     outlook = forecast(history, days, calendar=Calendar("US"))

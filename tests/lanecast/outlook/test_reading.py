@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from lanecast.counts.columns import CountColumns
 from lanecast.errors import InputError, UsageError
 from lanecast.files.columns import TableOptions
-from lanecast.outlook.count_files import Layout, read_counts
 from lanecast.outlook.tidying import Tidier
 
 
@@ -16,10 +16,10 @@ from lanecast.outlook.tidying import Tidier
 def read(tmp_path):
     """Gives the known counts by `day hour`, and the notes."""
 
-    def run(text, before=date.max, zone="Europe/London", **layout):
+    def run(text, before=date.max, zone="Europe/London", absent=None, **columns):
         (path := tmp_path / "counts.csv").write_text(text.replace("|", "\n"))
-        tidier, layout = Tidier(ZoneInfo(zone)), {"time_column": "t", "count_column": "n", **layout}
-        counts = read_counts(path, Layout(**layout), TableOptions(timezone=zone), tidier, before=before)
+        tidier, columns = Tidier(ZoneInfo(zone)), CountColumns(**{"time": "t", "counts": ("n",), **columns})
+        counts = tidier.read(path, columns, TableOptions(), before=before, absent=absent)
         known = {
             f"{date.fromordinal(counts.days[row]).day} {hour}": count
             for (row, hour), count in np.ndenumerate(counts.values)
@@ -61,8 +61,8 @@ def test_terminals_are_added_only_where_all_are_known(read):
 def test_date_and_hour_in_two_columns(read):
     assert read("t,Hour,n|2024-01-01,0900 - 1000,4")[0] == {"1 9": 4}
     assert read("t,Hour,n|2024-01-01,1,4|2024-01-01,24,5")[0] == {"1 0": 4, "1 23": 5}
-    assert read("Date,Hour,n|2024-01-01,09:00,4", time_column="Hour")[0] == {"1 9": 4}
-    assert read("t,uur,n|2024-01-01,9,4", hour_column="uur")[0] == {"1 9": 4}
+    assert read("Date,Hour,n|2024-01-01,09:00,4", time="Hour")[0] == {"1 9": 4}
+    assert read("t,uur,n|2024-01-01,9,4", hour="uur")[0] == {"1 9": 4}
     with pytest.raises(InputError, match="--hour-column"):
         read("t,uur,n|2024-01-01,9,4")
 
@@ -90,7 +90,7 @@ def test_cbp_export_has_zero_where_no_flight_came_but_not_on_a_missing_day(read)
 
 def test_rows_without_a_count_column_are_passengers(read):
     times = ("07:59", "08:10", "08:10", "08:50", "10:05", "11:01")
-    known, _ = read("t,cabin|" + "|".join(f"2024-01-01 {time},Y" for time in times), count_column=None)
+    known, _ = read("t,cabin|" + "|".join(f"2024-01-01 {time},Y" for time in times), counts=())
     assert known == {"1 8": 3, "1 9": 0, "1 10": 1}
 
 
@@ -185,4 +185,4 @@ def test_hours_that_reach_24_name_their_ends(read):
 )
 def test_counts_are_not_taken_for_passengers(read, cells):
     with pytest.raises(UsageError, match="--count-column"):
-        read(table("t,door,n", cells, 2), count_column=None)
+        read(table("t,door,n", cells, 2), counts=())

@@ -23,7 +23,8 @@ COLUMNS: Final = (
 
 
 def is_call_log(path: Path, options: TableOptions) -> bool:
-    return {"vruentry", "serstart"} <= set(map(header_key, read_header(path, encoding=options.encoding)))
+    names = read_header(path, encoding=options.encoding, sheet=options.sheet)
+    return {"vruentry", "serstart"} <= set(map(header_key, names))
 
 
 def read_call_log(path: Path, options: TableOptions) -> Table:

@@ -13,6 +13,7 @@ from lanecast.files.tables import Column, TableOptions, read_table
 from lanecast.queueing.calibration.blocks import BLOCK_MINUTES, LaneReports, Scans, lanes_seen
 from lanecast.queueing.calibration.call_logs import is_call_log, read_call_log
 
+_SLIP: Final = 4
 UNNAMED: Final = "security"
 ONE_SPACE: Final = pl.col("checkpoint").str.replace_all(r"\s+", " ")
 SCAN_COLUMNS: Final = (
@@ -23,7 +24,7 @@ SCAN_COLUMNS: Final = (
     Column("lane"),
 )
 REPORT_COLUMNS: Final = (
-    Column("checkpoint"),
+    Column("checkpoint", carry_down=True),
     Column("time", "time", required=True, aliases=("start",)),
     Column("open_lanes", "integer", required=True, aliases=("lanes",), minimum=0),
 )
@@ -55,6 +56,8 @@ def read_queue_logs(
     tables = [read_table(path, REPORT_COLUMNS, options) for path in report_paths]
     notes += [note for table in tables for note in table.notes]
     reports = pl.concat(table.rows for table in tables).with_columns(ONE_SPACE) if tables else None
+    if reports is not None:
+        reports = _without_slips(reports, notes)
     names = _names(scans) or ([] if reports is None else _names(reports))
     wanted = [checkpoint] if checkpoint else names or [UNNAMED]
     if len(wanted) > 1 and not _names(scans):
@@ -91,6 +94,16 @@ def _read_scans(paths: Sequence[Path], options: TableOptions, notes: list[str]) 
     if repeats := numbered.height - scans.height:
         notes.append(f"left out {repeats:,} scans that another file repeats")
     return scans
+
+
+def _without_slips(reports: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """55 typed for 5 would pass for fifty idle lanes."""
+    lanes = pl.col("open_lanes")
+    slip = (lanes > _SLIP * (lanes.quantile(0.98, "lower") + 1)).over("checkpoint")
+    if (slips := reports.filter(slip)).height:
+        first = f"{slips['open_lanes'][0]} at {slips['time'][0]:%Y-%m-%d %H:%M} UTC"
+        notes.append(f"left out {slips.height:,} reports of far more lanes than any others (first {first})")
+    return reports.filter(~slip)
 
 
 def _names(rows: pl.DataFrame) -> list[str]:

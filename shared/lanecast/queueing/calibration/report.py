@@ -11,7 +11,7 @@ import numpy as np
 from lanecast.numerics.ranges import require
 from lanecast.queueing.calibration.blocks import LaneReports, Scans, cut_into_blocks
 from lanecast.queueing.calibration.fitting import fit_checkpoint
-from lanecast.queueing.calibration.model import CheckpointCalibration
+from lanecast.queueing.calibration.model import CheckpointCalibration, Period
 from lanecast.queueing.calibration.validation import Comparison, HeldOutErrors, compare, held_out_errors
 from lanecast.queueing.calibration.variation import fit_service
 
@@ -40,6 +40,14 @@ class CalibrationReport:
     comparisons: list[Comparison]
     held_out: HeldOutErrors | None
     service_rate_error: float | None = None
+
+    def lanes_needed(self, share: float) -> dict[Period, float]:
+        """To keep `share` within the first wait limit, at each period's own arrivals."""
+        fitted, wait = self.calibration, self.wait_limits_minutes[0]
+        return {
+            one.period: fitted.lanes_in(one.period, one.arrivals_per_minute, wait_minutes=wait, share=share)
+            for one in fitted.clusters
+        }
 
 
 def calibrate(

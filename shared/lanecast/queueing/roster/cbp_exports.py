@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Final
 
 import polars as pl
 
+from lanecast.counts.clocks import settle_clock, to_the_minute
 from lanecast.errors import InputError, UsageError
 from lanecast.files.html_tables import is_html, read_html_table
 from lanecast.files.tables import Column, TableOptions, read_table
 from lanecast.queueing.roster.curves import BoothHours
 
+_ANY_DAY: Final = date(2000, 1, 1)
 FIRST_HOUR: Final = ("0-15", "16-30", "31-45", "46-60")
 BIN_SPELLINGS: Final = (
     "Average {} PassengerCount",
@@ -33,10 +36,10 @@ def _count(name: str, *aliases: str) -> Column:
 
 
 COLUMNS: Final = (
-    Column("airport", aliases=("AirportCode",)),
-    Column("terminal", aliases=("TerminalName",)),
-    Column("date", "date", aliases=("FlightDate",)),
-    Column("hour", "time_of_day", required=True, aliases=("HourRange",)),
+    Column("airport", aliases=("AirportCode",), carry_down=True),
+    Column("terminal", aliases=("TerminalName",), carry_down=True),
+    Column("date", "date", aliases=("FlightDate",), carry_down=True),
+    Column("hour", "written_clock", required=True, aliases=("HourRange",)),
     Column("average_wait", "number", required=True, aliases=MEAN_WAIT_SPELLINGS, minimum=0),
     *(_count(name, *(spelling.format(name) for spelling in BIN_SPELLINGS)) for name in FIRST_HOUR),
     _count("excluded", "ExcludedPassengerCount", "all excluded"),
@@ -65,10 +68,9 @@ def read_cbp_exports(
     options = replace(options, day_first=bool(options.day_first))  # CBP puts the month first
     tables = [(read_html_table if is_html(path) else read_table)(path, COLUMNS, options) for path in paths]
     notes = [note for table in tables for note in table.notes]
-    rows = pl.concat(table.rows for table in tables).with_columns(
+    rows = pl.concat(_by_starting_hour(table.rows, notes) for table in tables).with_columns(
         pl.col("airport").str.to_uppercase(),
         pl.col("terminal").str.replace_all(r"\s+", " "),
-        pl.col("hour").dt.total_hours() % 24,
         arrivals=pl.col("total") - pl.col("excluded"),
         cleared=pl.sum_horizontal(FIRST_HOUR),
     )
@@ -90,6 +92,17 @@ def read_cbp_exports(
     if not len(records.staffed()):
         raise InputError("no hour in the exports has both a passenger and an open booth")
     return CbpExports(records, _names(rows["terminal"]), notes)
+
+
+def _by_starting_hour(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """An export that has been through a spreadsheet may number its hours as any table of counts does."""
+    written = rows.select(
+        day=pl.col("date").fill_null(_ANY_DAY), clock="hour", part="terminal"
+    ).with_row_index()
+    timed, labels = settle_clock(to_the_minute(written, notes), "hour", None, notes)
+    start = timed["time"] - timedelta(hours=labels == "end")
+    dated = pl.when(pl.col("date").is_not_null()).then(start.dt.date())
+    return rows[timed["index"]].with_columns(date=dated, hour=start.dt.hour().cast(pl.Int64))
 
 
 def _names(column: pl.Series) -> list[str]:
