@@ -16,7 +16,7 @@ def table_option(text: str, *flags: str, **more: Any) -> Any:
 def _columns(
     time_column: Annotated[str | None, table_option("The time of each count, or its date.")] = None,
     count_column: Annotated[
-        list[str] | None, table_option("The count. Repeat it for a table with a column a checkpoint.")
+        list[str] | None, table_option("The count. `import` takes one for each checkpoint of a wide table.")
     ] = None,
     hour_column: Annotated[
         str | None, table_option("The time of day, if apart. One named Hour is found unasked.")

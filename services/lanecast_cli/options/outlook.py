@@ -1,5 +1,6 @@
 """The options of `lanecast outlook`."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +16,7 @@ from lanecast_cli.options.tables import Reading
 from lanecast_pipeline.outlook.delivery import Wanted
 from lanecast_pipeline.outlook.site import LaneChoices
 from lanecast_pipeline.outlook.sources import Source
+from lanecast_pipeline.remarks import print_notes
 
 
 def _parse_day(text: str) -> date:
@@ -57,6 +59,9 @@ def _source(
     from_topic: Annotated[bool, _recorded("Read the events topic.", "--from-topic")] = False,
     reading: Reading,
 ) -> Source:
+    if columns.counts[1:]:
+        print_notes([f"only the last --count-column is forecast: {columns.counts[-1]}"])
+        columns = replace(columns, counts=columns.counts[-1:])
     return Source(
         table=counts,
         columns=columns,

@@ -45,16 +45,14 @@ def without_running_totals(rows: pl.DataFrame, running: bool | None, notes: list
     if not running:
         return rows
     notes.append("took each count less the one before it, or the count itself where the counter began again")
-    before, new_day = _COUNT.shift().over("part"), pl.col("day") != pl.col("day").shift().over("part")
-    latest = _COUNT.forward_fill().shift().over("part")
-    rows = rows.with_columns(falls=latest > _COUNT, new_day=new_day.fill_null(True), before=before)
-    # A counter that begins again each day starts from nought. One that never does has an unknown start.
-    daily = 2 * rows["falls"].sum() >= rows["new_day"].sum()
-    begins = (pl.col("falls") | (latest.is_null() & pl.lit(daily))).fill_null(False)
-    rise = _COUNT - pl.col("before")
-    return rows.with_columns(count=pl.when(begins).then(_COUNT).otherwise(rise)).drop(
-        "falls", "new_day", "before"
-    )
+    latest, clock = _COUNT.forward_fill().shift().over("part"), pl.col("time").dt.time()
+    begins = (latest > _COUNT).fill_null(False)
+    resets = rows.filter(begins).select(clock).to_series()
+    # A counter that begins again at one time each day does so even where its first count is the higher.
+    if 2 * len(resets) >= rows.n_unique(["part", "day"]):
+        begins |= clock == resets.mode().min()
+    rise = _COUNT - _COUNT.shift().over("part")
+    return rows.with_columns(count=pl.when(begins).then(_COUNT).otherwise(rise))
 
 
 def _refuse_running_totals(rows: pl.DataFrame) -> None:

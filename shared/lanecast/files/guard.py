@@ -29,7 +29,8 @@ def refuse_overwriting(outputs: Iterable[tuple[str, Path]], inputs: Iterable[Pat
         if isinstance(key, tuple) and key in read:
             also = "" if read[key] == path else f" ({read[key]})"
             raise UsageError(
-                f"{option} would write over {path}, which is one of the inputs{also}. Nothing was written."
+                f"{option} would write over {path}, which is one of the inputs{also}. "
+                "Nothing was done. Name a place that is not an input."
             )
         if key in written:
             raise UsageError(f"{option} would write to {path}, which is another output, of {written[key]}.")

@@ -37,9 +37,11 @@ def dead_counter(values: Floats, shut: Mask, holiday: Mask) -> Mask:
     Real closures are not outages: hours that are `shut`, or empty day after day; a holiday, or a day that is
     empty in another year too; and a silence of over four weeks, or of a week that has not ended.
     """
-    weeks = np.sort([shifted(values, 7 * back) for back in range(1, _USUAL_WEEKS + 1)], axis=0)
-    middle = (~np.isnan(weeks)).sum(axis=0) // 2
-    usual = np.nan_to_num(np.take_along_axis(weeks, middle[None], 0)[0])
+    usual = _usual(values, 1)
+    # A weekday that was shut for a time has opened again, so its empty days say nothing of the next.
+    nobody = np.nansum(values, axis=1) == 0
+    alone = nobody & (np.convolve(nobody, np.ones(5))[2:-2] <= 2)
+    usual[alone] = np.maximum(usual, _usual(values, -1))[alone]
     silent, heard = values <= _TRICKLE * usual, values > _TRICKLE * usual
     empty = np.where(silent.any(axis=1), ~heard.any(axis=1), np.nan)
     yearly = np.any([shifted(empty, side * days) == 1 for days in (365, 366) for side in (1, -1)], axis=0)
@@ -54,6 +56,13 @@ def dead_counter(values: Floats, shut: Mask, holiday: Mask) -> Mask:
             first, final = start + np.flatnonzero(people)[[0, -1]]
             out[max(first - 1, 0) : final + 2] = True
     return out.reshape(values.shape)
+
+
+def _usual(values: Floats, side: int) -> Floats:
+    """The upper median of the same weekday and hour in the weeks before (1) or after (-1)."""
+    weeks = np.sort([shifted(values, side * 7 * week) for week in range(1, _USUAL_WEEKS + 1)], axis=0)
+    middle = (~np.isnan(weeks)).sum(axis=0) // 2
+    return np.nan_to_num(np.take_along_axis(weeks, middle[None], 0)[0])
 
 
 def _shortened(silent: Mask, heard: Mask) -> Mask:

@@ -12,7 +12,7 @@ from lanecast.outlook.calendar import Calendar
 from lanecast.outlook.closures import shut_hours, shut_weekdays
 from lanecast.outlook.counts import Counts, Days, Floats, Mask, runs, weekdays
 from lanecast.outlook.outages import dead_counter, stuck_counter
-from lanecast.outlook.slips import slips
+from lanecast.outlook.slips import rare_openings, slips
 
 _NAMED: Final = 5
 
@@ -50,6 +50,7 @@ def find_faults(
     dead = dead_counter(values, shut[weekday], calendar.days_off(days) > 0) & among
     stuck = stuck_counter(values) & ~dead & among
     slipped = slips(np.where(dead | stuck, np.nan, values)) & among
+    rare = rare_openings(values) & ~(slipped | dead | stuck) & among
 
     def when(place: int) -> str:
         return f"{date.fromordinal(days[place // 24])} {place % 24:02}:00"
@@ -58,13 +59,16 @@ def find_faults(
         return [f"{when(start)} to {when(end - 1)}" for start, end in runs(hours.ravel())]
 
     found = {
-        "outages, in which the counter stopped while the checkpoint is usually open": spans(dead),
+        "outages, in which the counter stopped, or gave zeros, in hours that are usually busy": spans(dead),
         "outages, in which the counter stuck at one figure": spans(stuck),
+        "counts in hours that are shut on nearly every other day": spans(rare),
         "lone counts far from the usual for their hour, as a typing slip is": [
             f"{values.flat[place]:.0f} at {when(place)}" for place in np.flatnonzero(slipped).tolist()
         ],
     }
-    return dead | stuck | slipped, [f"left out {why}: {_latest(each)}" for why, each in found.items() if each]
+    return dead | stuck | slipped | rare, [
+        f"left out {why}: {_latest(each)}" for why, each in found.items() if each
+    ]
 
 
 def _latest(items: list[str]) -> str:

@@ -23,12 +23,25 @@ def slips(values: Floats) -> Mask:
     A holiday or a step moves many hours at once, and a new flight comes again, so none of those is a slip.
     """
     low, high = _usual_range(values)
-    alike = np.stack([shifted(values, side * days) for days in _ALIKE_DAYS for side in (1, -1)])
+    alike = _alike(values)
     low, high = np.fmin(low, np.fmin.reduce(alike[:4])), np.fmax(high, np.fmax.reduce(alike))
     enough = (~np.isnan(values)).sum(axis=0) >= _FEWEST_DAYS
     over, under = values / (high + _FEW_PEOPLE), low / (values + _FEW_PEOPLE)
     absurd = (over > _ABSURD) & (high >= _FEW_PEOPLE)
     return np.asarray(enough & (_lone(over) | _lone(under) | absurd))
+
+
+def rare_openings(values: Floats) -> Mask:
+    """A crowd in an hour that is blank or empty on all the days around but one or two, as after a delay."""
+    people = np.nan_to_num(values)
+    high = np.fmax(_usual_range(people)[1], np.fmax.reduce(_alike(people)))
+    # Where no hour is usual, the checkpoint has just opened.
+    usual_day = ((high > 0) & (people > 0)).sum(axis=1) > ((high == 0) & (people > 0)).sum(axis=1)
+    return np.asarray((high == 0) & (people > _FEW_PEOPLE) & usual_day[:, None])
+
+
+def _alike(values: Floats) -> Floats:
+    return np.stack([shifted(values, side * days) for days in _ALIKE_DAYS for side in (1, -1)])
 
 
 def _lone(factors: Floats) -> Mask:

@@ -86,8 +86,8 @@ def command(
     """
     settings = load_settings(config)
     hub = settings.airport(airport)
-    check_history_name(out)
     guard_outputs({"--out": out}, source.files, config=config)
+    check_history_name(out)
     built = build_history(source, settings, hub, reading, lambda: connect(bootstrap, settings.kafka))
     if len(built.rows):
         write_history(built.rows, out)

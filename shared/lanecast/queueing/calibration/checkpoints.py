@@ -35,6 +35,11 @@ def doubts(reports: Mapping[str, CalibrationReport], *, walk_minutes: float) -> 
                 f"{name}: most scans are at times with no lane report, and were left out. If reports come "
                 "less often than --report-minutes, raise it."
             )
+        if report.clock_step_seconds > 60 / report.calibration.overall_service_per_minute:
+            yield (
+                f"{name}: the scans' clock moves in steps of {report.clock_step_seconds} seconds, longer "
+                "than a service, so the rate may be 10% off. Give finer times, or --service-variation."
+            )
         if report.calibration.service_variation is None:
             yield (
                 f"{name}: too few waited to show how service times vary, so they are taken as exponential. "

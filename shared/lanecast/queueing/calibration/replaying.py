@@ -31,6 +31,11 @@ class Played(NamedTuple):
     share_waiting: float
 
 
+def clock_step_seconds(times: np.ndarray) -> int:
+    """0 if the clock shows parts of a second."""
+    return next((step for step in (60, 30, 10, 1) if not (times % step).any()), 0)
+
+
 def share_waiting(waits_minutes: np.ndarray) -> float:
     return float(np.mean(waits_minutes[~np.isnan(waits_minutes)] > 0))
 
@@ -70,7 +75,9 @@ class Replay:
         """At the rate that the log shows once `surplus` is taken off. Every play meets the same luck."""
         rates = self._rates(surplus)
         span = np.searchsorted(self.spans.starts, self.exits, side="right") - 1
-        unit_times, rng, step = _gamma_strata(variation), np.random.default_rng(0), self._clock_step_seconds()
+        unit_times, rng = _gamma_strata(variation), np.random.default_rng(0)
+        # A coarse clock hides short waits, and must hide them in the play too.
+        step = clock_step_seconds(self.exits)
         figures = []
         for _ in range(min(math.ceil(_PLAYED_PEOPLE / len(span)), _MOST_PLAYS)):
             entries, work = self._entries(rng, step), unit_times[rng.integers(_STRATA, size=len(span))]
@@ -94,10 +101,6 @@ class Replay:
         _, window = np.unique(self.spans.starts // _WINDOW_SECONDS, return_inverse=True)
         served = np.maximum(np.bincount(window, exits), 0) + PRIOR_EXITS
         return np.asarray(served / (np.bincount(window, busy.lane_minutes) + PRIOR_EXITS / overall))[window]
-
-    def _clock_step_seconds(self) -> int:
-        """A clock that shows only minutes hides short waits, and must hide them in the play too."""
-        return next((step for step in (60, 30, 10, 1) if not (self.exits % step).any()), 0)
 
     def _entries(self, rng: np.random.Generator, step: int) -> np.ndarray:
         """Someone with no entry scan joined at some time between the known entries before and after them."""

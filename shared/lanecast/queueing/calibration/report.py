@@ -12,6 +12,7 @@ from lanecast.numerics.ranges import require
 from lanecast.queueing.calibration.blocks import LaneReports, Scans, cut_into_blocks
 from lanecast.queueing.calibration.fitting import fit_checkpoint
 from lanecast.queueing.calibration.model import CheckpointCalibration, Period
+from lanecast.queueing.calibration.replaying import clock_step_seconds
 from lanecast.queueing.calibration.validation import Comparison, HeldOutErrors, compare, held_out_errors
 from lanecast.queueing.calibration.variation import fit_service
 
@@ -40,6 +41,7 @@ class CalibrationReport:
     comparisons: list[Comparison]
     held_out: HeldOutErrors | None
     service_rate_error: float | None = None
+    clock_step_seconds: int = 0
 
     def lanes_needed(self, share: float) -> dict[Period, float]:
         """To keep `share` within the first wait limit, at each period's own arrivals."""
@@ -101,4 +103,5 @@ def calibrate(
         comparisons=compare(calibration, blocks, limits),
         held_out=held_out,
         service_rate_error=service.error,
+        clock_step_seconds=clock_step_seconds(scans.exits),
     )

@@ -19,7 +19,7 @@ from lanecast.queueing.calibration.spells import LaneSpans
 _MORE_REGULAR: Final = (0.75, 0.5, 0.3, 0.15, 0.0)
 _MORE_ERRATIC: Final = (1.25, 1.5, 1.75, 2.0)
 _FEWEST_TURNS: Final = 100
-_MOST_ROUNDS: Final = 4
+_MOST_ROUNDS: Final = 6
 # All three are shares of the rate.
 _SETTLED: Final = 0.02
 _NUDGE: Final = 0.05

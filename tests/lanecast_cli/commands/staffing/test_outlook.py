@@ -91,7 +91,7 @@ def test_backtest_scores_three_methods_on_the_same_hours(outlook):
 @pytest.mark.parametrize(
     ("options", "status", "cause"),
     [
-        (("--out", "counts.csv"), 2, "one of the inputs"),
+        (("--out", "counts.csv"), 2, "an input"),
         (("--to", "2024-10-01"), 2, "before --from"),
         (("--budget-lane-hours", 0), 2, "Give --config"),
         (("--config", "hub.toml", "--budget", 9), 2, "--lane-hour-cost"),
