@@ -38,8 +38,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 259200000
-          max.message.bytes: 9437184
+          retention.ms: '259200000'
+          max.message.bytes: '9437184'
   events:
     address: lanecast.events.v1
     description: By ingest, for each thing that a message says and for each tick.
@@ -59,8 +59,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 3024000000
-          max.message.bytes: 16777216
+          retention.ms: '3024000000'
+          max.message.bytes: '16777216'
   passengers:
     address: lanecast.passengers.v1
     description: By the predictor, when a passenger is known or changes.
@@ -80,8 +80,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 604800000
-          max.message.bytes: 16777216
+          retention.ms: '604800000'
+          max.message.bytes: '16777216'
   connections:
     address: lanecast.connections.v1
     description: By the predictor, when an onward flight's figures change.
@@ -101,8 +101,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 604800000
-          max.message.bytes: 16777216
+          retention.ms: '604800000'
+          max.message.bytes: '16777216'
   flow:
     address: lanecast.flow.v1
     description: By the predictor, at each tick for each checkpoint.
@@ -122,8 +122,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 604800000
-          max.message.bytes: 16777216
+          retention.ms: '604800000'
+          max.message.bytes: '16777216'
   lanes:
     address: lanecast.lanes.v1
     description: By sizing, for each flow record.
@@ -143,8 +143,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 604800000
-          max.message.bytes: 16777216
+          retention.ms: '604800000'
+          max.message.bytes: '16777216'
   outlook:
     address: lanecast.outlook.v1
     description: By `lanecast outlook --publish`, for each day and checkpoint.
@@ -164,8 +164,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 34560000000
-          max.message.bytes: 16777216
+          retention.ms: '34560000000'
+          max.message.bytes: '16777216'
   dead-letters:
     address: lanecast.dead-letters.v1
     description: By any service, for each refusal.
@@ -185,8 +185,8 @@ channels:
         topicConfiguration:
           cleanup.policy:
           - delete
-          retention.ms: 259200000
-          max.message.bytes: 16777216
+          retention.ms: '259200000'
+          max.message.bytes: '16777216'
 operations:
   receive-raw:
     action: receive

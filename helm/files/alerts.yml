@@ -57,6 +57,31 @@ groups:
           summary: "Kafka deleted input before {{ $labels.service }} had read it."
           runbook_url: docs/guides/runbooks.md#lanecastinputexpired
 
+      # A hub that was removed on purpose gets no more records, and so falls quiet.
+      - alert: LanecastHubSetAside
+        expr: |
+          max by (service, airport, cause) (lanecast_hub_set_aside{cause="failed"})
+          or (
+            max by (service, airport, cause) (lanecast_hub_set_aside{cause="unknown"})
+            and on (service, airport) (
+              (lanecast_set_aside_records_total unless lanecast_set_aside_records_total offset 1h)
+              or increase(lanecast_set_aside_records_total[1h])
+            ) > 0
+          )
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} has set {{ $labels.airport }} aside as {{ $labels.cause }}, so it gets no new figures."
+          runbook_url: docs/guides/runbooks.md#lanecasthubsetaside
+
+      - alert: LanecastTopicMisconfigured
+        expr: max by (service) (lanecast_topic_problems) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} found {{ $value }} harmful settings in its topics."
+          runbook_url: docs/guides/runbooks.md#lanecasttopicmisconfigured
+
   - name: lanecast-feeds
     rules:
       # A reason's series begins with its first refusals, which increase() alone would miss.
@@ -70,6 +95,21 @@ groups:
         annotations:
           summary: "{{ $labels.service }} is refusing messages as {{ $labels.reason }}."
           runbook_url: docs/guides/runbooks.md#lanecastdeadletters
+
+      # These messages may well be sound, so one is too many.
+      - alert: LanecastRecordUnusable
+        expr: |
+          sum by (service, reason) (
+            (
+              lanecast_dead_letters_total{reason=~"unreadable_record|too_large|internal_error"}
+              unless lanecast_dead_letters_total offset 1h
+            )
+            or increase(lanecast_dead_letters_total{reason=~"unreadable_record|too_large|internal_error"}[1h])
+          ) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} could not use a record: {{ $labels.reason }}."
+          runbook_url: docs/guides/runbooks.md#lanecastrecordunusable
 
       - alert: LanecastModelRefused
         expr: |

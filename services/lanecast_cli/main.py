@@ -45,7 +45,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "Kafka": {
         "up": "Start a broker, the topics and all services on this machine.",
         "broker": "Start Apache Kafka on loopback.",
-        "topics": "Create the topics.",
+        "topics": "Create the topics, or print them and their ACLs for an administrator.",
         "serve": "Run one service on Kafka.",
         "send": "Write recordings to the raw topic.",
         "feed": "Play a simulated hub into the raw topic.",

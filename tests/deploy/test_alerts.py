@@ -72,6 +72,27 @@ CASES = {
         ],
     ),
     "InputExpired": Case(70, SIZING, [series("input_expired_total", "_x70 40x5", SIZING)]),
+    # DEL was removed on purpose, and its records have stopped.
+    "HubSetAside": Case(
+        132,
+        {**SIZING, **HUB, "cause": "unknown"},
+        [
+            series("hub_set_aside", "_x130 1x9", SIZING, **HUB, cause="unknown"),
+            series("set_aside_records_total", "_x130 1+1x9", SIZING, **HUB),
+            series("hub_set_aside", "1x140", SIZING, airport="DEL", cause="unknown"),
+            series("set_aside_records_total", "7x140", SIZING, airport="DEL"),
+            series("hub_set_aside", "1x140", SIZING, airport="ZRH", cause="catching_up"),
+        ],
+    ),
+    "TopicMisconfigured": Case(15, SIZING, [series("topic_problems", "0x9 2x9", SIZING)], 2),
+    "RecordUnusable": Case(
+        30,
+        {**SIZING, "reason": "too_large"},
+        [
+            series("dead_letters_total", "_x30 1x5", SIZING, reason="too_large"),
+            series("dead_letters_total", "1+1x40", SIZING, reason="malformed"),
+        ],
+    ),
     "DeadLetters": Case(
         30,
         {"service": "ingest", "reason": "malformed"},

@@ -6,6 +6,7 @@ from lanecast.runtime.kafka.local_broker.broker import Broker
 from tests.support.ports import spare_port
 
 USERNAME = "forecaster"
+LIMITED_USERNAME = "limited"
 PASSWORD = "not-a-real-secret-4711"
 
 
@@ -21,7 +22,10 @@ def make_certificate(folder, name, *, signed_by=None):
 
 
 def secured_broker(folder, properties):
-    """Plain on its main port. Its SSL port wants a client certificate, and its SASL ports a password."""
+    """Plain on its main port. Its SSL port wants a client certificate, and its SASL ports a password.
+
+    Its authorizer allows the limited user only what is granted, and the others everything.
+    """
     make_certificate(folder, "ca")
     for name in ("broker", "client"):
         make_certificate(folder, name, signed_by="ca")
@@ -35,11 +39,14 @@ def secured_broker(folder, properties):
         "ssl.truststore.location": "ca.pem",
         "listener.name.ssl.ssl.client.auth": "required",
         "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+        "super.users": f"User:ANONYMOUS;User:CN=client;User:{USERNAME}",
         **properties,
     }
+    users = " ".join(f'user_{name}="{PASSWORD}"' for name in (USERNAME, LIMITED_USERNAME))
     modules = "org.apache.kafka.common.security"
     for listener in ("listener.name.sasl_ssl", "listener.name.sasl_plaintext"):
-        plain = f'{modules}.plain.PlainLoginModule required user_{USERNAME}="{PASSWORD}";'
+        plain = f"{modules}.plain.PlainLoginModule required {users};"
         properties[f"{listener}.plain.sasl.jaas.config"] = plain
         for bits in (256, 512):
             properties[f"{listener}.scram-sha-{bits}.sasl.jaas.config"] = (

@@ -5,10 +5,10 @@ import json
 import os
 import signal
 import sys
-import time
 import urllib.error
 import urllib.request
 import uuid
+from contextlib import closing
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -21,20 +21,13 @@ from lanecast.runtime.kafka.client.reading import extents, read
 from lanecast.runtime.kafka.client.topics import INPUT_OF, create_topics
 from lanecast.runtime.kafka.local_broker.jars import MissingToolError, find_jars, find_java
 from lanecast.settings.kafka import KafkaSettings
+from tests.support.administration import Account
 from tests.support.certificates import secured_broker
 from tests.support.ports import spare_port
+from tests.support.waiting import wait_for
 
 LANECAST = (sys.executable, "-m", "lanecast_cli")
 QUICK_BROKER = {"log.cleaner.backoff.ms": "500", "group.min.session.timeout.ms": "2000"}
-
-
-def wait_for(condition, what, seconds=120):
-    """The first true result of `condition`."""
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-        time.sleep(0.2)
-    return result
 
 
 def wait_until_done(site, services):
@@ -189,3 +182,10 @@ def bare_site(broker, tmp_path):
 def site(bare_site):
     bare_site.create_topics()
     return bare_site
+
+
+@pytest.fixture
+def account(bare_site, broker):
+    """A user of the site's broker, with no rights yet."""
+    with closing(Account(bare_site, broker)) as limited:
+        yield limited

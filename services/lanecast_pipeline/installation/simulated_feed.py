@@ -1,5 +1,6 @@
 """Plays a simulated hub into the raw topic, for `lanecast up`."""
 
+from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
 from itertools import takewhile
 from typing import Final
@@ -32,5 +33,8 @@ async def play(cluster: Cluster, hub: Hub, speed: float) -> None:
 
 async def _last_recorded(cluster: Cluster) -> datetime | None:
     recent = {0: (await extents(cluster, topics.RAW))[0][-_LOOK_BACK_RECORDS:]}
-    times = [recorded_time(entry) async for entry in read(cluster, topics.RAW, recent)]
+    times = []
+    async for entry in read(cluster, topics.RAW, recent):
+        with suppress(ValueError):  # Another producer's header says nothing of where we stopped.
+            times.append(recorded_time(entry))
     return max(filter(None, times), default=None)

@@ -29,6 +29,7 @@ class Supervisor:
                 )
 
     def __enter__(self) -> Self:
+        self._log_dir.mkdir(parents=True, exist_ok=True)
         return self
 
     def __exit__(self, *_: object) -> None:

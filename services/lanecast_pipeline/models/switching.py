@@ -17,7 +17,7 @@ from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.publishing import publishing
 from lanecast.runtime.kafka.client.running import run_on
 from lanecast.runtime.kafka.client.seeking import latest_entries
-from lanecast.runtime.kafka.client.topics import MAX_RAW_BYTES, partition_counts
+from lanecast.runtime.kafka.client.topics import MAX_RAW_BYTES
 from lanecast_pipeline.installation.status import flow_of
 
 DEFAULT_MODELS: Final = Path("lanecast-models")
@@ -77,8 +77,8 @@ def decide(
 
 def _send(cluster: Cluster, body: bytes) -> None:
     async def send() -> None:
-        await partition_counts(cluster, [topics.RAW])
-        async with publishing(cluster) as publisher:
+        async with publishing(cluster, topics.RAW) as publisher:
+            publisher.limits.check(topics.RAW, len(body), "The packed model")
             await publisher.send(topics.RAW, body, partition=0)
 
     run_on(cluster, send)

@@ -1,6 +1,8 @@
 """Settings for Kafka. The broker's address and the credentials come from the environment instead."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from lanecast.settings.base import Section
 
@@ -18,7 +20,32 @@ class KafkaSettings(Section):
         description="Partitions of each new topic but raw, and so the most workers that can share a service.",
     )
     replicas: int | None = Field(
-        default=None, ge=1, le=100, description="Copies of each new topic. Unset: one a broker, up to three."
+        default=None,
+        ge=1,
+        le=100,
+        description="Copies of each topic. Unset: as many as the cluster keeps of its own, or else three.",
+    )
+    min_insync_replicas: int | None = Field(
+        default=None,
+        ge=1,
+        le=100,
+        description="Copies that must hold a record before it counts as written. Unset: most of them.",
+    )
+    max_message_bytes: int = Field(
+        default=16 << 20,
+        ge=64 << 10,
+        le=64 << 20,
+        description="The size limit of new topics. That of raw is 9 MiB at most.",
+    )
+    state_segment_bytes: int = Field(
+        default=16 << 20,
+        ge=1 << 20,
+        le=1 << 30,
+        description="The segment size of new state topics. Larger ones make a worker slower to start.",
+    )
+    topic_config: dict[str, str | int | float] = Field(
+        default_factory=dict,
+        description="Kafka settings for every new topic, over Lanecast's own. An empty value leaves one out.",
     )
     names_retention_hours: float = Field(
         default=72, ge=1, le=1e6, description="How long raw and dead-letters, which can hold names, are kept."
@@ -50,3 +77,9 @@ class KafkaSettings(Section):
         le=3600,
         description="How long a worker may be stuck, or out of its group, before /healthz fails.",
     )
+
+    @model_validator(mode="after")
+    def _enough_copies(self) -> Self:
+        if self.replicas and self.min_insync_replicas and self.min_insync_replicas > self.replicas:
+            raise ValueError("min_insync_replicas is more than replicas, so nothing could be written")
+        return self

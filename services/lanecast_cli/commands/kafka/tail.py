@@ -15,8 +15,7 @@ from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.raw import recorded_time
 from lanecast.runtime.kafka.client.reading import Entry, extents, follow, read
 from lanecast.runtime.kafka.client.running import run_on
-from lanecast_cli.options.common import OptionalConfig
-from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect, kafka_settings
+from lanecast_cli.options.kafka import Connected
 
 _TOPICS = (topics.RAW, *topics.PIPELINE_OUTPUTS, topics.OUTLOOK)
 
@@ -25,8 +24,8 @@ def command(
     topic: Annotated[str, typer.Argument(help=f"One of {', '.join(_TOPICS)}.")],
     from_start: Annotated[bool, typer.Option("--from-start", help="Begin with the oldest record.")] = False,
     exit_at_end: Annotated[bool, typer.Option("--exit-at-end", help="Do not wait for new records.")] = False,
-    config: OptionalConfig = None,
-    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+    *,
+    kafka: Connected,
 ) -> None:
     """Print a topic's records as JSON lines. The raw topic is printed as a recording.
 
@@ -34,7 +33,7 @@ def command(
     """
     if topic not in _TOPICS:
         raise UsageError(f"{topic!r} is not a short topic name. Choose from {', '.join(_TOPICS)}.")
-    cluster = connect(bootstrap, kafka_settings(config))
+    cluster = kafka.cluster
     since = None if from_start else datetime.now(UTC)
     run_on(cluster, lambda: _print(cluster, topic, since, exit_at_end=exit_at_end))
 
@@ -46,6 +45,9 @@ async def _print(cluster: Cluster, topic: str, since: datetime | None, *, exit_a
         entries = follow(cluster, [topic], since=since)
     async with aclosing(entries):
         async for entry in entries:
+            if entry.damage:
+                place = f"partition {entry.partition}, offset {entry.offset}"
+                print(f"warning: The record at {place} is damaged: {entry.damage}.", file=sys.stderr)
             line = _recording_line(entry) if topic == topics.RAW else entry.value or b"null"
             sys.stdout.buffer.write(line + b"\n")
             sys.stdout.buffer.flush()

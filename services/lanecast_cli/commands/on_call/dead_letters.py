@@ -3,7 +3,6 @@
 import sys
 from base64 import b64decode
 from collections import Counter
-from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -15,13 +14,12 @@ from lanecast.errors import InputError, UsageError
 from lanecast.recordings.masking import mask_names
 from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter
-from lanecast.records.raw import RawMessage, decode_message
+from lanecast.records.raw import decode_message
 from lanecast.runtime.kafka.client.cluster import Cluster
-from lanecast.runtime.kafka.client.raw import check_size
 from lanecast.runtime.kafka.client.running import run_on
-from lanecast.runtime.kafka.on_call.letters import original_of, read_letters, redrive, redriven_ids
-from lanecast_cli.options.common import Json, OptionalConfig, parse_time
-from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect, kafka_settings
+from lanecast.runtime.kafka.on_call.letters import Choice, original_of, read_letters, redrive, redriven_ids
+from lanecast_cli.options.common import Json, parse_time
+from lanecast_cli.options.kafka import Connected
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.printing.plain import print_json
 
@@ -39,15 +37,15 @@ def list_letters(
     since: Since = None,
     limit: Annotated[int, typer.Option(min=1, help="Show this many of the latest.")] = 50,
     as_json: Json = False,
-    config: OptionalConfig = None,
-    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+    *,
+    kafka: Connected,
 ) -> None:
     """List the refused messages with their reasons. No message text is shown.
 
     Example: lanecast dead-letters list --since 2025-06-02T06:00:00Z
     """
-    cluster = connect(bootstrap, kafka_settings(config))
-    letters = _chosen(cluster, [], reason, since)
+    cluster = kafka.cluster
+    letters = _chosen(cluster, Choice((), reason, since))
     shown = letters[-limit:]
     redriven = run_on(cluster, lambda: redriven_ids(cluster, shown))
     if as_json:
@@ -69,16 +67,16 @@ def show(
     save: Annotated[
         Path | None, typer.Option(help="Write the message's own bytes, names and all, to a new file.")
     ] = None,
-    config: OptionalConfig = None,
-    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+    *,
+    kafka: Connected,
 ) -> None:
     """Show one refused message, with line numbers. Names are masked unless asked for.
 
     Example: lanecast dead-letters show ID --save message.txt
     """
-    guard_outputs({"--save": save}, config=config)
-    cluster = connect(bootstrap, kafka_settings(config))
-    (letter,) = _chosen(cluster, [letter_id], None, None)
+    guard_outputs({"--save": save}, config=kafka.config)
+    cluster = kafka.cluster
+    (letter,) = _chosen(cluster, Choice([letter_id]))
     body = b64decode(letter.original_base64)
     if names or save:
         body = run_on(cluster, lambda: original_of(cluster, letter))
@@ -106,8 +104,8 @@ def redrive_letters(
     as_new: Annotated[bool, typer.Option("--as-new", help="Treat them as received now.")] = False,
     again: Annotated[bool, typer.Option("--again", help="Also send those redriven before.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would be sent.")] = False,
-    config: OptionalConfig = None,
-    bootstrap: Bootstrap = DEFAULT_BOOTSTRAP,
+    *,
+    kafka: Connected,
 ) -> None:
     """Write refused messages to the raw topic again, once their cause is mended.
 
@@ -117,39 +115,24 @@ def redrive_letters(
         raise UsageError("Say which to redrive: give IDs, --reason, --since or --all.")
     if file is not None and len(ids or ()) != 1:
         raise UsageError("--file replaces one message, so give exactly one ID.")
-    cluster = connect(bootstrap, kafka_settings(config))
-    letters = _chosen(cluster, ids or [], reason, since)
-    raw = [one for one in letters if one.source.topic == topics.RAW]
-    done = set() if again else run_on(cluster, lambda: redriven_ids(cluster, raw))
-    due = [one for one in raw if one.id not in done]
-
-    async def send() -> None:
-        messages = [(one, file.read_bytes() if file else await original_of(cluster, one)) for one in due]
-        for letter, body in messages:
-            check_size(RawMessage(letter.received_at, body))
-        if not dry_run:
-            await redrive(cluster, messages, as_new=as_new)
-
-    run_on(cluster, send)
-    print(f"{'Would send' if dry_run else 'Sent'} {len(due):,} to {cluster.topic(topics.RAW)}.")
-    if len(due) < len(raw):
-        print(f"Left out {len(raw) - len(due):,} redriven before. --again sends them too.")
-    if len(raw) < len(letters):
-        print(f"Left out {len(letters) - len(raw):,} that a later service refused. Resend those at source.")
+    cluster = kafka.cluster
+    letters = _chosen(cluster, Choice(ids or (), reason, since))
+    corrected = None if file is None else file.read_bytes()
+    result = run_on(
+        cluster,
+        lambda: redrive(cluster, letters, corrected=corrected, as_new=as_new, again=again, dry_run=dry_run),
+    )
+    print(f"{'Would send' if dry_run else 'Sent'} {result.sent:,} to {cluster.topic(topics.RAW)}.")
+    if result.sent_before:
+        print(f"Left out {result.sent_before:,} redriven before. --again sends them too.")
+    if result.not_from_raw:
+        print(f"Left out {result.not_from_raw:,} that a later service refused. Resend those at source.")
+    if result.left_out:
+        raise InputError("\n".join([f"{len(result.left_out):,} cannot be sent.", *result.left_out]))
 
 
-def _chosen(
-    cluster: Cluster, ids: Sequence[str], reason: str | None, since: datetime | None
-) -> list[DeadLetter]:
+def _chosen(cluster: Cluster, choice: Choice) -> list[DeadLetter]:
     letters, foreign = run_on(cluster, lambda: read_letters(cluster))
     if foreign:
         print(f"warning: {foreign:,} records in the topic are not dead letters.", file=sys.stderr)
-    if unknown := set(ids) - {letter.id for letter in letters}:
-        raise InputError(f"There is no dead letter {', '.join(sorted(unknown))}. It may have expired.")
-    return [
-        letter
-        for letter in letters
-        if (not ids or letter.id in ids)
-        and reason in (None, letter.reason_code)
-        and (since is None or letter.as_of >= since)
-    ]
+    return choice.among(letters)

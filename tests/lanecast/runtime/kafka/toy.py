@@ -55,7 +55,9 @@ class Adder:
                 assert variable not in os.environ, "a bug in the stage"
             case ["overflow-if", variable]:
                 filler = "x" * 100_000 * (variable in os.environ)
-            case [number]:
+            case ["unsavable"]:
+                state.ballast = object()
+            case [number] if number.isdecimal():
                 state.total += int(number)
         state.seen += 1
         as_of = from_minutes(10 * state.seen)
@@ -63,7 +65,7 @@ class Adder:
         return [Output.of(topics.LANES, total)]
 
     def snapshot(self):
-        return json.dumps(self.state.model_dump()).encode()
+        return json.dumps(dict(self.state)).encode()
 
     def restore(self, snapshot):
         self.state = read_snapshot(snapshot, State, service="sizing")

@@ -2,15 +2,19 @@
 
 import asyncio
 import json
+import os
 import socket
 from datetime import UTC, datetime, time, timedelta
 
 import pytest
-from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from lanecast.records.raw import CLOCK_BODY
+from lanecast.runtime.kafka.client.metadata import describe_topics
 from lanecast.runtime.kafka.client.raw import recorded_time
+from lanecast.runtime.kafka.client.rights import rights_by_role
+from lanecast.runtime.kafka.client.topics import plan_topics
 from lanecast_simulator import Hub, settings, settings_toml
+from tests.support.administration import config_of
 from tests.support.kafka import LANECAST, wait_for
 
 pytestmark = pytest.mark.kafka
@@ -20,16 +24,6 @@ def write_recording(path, *bodies):
     lines = [{"received_at": f"2020-03-01T10:0{n}:00Z", "body": body} for n, body in enumerate(bodies)]
     path.write_text("".join(json.dumps(line) + "\n" for line in lines))
     return lines
-
-
-def config_of(site, topic):
-    async def describe():
-        async with site.cluster.admin() as admin:
-            resource = ConfigResource(ConfigResourceType.TOPIC, site.cluster.topic(topic))
-            (response,) = await admin.describe_configs([resource])
-        return {entry[0]: entry[1] for entry in response.resources[0][4]}
-
-    return asyncio.run(describe())
 
 
 def test_topics_are_created_once_with_their_retention_and_drift_is_reported(bare_site, lanecast):
@@ -47,6 +41,36 @@ def test_topics_are_created_once_with_their_retention_and_drift_is_reported(bare
     again = lanecast("topics", "create", *bare_site.options)
     assert "created" not in again.stdout
     assert again.stderr.count("warning") == again.stderr.count("retention.ms is 259200000, not 3600000") == 3
+
+
+def test_the_printed_specification_is_what_is_created_under_a_managed_clusters_limits(bare_site, lanecast):
+    site = bare_site
+    site.configure(replicas=1, max_message_bytes=8 << 20, state_segment_bytes=50 << 20)
+    overrides = '[kafka.topic_config]\n"segment.ms" = 14400000\n"min.cleanable.dirty.ratio" = ""\n'
+    site.config.write_text(site.config.read_text() + overrides)
+    printed = json.loads(lanecast("topics", "spec", "--json", *site.options).stdout)
+    assert "warning" not in lanecast("topics", "create", *site.options).stderr
+    facts = asyncio.run(describe_topics(site.cluster, plan_topics(site.settings)))
+    assert [one["name"] for one in printed] == list(map(site.cluster.topic, plan_topics(site.settings)))
+    for one in printed:
+        found = facts[one["name"].split(".")[1]]
+        assert (one["partitions"], one["replication_factor"]) == (found.partitions, found.copies)
+        assert one["config"].items() <= found.config.items()
+        assert int(found.config["max.message.bytes"]) <= 8 << 20
+        assert int(found.config["segment.bytes"]) >= 50 << 20
+        assert (found.config["segment.ms"], found.config["min.cleanable.dirty.ratio"]) == ("14400000", "0.5")
+    line = lanecast("topics", "spec", *site.options).stdout.splitlines()[0]
+    assert line.startswith(
+        f"--topic {site.cluster.topic('raw')} --partitions 1 --replication-factor 1 --config"
+    )
+
+
+def test_copies_are_never_guessed_from_the_brokers_that_are_up(bare_site, account, lanecast):
+    """This account cannot ask the cluster what is usual there, and sees one broker."""
+    account.hold(right for right in rights_by_role()["topics"] if right.kind == "topic")
+    result = lanecast("topics", "create", *account.options, env=os.environ | account.environment, status=1)
+    assert "replication factor of 3" in result.stderr.lower()
+    assert "set kafka.replicas" in result.stderr
 
 
 def test_sent_recording_comes_back_from_tail_with_its_recorded_times(site, lanecast, tmp_path):

@@ -11,12 +11,15 @@ from typing import Any, Final
 from aiokafka import AIOKafkaConsumer
 from aiokafka import errors as kafka_errors
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.client import AIOKafkaClient
 from aiokafka.conn import create_conn
 from aiokafka.protocol.metadata import MetadataRequest
 
 from lanecast.errors import UsageError
+from lanecast.runtime.kafka.client.batches import read_past_damage
 from lanecast.runtime.kafka.client.errors import BrokerError, BrokerUnavailableError
 from lanecast.runtime.kafka.client.security import Security
+from lanecast.settings.kafka import KafkaSettings
 
 REQUEST_SECONDS: Final = 30
 _PROBE_SECONDS: Final = 5
@@ -36,6 +39,8 @@ class Cluster:
     bootstrap: str
     prefix: str = "lanecast"
     security: Security = field(default_factory=Security)
+    max_message_bytes: int = KafkaSettings().max_message_bytes
+    """Assumed of a topic whose limit this account may not read."""
 
     def __post_init__(self) -> None:
         self.addresses()
@@ -55,9 +60,12 @@ class Cluster:
     def group(self, service: str) -> str:
         return f"{self.prefix}.{service}"
 
-    def client_options(self) -> dict[str, Any]:
+    async def client_options(self) -> dict[str, Any]:
+        """For any of aiokafka's clients. They would wait out each silent address in turn, so they get one."""
+        first, *others = self.addresses()
+        host, port = await self._first_to_answer() if others else first
         return {
-            "bootstrap_servers": [f"{host}:{port}" for host, port in self.addresses()],
+            "bootstrap_servers": [f"{host}:{port}"],
             "client_id": "lanecast",
             "request_timeout_ms": REQUEST_SECONDS * 1000,
             **self.security.client_options(),
@@ -67,16 +75,34 @@ class Cluster:
         """Return once a broker answers. Unlike the clients' own errors, a failure names its cause."""
         deadline = time.monotonic() + patience_seconds
         while True:
-            for host, port in self.addresses():
-                cause = await self._probe(host.strip("[]"), port)
-                if cause is None:
-                    return
-            if time.monotonic() >= deadline:
-                raise BrokerUnavailableError(
-                    f"No Kafka broker answers at {self.bootstrap} over {self.security.protocol}: {cause}. "
-                    "Check --bootstrap and the LANECAST_KAFKA_ variables, or run `lanecast broker`."
-                )
+            try:
+                await self._first_to_answer()
+                return
+            except BrokerUnavailableError:
+                if time.monotonic() >= deadline:
+                    raise
             await asyncio.sleep(0.25)
+
+    async def _first_to_answer(self) -> tuple[str, int]:
+        probes = {
+            asyncio.create_task(self._probe(host.strip("[]"), port)): (host, port)
+            for host, port in self.addresses()
+        }
+        waiting = set(probes)
+        try:
+            while waiting:
+                done, waiting = await asyncio.wait(waiting, return_when=asyncio.FIRST_COMPLETED)
+                if answered := [probe for probe in done if not probe.exception() and probe.result() is None]:
+                    return probes[answered[0]]
+        finally:
+            for probe in waiting:
+                probe.cancel()
+        causes = dict.fromkeys(str(probe.result()) for probe in probes)
+        raise BrokerUnavailableError(
+            f"No Kafka broker answers at {self.bootstrap} over {self.security.protocol}: "
+            f"{'; '.join(causes)}. Check --bootstrap and the LANECAST_KAFKA_ variables, "
+            "or run `lanecast broker`."
+        )
 
     async def _probe(self, host: str, port: int) -> str | None:
         try:
@@ -100,26 +126,43 @@ class Cluster:
         return None if metadata.brokers else "it is still starting"
 
     @asynccontextmanager
+    async def client(self) -> AsyncIterator[AIOKafkaClient]:
+        """For single requests of Kafka's protocol."""
+        client = AIOKafkaClient(**await self.client_options())
+        try:
+            await client.bootstrap()
+            yield client
+        finally:
+            await client.close()
+
+    @asynccontextmanager
     async def admin(self) -> AsyncIterator[AIOKafkaAdminClient]:
-        admin = AIOKafkaAdminClient(**self.client_options())
+        admin = AIOKafkaAdminClient(**await self.client_options())
         try:
             await admin.start()
             yield admin
         finally:
             await admin.close()
 
+    async def consumer_options(self) -> dict[str, Any]:
+        """How everything is read: past damaged records, and without those of aborted transactions."""
+        read_past_damage()
+        return await self.client_options() | {
+            "enable_auto_commit": False,
+            "auto_offset_reset": "earliest",
+            "isolation_level": "read_committed",
+            "max_partition_fetch_bytes": 4 << 20,
+            # A partition that was busy when a poll went out is left out of it, so polls must be short.
+            "fetch_max_wait_ms": 100,
+        }
+
     @asynccontextmanager
     async def consumer(self, **options: Any) -> AsyncIterator[AIOKafkaConsumer]:
         """A consumer that joins no group and commits nothing."""
-        consumer = AIOKafkaConsumer(
-            **self.client_options(),
-            enable_auto_commit=False,
-            auto_offset_reset="earliest",
-            max_partition_fetch_bytes=4 << 20,
-            **options,
-        )
+        consumer = AIOKafkaConsumer(**await self.consumer_options() | options)
         try:
             await consumer.start()
+            await asyncio.sleep(0)  # Its `stop` fails if one of its tasks has not yet begun.
             yield consumer
         finally:
             await consumer.stop()

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
+from functools import cache
 from typing import Any, Final
 
 from aiokafka import AIOKafkaProducer
@@ -11,15 +12,19 @@ from aiokafka.partitioner import murmur2
 
 from lanecast.runtime.kafka.client.cluster import REQUEST_SECONDS, Cluster
 from lanecast.runtime.kafka.client.errors import BrokerUnavailableError
-from lanecast.runtime.kafka.client.topics import MAX_RECORD_BYTES
+from lanecast.runtime.kafka.client.limits import FRAME_BYTES, KAFKA_DEFAULT_BYTES, Limits
+from lanecast.runtime.kafka.client.metadata import require_topics
+from lanecast.runtime.kafka.client.rights import on_topics, require_rights
 
 _CLOSE_SECONDS: Final = 2
+_BATCH_BYTES: Final = KAFKA_DEFAULT_BYTES // 2
 
 
 class Publisher:
     """Records carry the real time, never the stream's: retention would delete a recording's at once."""
 
-    def __init__(self, cluster: Cluster, producer: AIOKafkaProducer) -> None:
+    def __init__(self, cluster: Cluster, producer: AIOKafkaProducer, limits: Limits) -> None:
+        self.limits = limits
         self._cluster = cluster
         self._producer = producer
         self._pending: set[asyncio.Future[Any]] = set()
@@ -36,6 +41,7 @@ class Publisher:
     ) -> asyncio.Future[Any]:
         """Queue a record, waiting while the queue is full. It is safe only once `flush` returns."""
         self.check()
+        self.limits.check(topic, len(value or b""))
         try:
             delivery: asyncio.Future[Any] = await self._producer.send(
                 self._cluster.topic(topic),
@@ -75,24 +81,35 @@ class Publisher:
 
 
 @asynccontextmanager
-async def publishing(cluster: Cluster) -> AsyncIterator[Publisher]:
-    """A publisher that is flushed when the block ends without an error."""
+async def publishing(cluster: Cluster, *short_names: str) -> AsyncIterator[Publisher]:
+    """A publisher that is flushed when the block ends without an error.
+
+    It first makes sure that the named topics exist and may be written, and learns their size limits.
+    """
+    await require_rights(cluster, on_topics("Write", *short_names))
+    limits = {
+        topic: int(facts.config["max.message.bytes"])
+        for topic, facts in (await require_topics(cluster, short_names)).items()
+        if facts.config and "max.message.bytes" in facts.config
+    }
+    sizes = [cluster.max_message_bytes, *limits.values()]
     producer = AIOKafkaProducer(
-        **cluster.client_options(),
+        **await cluster.client_options(),
         enable_idempotence=True,
-        max_request_size=MAX_RECORD_BYTES,
-        max_batch_size=512 << 10,
+        max_request_size=max(KAFKA_DEFAULT_BYTES, *sizes),
+        max_batch_size=min(_BATCH_BYTES, min(sizes) - FRAME_BYTES),
     )
     try:
         async with asyncio.timeout(REQUEST_SECONDS):
             await producer.start()
-        publisher = Publisher(cluster, producer)
+        publisher = Publisher(cluster, producer, Limits(cluster, limits))
         yield publisher
         await publisher.flush()
     finally:
         await _close(producer)
 
 
+@cache
 def partition_of(airport: str, partitions: int) -> int:
     """Where records keyed by `airport` go, by the rule of Kafka's own clients."""
     return int(murmur2(airport.encode()) & 0x7FFFFFFF) % partitions

@@ -7,29 +7,34 @@ from datetime import UTC, datetime
 from typing import Final
 
 from lanecast.aviation.clock import iso
-from lanecast.errors import InputError
 from lanecast.records import topics
 from lanecast.records.raw import RawMessage
 from lanecast.runtime.kafka.client.cluster import Cluster
-from lanecast.runtime.kafka.client.publishing import publishing
+from lanecast.runtime.kafka.client.publishing import Publisher, publishing
 from lanecast.runtime.kafka.client.reading import Entry
-from lanecast.runtime.kafka.client.topics import MAX_RAW_BYTES, partition_counts
 
 RECEIVED_AT_HEADER: Final = "received-at"
 REDRIVEN_HEADER: Final = "redriven-from"
-_LARGEST_BODY_BYTES: Final = MAX_RAW_BYTES - 1024
 
 
 async def send_messages(
-    cluster: Cluster, messages: Iterable[RawMessage], *, speed: float | None = None
+    cluster: Cluster,
+    messages: Iterable[RawMessage],
+    *,
+    speed: float | None = None,
+    preview: Iterable[RawMessage] = (),
 ) -> int:
-    """Write messages with their recorded times, at `speed` times real time or else flat out. Counts them."""
-    await partition_counts(cluster, [topics.RAW])
+    """Write messages with their recorded times, at `speed` times real time or else flat out. Counts them.
+
+    What is sent cannot be taken back, so nothing is sent if a message in `preview` is too large.
+    """
     count = 0
     first: tuple[datetime, float] | None = None
-    async with publishing(cluster) as publisher:
+    async with publishing(cluster, topics.RAW) as publisher:
+        for message in preview:
+            check_size(publisher, message)
         for message in messages:
-            check_size(message)
+            check_size(publisher, message)
             first = first or (message.received_at, time.monotonic())
             if speed is not None:
                 due = first[1] + (message.received_at - first[0]).total_seconds() / speed
@@ -40,12 +45,10 @@ async def send_messages(
     return count
 
 
-def check_size(message: RawMessage) -> None:
-    if len(message.body) > _LARGEST_BODY_BYTES:
-        raise InputError(
-            f"The message received at {iso(message.received_at)} has {len(message.body):,} bytes, "
-            f"and the raw topic takes up to {_LARGEST_BODY_BYTES:,}."
-        )
+def check_size(publisher: Publisher, message: RawMessage) -> None:
+    publisher.limits.check(
+        topics.RAW, len(message.body), f"The message received at {iso(message.received_at)}"
+    )
 
 
 def recorded_time(entry: Entry) -> datetime | None:

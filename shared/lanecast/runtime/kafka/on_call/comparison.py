@@ -1,7 +1,7 @@
 """How a replay differs from what was published."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Final, NamedTuple
@@ -55,11 +55,66 @@ class Digest:
                 self.figures[figure][subject] = number
 
 
-def pairs(published: Digest, replayed: Digest) -> Iterator[Change]:
-    """Every figure, changed or not. It is None on a side that lacks it."""
-    for figure in dict.fromkeys([*published.figures, *replayed.figures]):
-        before, after = published.figures[figure], replayed.figures[figure]
-        yield from (Change(figure, one, before.get(one), after.get(one)) for one in before | after)
+class RecordCounts(NamedTuple):
+    topic: str
+    published: int
+    replayed: int
+    identical: int
+
+
+@dataclass(slots=True)
+class Shift:
+    """How one figure has moved. `alone` counts the values that one side lacks."""
+
+    compared: int = 0
+    changed: int = 0
+    alone: int = 0
+    total: float = 0
+    largest: float = 0.0
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.compared
+
+    def take(self, pair: Change) -> None:
+        if pair.published is None or pair.replayed is None:
+            self.alone += 1
+            return
+        step = float(pair.replayed - pair.published)
+        self.compared += 1
+        self.changed += bool(step)
+        self.total += step
+        self.largest = max(self.largest, step, key=abs)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    published: Digest
+    replayed: Digest
+
+    def record_counts(self) -> list[RecordCounts]:
+        sides = [(topic, self.published.ids[topic], self.replayed.ids[topic]) for topic in FORECASTS]
+        return [RecordCounts(topic, len(old), len(new), len(old & new)) for topic, old, new in sides]
+
+    def pairs(self) -> Iterator[Change]:
+        """Every figure, changed or not. It is None on a side that lacks it."""
+        for figure in dict.fromkeys([*self.published.figures, *self.replayed.figures]):
+            before, after = self.published.figures[figure], self.replayed.figures[figure]
+            yield from (Change(figure, one, before.get(one), after.get(one)) for one in before | after)
+
+    def shifts(self) -> dict[str, Shift]:
+        found: defaultdict[str, Shift] = defaultdict(Shift)
+        for pair in self.pairs():
+            found[pair.figure].take(pair)
+        return dict(found)
+
+    def shifts_by_checkpoint(self, figures: Sequence[str]) -> dict[str, list[Shift]]:
+        """By airport and checkpoint, with one shift for each of `figures`."""
+        found: defaultdict[str, list[Shift]] = defaultdict(lambda: [Shift() for _ in figures])
+        for pair in self.pairs():
+            if pair.figure in figures:
+                found[f"{pair.subject.airport} {pair.subject.name}"][figures.index(pair.figure)].take(pair)
+        return dict(found)
 
 
 def _figures(record: Forecast) -> Iterator[tuple[str, Subject, float]]:

@@ -14,15 +14,16 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from lanecast.errors import InputError
 from lanecast.runtime.kafka.client.cluster import Cluster
+from lanecast.runtime.kafka.client.errors import describe
 from lanecast.runtime.kafka.client.reading import Entry, extents, start_at
+from lanecast.runtime.kafka.client.rights import on_topics
 from lanecast.runtime.kafka.service.health import Health
 from lanecast.runtime.kafka.service.http import start_server
 from lanecast.runtime.kafka.service.lifecycle import (
     OUTAGES,
-    describe,
     first_to_end,
     run_service,
-    wait_for_topics,
+    wait_for_kafka,
 )
 from lanecast.runtime.kafka.service.metrics import ServiceMetrics
 
@@ -55,12 +56,12 @@ class Follower:
 
     def run(self, host: str, port: int) -> NoReturn:
         """Work until a signal or a fault, then end the process."""
-        run_service(lambda stopping: first_to_end(self._work(host, port), stopping.wait()))
+        run_service(lambda stopping: first_to_end(self._work(host, port), stopping.wait()), self.health)
 
     async def _work(self, host: str, port: int) -> NoReturn:
         port = await start_server(host, port, self.health, self.metrics, self.reader.routes())
         log.info("started", bootstrap=self.cluster.bootstrap, http=f"{host}:{port}")
-        await wait_for_topics(self.cluster, self.reader.lookbacks, self.health)
+        await wait_for_kafka(self.cluster, on_topics("Read", *self.reader.lookbacks), self.health)
         self.health.busy_with = "reading recent records"
         topics = {self.cluster.topic(topic): topic for topic in self.reader.lookbacks}
         offsets = {}
@@ -68,7 +69,7 @@ class Follower:
             since = datetime.now(UTC) - self.reader.lookbacks[topic]
             for partition, span in (await extents(self.cluster, topic, since=since)).items():
                 offsets[TopicPartition(name, partition)] = span.start
-        async with self.cluster.consumer() as consumer:
+        async with self.cluster.consumer(fetch_max_wait_ms=500) as consumer:
             start_at(consumer, offsets)
             looked_at = 0.0
             while True:
@@ -82,20 +83,20 @@ class Follower:
                     looked_at = time.monotonic()
 
     def _apply(self, entry: Entry) -> None:
-        counts = {}
         try:
             self.reader.apply(entry.topic, entry.value or b"")
-        except InputError as error:
-            counts["skipped", "unreadable"] = 1
+        except Exception as error:
+            self.metrics.count({("skipped", "unreadable"): 1})
             log.warning(
                 "unreadable_record",
                 airport=entry.airport,
                 topic=self.cluster.topic(entry.topic),
                 partition=entry.partition,
                 offset=entry.offset,
-                cause=str(error),
+                cause=entry.damage or describe(error),
+                exc_info=not isinstance(error, InputError),
             )
-        self.metrics.applied([], counts)
+        self.metrics.applied([])
 
     async def _look(self, consumer: AIOKafkaConsumer) -> None:
         lags: Counter[int] = Counter()

@@ -9,7 +9,7 @@ class Health:
 
     def __init__(self, stall_seconds: float, clock: Callable[[], float] = time.monotonic) -> None:
         self.busy_with: str | None = "starting"
-        self._stall_seconds = stall_seconds
+        self.stall_seconds = stall_seconds
         self._clock = clock
         self._progress_at = self._connected_at = clock()
         self._cut_off: str | None = "not yet in touch with Kafka"
@@ -24,11 +24,14 @@ class Health:
     def cut_off(self, cause: str) -> None:
         self._cut_off = cause
 
+    def is_stuck(self) -> bool:
+        return self._clock() - self._progress_at > self.stall_seconds
+
     def why_unhealthy(self) -> str | None:
         now, cause = self._clock(), self._cut_off
-        if now - self._progress_at > self._stall_seconds:
+        if self.is_stuck():
             return f"stuck for {now - self._progress_at:.0f} s"
-        if cause is not None and now - self._connected_at > self._stall_seconds:
+        if cause is not None and now - self._connected_at > self.stall_seconds:
             return f"{cause} (for {now - self._connected_at:.0f} s)"
         return None
 

@@ -4,7 +4,7 @@ import asyncio
 import os
 import signal
 import sys
-from collections.abc import Awaitable, Callable, Coroutine, Iterable
+from collections.abc import Awaitable, Callable, Collection, Coroutine
 from typing import Any, Final, NoReturn
 
 import structlog
@@ -13,11 +13,16 @@ from aiokafka.errors import KafkaError, KafkaTimeoutError, OutOfOrderSequenceNum
 from lanecast.errors import LanecastError, UsageError
 from lanecast.runtime.children import exit_on_signals
 from lanecast.runtime.kafka.client.cluster import Cluster
-from lanecast.runtime.kafka.client.errors import BrokerUnavailableError
-from lanecast.runtime.kafka.client.topics import partition_counts
+from lanecast.runtime.kafka.client.errors import DENIALS, BrokerUnavailableError, describe
+from lanecast.runtime.kafka.client.metadata import require_topics
+from lanecast.runtime.kafka.client.rights import Right, require_rights
 from lanecast.runtime.kafka.service.health import Health
+from lanecast.runtime.kafka.service.watchdog import start_watchdog
 
 _SIGNALS: Final = (signal.SIGTERM, signal.SIGINT)
+_PASSING: Final = (KafkaTimeoutError, OutOfOrderSequenceNumber)
+# Within the 30 s that Kubernetes allows by default.
+_STOP_SECONDS: Final = 27
 OUTAGES: Final = (BrokerUnavailableError, KafkaError, TimeoutError, ConnectionError)
 
 log = structlog.stdlib.get_logger(__name__)
@@ -32,11 +37,12 @@ def accept_signals() -> None:
 def is_outage(error: BaseException) -> bool:
     """Whether trying again can help."""
     if isinstance(error, KafkaError):
-        return bool(error.retriable) or isinstance(error, KafkaTimeoutError | OutOfOrderSequenceNumber)
-    return isinstance(error, OUTAGES)
+        return bool(error.retriable) or isinstance(error, (*_PASSING, *DENIALS))
+    # Faust cancels whatever waits on it when it crashes.
+    return isinstance(error, (*OUTAGES, asyncio.CancelledError))
 
 
-def run_service(work: Callable[[asyncio.Event], Awaitable[None]]) -> NoReturn:
+def run_service(work: Callable[[asyncio.Event], Awaitable[None]], health: Health) -> NoReturn:
     """Run `work`, which returns once its event is set by a signal, and then end the process.
 
     After an outage the process replaces itself, as a restart is the one path of recovery that every kill
@@ -45,19 +51,28 @@ def run_service(work: Callable[[asyncio.Event], Awaitable[None]]) -> NoReturn:
 
     async def main() -> NoReturn:
         stopping = asyncio.Event()
+
+        def stop() -> None:
+            stopping.set()
+            late = LanecastError(f"The service did not stop within {_STOP_SECONDS} s of the signal.")
+            asyncio.get_running_loop().call_later(_STOP_SECONDS, _fail, late)
+
         for number in _SIGNALS:
-            asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+            asyncio.get_running_loop().add_signal_handler(number, stop)
         try:
             await work(stopping)
-        except Exception as error:  # noqa: BLE001 - Each kind is logged, and ends the process.
+        except BaseException as error:  # noqa: BLE001 - Each kind is logged, and ends the process.
             if not is_outage(error):
                 _fail(error)
             log.warning("kafka_lost", cause=describe(error))
+            health.cut_off(describe(error))
             if not stopping.is_set():
                 await _start_afresh(stopping)
         log.info("stopped")
         os._exit(0)
 
+    health.progress()
+    start_watchdog(health)
     asyncio.run(main())
 
 
@@ -69,18 +84,20 @@ async def first_to_end(*jobs: Coroutine[Any, Any, object]) -> None:
     finally:
         for task in tasks:
             task.cancel()
-    for task in done:
+    # One that was cancelled from outside says least about the cause.
+    for task in sorted(done, key=asyncio.Task.cancelled):
         task.result()
 
 
-async def wait_for_topics(cluster: Cluster, short_names: Iterable[str], health: Health) -> None:
-    """Return once the broker answers and has the topics. A refused sign-in is raised at once."""
+async def wait_for_kafka(cluster: Cluster, rights: Collection[Right], health: Health) -> None:
+    """Return once the broker answers, has the topics and grants the rights. A refused sign-in is raised."""
     said = None
     while True:
         health.progress()
         try:
             await cluster.reach(patience_seconds=0)
-            await partition_counts(cluster, short_names)
+            await require_rights(cluster, rights)
+            await require_topics(cluster, dict.fromkeys(one.name for one in rights if one.kind == "topic"))
         except OUTAGES as error:
             if not is_outage(error):
                 raise
@@ -92,11 +109,7 @@ async def wait_for_topics(cluster: Cluster, short_names: Iterable[str], health: 
             return
 
 
-def describe(error: BaseException) -> str:
-    return str(error) or type(error).__name__
-
-
-def _fail(error: Exception) -> NoReturn:
+def _fail(error: BaseException) -> NoReturn:
     if isinstance(error, LanecastError | KafkaError):
         log.error("failed", cause=describe(error))
     else:

@@ -6,6 +6,7 @@ No write ever replaces another, so compaction cannot let a late, stale write hid
 import asyncio
 import re
 import secrets
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,7 +22,10 @@ _KEY: Final = re.compile(rb"v1/(\d+)/(\d+)/([0-9a-f]+)/(\d+)/(\d+)")
 
 @dataclass(frozen=True, slots=True, order=True)
 class Rank:
-    """Names one write, and the highest wins. Only a rewind raises `epoch`. `token` parts two writers."""
+    """Names one write, and the highest wins. Only a rewind raises `epoch`.
+
+    `token` parts two writes at one offset, either of which is right. The later may have a hub further on.
+    """
 
     epoch: int
     offset: int
@@ -49,13 +53,13 @@ class PartKey:
         return f"v1/{self.rank.epoch}/{self.rank.offset}/{self.rank.token}/{self.part}/{self.parts}"
 
 
-async def cut(snapshot: Snapshot, epoch: int) -> dict[PartKey, bytes]:
+async def cut(snapshot: Snapshot, epoch: int, room_bytes: int = _PART_BYTES) -> dict[PartKey, bytes]:
     packed = await asyncio.to_thread(pack, snapshot)
-    rank = Rank(epoch, snapshot.offset, secrets.token_hex(6))
-    starts = range(0, len(packed), _PART_BYTES)
+    rank = Rank(epoch, snapshot.offset, f"{time.time_ns():016x}{secrets.token_hex(3)}")
+    size = min(room_bytes, _PART_BYTES)
+    starts = range(0, len(packed), size)
     return {
-        PartKey(rank, part, len(starts)): packed[start : start + _PART_BYTES]
-        for part, start in enumerate(starts)
+        PartKey(rank, part, len(starts)): packed[start : start + size] for part, start in enumerate(starts)
     }
 
 

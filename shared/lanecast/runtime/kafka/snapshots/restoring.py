@@ -3,8 +3,9 @@
 from lanecast.errors import StateError, UsageError
 from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.groups import committed_offsets
+from lanecast.runtime.kafka.client.metadata import require_topics
 from lanecast.runtime.kafka.client.reading import extents
-from lanecast.runtime.kafka.client.topics import archive_topic, partition_counts, state_topic
+from lanecast.runtime.kafka.client.topics import archive_topic, state_topic
 from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
 from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.stage import Service
@@ -12,7 +13,9 @@ from lanecast.runtime.stage import Service
 
 async def check_partitions(cluster: Cluster, service: Service) -> None:
     source, others = service.input_topic, [state_topic(service.name), archive_topic(service.name)]
-    counts = await partition_counts(cluster, [source, *others])
+    counts = {
+        topic: one.partitions for topic, one in (await require_topics(cluster, [source, *others])).items()
+    }
     if not service.per_airport and counts[source] != 1:
         raise UsageError(
             f"{cluster.topic(source)} has {counts[source]} partitions, and needs one so that messages keep "
@@ -31,7 +34,7 @@ async def starting_point(
 ) -> Snapshot:
     stored = await store.load()
     # Read after the state, or an earlier owner's last snapshot could seem to lie beyond the end.
-    held = await extents(cluster, service.input_topic)
+    held = await extents(cluster, service.input_topic, uncommitted=True)
     topic, span = cluster.topic(service.input_topic), held[partition]
     remedy = f"Rebuild it with `lanecast rewind {service.name}`."
     if stored is None:

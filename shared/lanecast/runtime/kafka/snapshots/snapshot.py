@@ -6,13 +6,22 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel
 
 from lanecast.errors import StateError
 from lanecast.records.base import Time
 from lanecast.runtime.snapshots import read_snapshot
+
+Cause = Literal["unknown", "failed", "catching_up"]
+
+
+class Aside(NamedTuple):
+    """A hub that is not in step with its partition. Its input waits in the topic, from `offset` on."""
+
+    offset: int
+    cause: Cause
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +38,15 @@ class Snapshot:
     """No output so far, dead letters aside, has a later `as_of`."""
     recorded_at: datetime | None = None
     """The last `received-at` header, when ingest follows those."""
+    aside: Mapping[str, Aside] = field(default_factory=dict)
+    """The hubs whose stages are at offsets of their own."""
+
+    def offset_of(self, airport: str) -> int:
+        """The next input record for that hub's stage."""
+        return self.aside[airport].offset if airport in self.aside else self.offset
+
+    def causes(self) -> dict[str, str]:
+        return {airport: one.cause for airport, one in self.aside.items()}
 
 
 class _Header(BaseModel):
@@ -40,6 +58,13 @@ class _Header(BaseModel):
     sizes: dict[str, int]
 
 
+class _HeaderWithAside(_Header):
+    """Only written while a hub is set aside, as a release that ignored the field would skip its input."""
+
+    version: Literal[2] = 2  # type: ignore[assignment]
+    aside: dict[str, Aside]
+
+
 def pack(snapshot: Snapshot) -> bytes:
     """Gzip of one line of JSON, then the stages end to end."""
     header = _Header(
@@ -49,6 +74,8 @@ def pack(snapshot: Snapshot) -> bytes:
         recorded_at=snapshot.recorded_at,
         sizes={airport: len(stage) for airport, stage in snapshot.stages.items()},
     )
+    if snapshot.aside:
+        header = _HeaderWithAside(**header.model_dump(exclude={"version"}), aside=dict(snapshot.aside))
     pieces = [json.dumps(header.model_dump(mode="json")).encode(), b"\n", *snapshot.stages.values()]
     return gzip.compress(b"".join(pieces), compresslevel=1, mtime=0)
 
@@ -61,9 +88,11 @@ def unpack(packed: bytes, *, service: str) -> Snapshot:
             f"The {service} state is damaged: {error}. It is left untouched. "
             f"Rebuild it with `lanecast rewind {service}`."
         ) from error
-    header = read_snapshot(line, _Header, service=service)
+    layout = _HeaderWithAside if line.startswith(b'{"version": 2,') else _Header
+    header = read_snapshot(line, layout, service=service)
+    aside = header.aside if isinstance(header, _HeaderWithAside) else {}
     stages, start = {}, 0
     for airport, size in header.sizes.items():
         stages[airport] = rest[start : start + size]
         start += size
-    return Snapshot(header.offset, header.partitions, stages, header.stream_time, header.recorded_at)
+    return Snapshot(header.offset, header.partitions, stages, header.stream_time, header.recorded_at, aside)

@@ -6,7 +6,7 @@ from lanecast.errors import StateError
 from lanecast.runtime.kafka.client.cluster import Cluster
 from lanecast.runtime.kafka.client.publishing import Publisher
 from lanecast.runtime.kafka.client.reading import extents, read
-from lanecast.runtime.kafka.client.topics import state_topic
+from lanecast.runtime.kafka.client.topics import archive_topic, state_topic
 from lanecast.runtime.kafka.snapshots.archive import add_to_archive
 from lanecast.runtime.kafka.snapshots.parts import PartKey, cut, whole_writes
 from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, unpack
@@ -25,7 +25,7 @@ class SnapshotStore:
         self._cluster = cluster
         self._service = service
         self._topic = state_topic(service)
-        self._partition = partition
+        self.partition = partition
         self._keys: set[PartKey] = set()
 
     async def load(self) -> Snapshot | None:
@@ -43,17 +43,18 @@ class SnapshotStore:
 
     async def save(self, publisher: Publisher, snapshot: Snapshot, *, archive: bool = False) -> None:
         """Return once the snapshot is safe. Call `load` first."""
-        parts = await cut(snapshot, self.epoch)
+        room_bytes = min(map(publisher.limits.room_bytes, (self._topic, archive_topic(self._service))))
+        parts = await cut(snapshot, self.epoch, room_bytes)
         if archive:
-            await add_to_archive(publisher, self._service, self._partition, parts, snapshot.stream_time)
+            await add_to_archive(publisher, self._service, self.partition, parts, snapshot.stream_time)
         for key, value in parts.items():
-            await publisher.send(self._topic, value, key=str(key), partition=self._partition)
+            await publisher.send(self._topic, value, key=str(key), partition=self.partition)
         await publisher.flush()
         self.size_bytes = sum(map(len, parts.values()))
         rank = next(iter(parts)).rank
         outranked = {key for key in self._keys if key.rank < rank}
         for key in outranked:
-            await publisher.send(self._topic, None, key=str(key), partition=self._partition)
+            await publisher.send(self._topic, None, key=str(key), partition=self.partition)
         self._keys = (self._keys - outranked) | set(parts)
 
     async def replace(self, publisher: Publisher, snapshot: Snapshot) -> None:
@@ -66,16 +67,16 @@ class SnapshotStore:
         self._keys = set()
         await self.save(publisher, snapshot)
         for key in old_keys:
-            await publisher.send(self._topic, None, key=key, partition=self._partition)
+            await publisher.send(self._topic, None, key=key, partition=self.partition)
         await publisher.flush()
 
     async def _read(self) -> dict[bytes, bytes]:
         records: dict[bytes, bytes] = {}
         done = 0
         # Until the end stands still: compaction may drop a snapshot in favour of one written meanwhile.
-        while (held := (await extents(self._cluster, self._topic))[self._partition]).stop > done:
+        while (held := (await extents(self._cluster, self._topic))[self.partition]).stop > done:
             span = range(max(held.start, done), held.stop)
-            async for entry in read(self._cluster, self._topic, {self._partition: span}):
+            async for entry in read(self._cluster, self._topic, {self.partition: span}):
                 if entry.value is None:
                     records.pop(entry.key or b"", None)
                 else:

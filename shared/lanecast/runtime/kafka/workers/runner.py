@@ -1,4 +1,4 @@
-"""Applies input to a worker's partitions, and owns the commit order: outputs, then state, then offsets.
+"""Brings each of a worker's partitions its records, one at a time and in order, and publishes the outputs.
 
 A partition's snapshot alone says which record comes next. The group's offsets only follow it: a record that
 is delivered twice is skipped, and one that is not delivered is fetched.
@@ -6,59 +6,46 @@ is delivered twice is skipped, and one that is not delivered is fetched.
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Collection, Mapping
-from contextlib import aclosing
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from datetime import datetime
+from typing import Final
 
 import structlog
 
 from lanecast.aviation.clock import floor_time
-from lanecast.records.dead_letters import DeadLetter
-from lanecast.runtime.kafka.client.cluster import Cluster
+from lanecast.records import topics
 from lanecast.runtime.kafka.client.publishing import Publisher
-from lanecast.runtime.kafka.client.reading import Entry, extents, read
-from lanecast.runtime.kafka.service.health import Health
-from lanecast.runtime.kafka.service.metrics import ServiceMetrics
+from lanecast.runtime.kafka.client.reading import Entry, Page, Pages
 from lanecast.runtime.kafka.snapshots.archive import ARCHIVE_SECONDS
 from lanecast.runtime.kafka.snapshots.restoring import starting_point
 from lanecast.runtime.kafka.snapshots.store import SnapshotStore
+from lanecast.runtime.kafka.workers.job import Job
 from lanecast.runtime.kafka.workers.partition import Partition
-from lanecast.runtime.stage import Output, Service
-from lanecast.settings import Settings
+from lanecast.runtime.kafka.workers.reporting import Reporter
+from lanecast.runtime.kafka.workers.saving import Commit, Saver
+from lanecast.runtime.stage import Output
+
+# How many turns of the event loop aiokafka takes to put a queued record on the wire.
+_TURNS_TO_SEND: Final = 5
 
 log = structlog.stdlib.get_logger(__name__)
-
-Commit = Callable[[Mapping[int, int]], Awaitable[None]]
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """What one worker process runs, and where."""
-
-    service: Service
-    settings: Settings
-    cluster: Cluster
-    health: Health
-    metrics: ServiceMetrics
-    recorded_times: bool = False
 
 
 @dataclass(slots=True)
 class _Held:
     number: int
     partition: Partition
-    store: SnapshotStore
-    saved_offset: int
-    saved_at: float = field(default_factory=time.monotonic)
+    saver: Saver
+    report: Reporter
 
 
 class Runner:
-    def __init__(self, job: Job, publisher: Publisher, commit: Commit) -> None:
+    def __init__(self, job: Job, publisher: Publisher, pages: Pages, commit: Commit) -> None:
         self._job = job
         self._publisher = publisher
+        self._pages = pages
         self._commit = commit
-        self._log = log.bind(topic=job.cluster.topic(job.service.input_topic))
         self._held: dict[int, _Held] = {}
         self._working = False
         self._closed = False
@@ -76,17 +63,23 @@ class Runner:
                 return
             job.health.busy_with = "restoring state"
             began = time.monotonic()
+            for held in self._held.values():
+                await held.saver.finish()
             for number in self._held.keys() - numbers:
-                del self._held[number]
-                job.metrics.release(number)
+                self._held.pop(number).report.release()
             for number in sorted(numbers):
                 await self._restore(number)
-            await self._commit({number: held.saved_offset for number, held in self._held.items()})
+            await self._commit({number: held.saver.to_commit for number, held in self._held.items()})
             seconds = time.monotonic() - began
             job.metrics.restore_seconds.set(seconds)
             job.metrics.partitions.set(len(numbers))
             job.metrics.rebalances.inc()
-            self._log.info("assigned", partitions=sorted(numbers), restore_seconds=round(seconds, 3))
+            log.info(
+                "assigned",
+                topic=job.input_name,
+                partitions=sorted(numbers),
+                restore_seconds=round(seconds, 3),
+            )
             self._working = True
             job.health.busy_with = None
 
@@ -97,7 +90,9 @@ class Runner:
             self._job.health.busy_with = "stopping" if self._closed else "rebalancing"
             was_working, self._working = self._working, False
             for held in self._held.values() if was_working else ():
-                await self._save(held)
+                await held.saver.begin(held.partition)
+                await held.saver.finish()
+                held.report.changes(held.partition)
 
     async def deliver(self, entry: Entry) -> None:
         await self.fetch(entry.partition, entry.offset)
@@ -108,114 +103,118 @@ class Runner:
 
     async def fetch(self, number: int, stop: int) -> None:
         """Apply whatever lies before offset `stop` and has not been delivered."""
-        held, cluster, topic = self._held.get(number), self._job.cluster, self._job.service.input_topic
-        if held is None or not self._working or held.partition.offset >= stop:
-            return
-        oldest = (await extents(cluster, topic))[number].start
-        start = held.partition.offset
-        if oldest > start:
-            self._job.metrics.expired.inc(min(oldest, stop) - start)
-            self._log.error("input_expired", partition=number, offset=start, oldest_offset=oldest)
-        self._log.debug("fetching", partition=number, offset=start, stop=stop)
-        async with aclosing(read(cluster, topic, {number: range(max(start, oldest), stop)})) as entries:
-            async for entry in entries:
-                if not await self._step(held, entry):
-                    return
-        async with self._turn:
-            # Transactions leave offsets that hold no record.
-            held.partition.offset = max(held.partition.offset, stop)
-
-    async def save_if_due(self) -> None:
-        for number in list(self._held):
+        while (held := self._held.get(number)) and self._is_active(held) and held.partition.offset < stop:
+            page = await self._page(held, held.partition.offset)
+            for entry in page.entries:
+                await self._step(held, entry)
             async with self._turn:
-                held = self._held.get(number) if self._working else None
-                if held and time.monotonic() - held.saved_at >= self._job.settings.kafka.snapshot_seconds:
-                    await self._save(held)
+                if not self._is_active(held) or (
+                    page.entries and held.partition.offset <= page.entries[-1].offset
+                ):
+                    return
+                held.partition.offset = max(held.partition.offset, page.stop)
+
+    async def catch_up(self) -> bool:
+        """Give a page of their earlier input to the hubs that are catching up. False if there are none."""
+        waiting = [(held, held.partition.behind()) for held in self._held.values() if self._is_active(held)]
+        for held, offset in waiting:
+            if offset is not None:
+                await self._catch_up(held, await self._page(held, offset))
+        return any(offset is not None for _, offset in waiting)
+
+    async def tend(self) -> None:
+        """Begin the saves that are due, and raise what a save or a delivery has raised."""
         async with self._turn:
+            for held in self._held.values() if self._working else ():
+                if held.saver.is_due():
+                    await held.saver.begin(held.partition)
+                held.report.changes(held.partition)
             self._publisher.check()
             self._job.health.progress()
+
+    def _is_active(self, held: _Held) -> bool:
+        return self._working and not self._closed and self._held.get(held.number) is held
 
     async def _restore(self, number: int) -> None:
         job = self._job
         store = SnapshotStore(job.cluster, job.service.name, number)
         start = await starting_point(job.cluster, job.service, store, number)
-        job.metrics.set_state_bytes(number, store.size_bytes)
+        saver = Saver(job, self._publisher, self._commit, store, start)
         job.health.progress()
         held = self._held.get(number)
-        if held and held.store.epoch == store.epoch and held.partition.offset >= start.offset:
-            held.store, held.saved_offset = store, start.offset
+        if held and held.saver.store.epoch == store.epoch and held.partition.offset >= start.offset:
+            # A new object, so that work begun before the rebalance sees that it was cut short.
+            self._held[number] = _Held(number, held.partition, saver, held.report)
             return
-        partition = Partition(job.service, start, recorded_times=job.recorded_times)
-        for airport in partition.dormant:
-            if airport and airport not in job.settings.airports:
-                self._log.warning("state_kept_for_unlisted_airport", airport=airport, partition=number)
+        if held:
+            held.report.release()
+        airports, limits, report = job.settings.airports, self._publisher.limits, Reporter(job, number)
+        partition = Partition(job.service, start, airports, limits, recorded_times=job.recorded_times)
+        for airport in start.stages:
+            if airport and airport not in airports:
+                report.log.warning("state_kept_for_unlisted_airport", airport=airport)
                 continue
-            partition.stage(airport)
+            partition.restore(airport)
             job.health.progress()
             await asyncio.sleep(0)
-        self._held[number] = _Held(number, partition, store, start.offset)
-        self._log.info("restored", partition=number, offset=start.offset, airports=sorted(start.stages))
+        partition.rejoin(up_to=partition.offset)
+        self._held[number] = _Held(number, partition, saver, report)
+        job.metrics.set_state_bytes(number, store.size_bytes)
+        report.log.info("restored", offset=start.offset, airports=sorted(start.stages))
+        report.changes(partition)
 
-    async def _step(self, held: _Held, entry: Entry) -> bool:
-        """Apply one record if it is new. False once the partition is no longer being worked on."""
+    async def _page(self, held: _Held, offset: int) -> Page:
+        page = await self._pages.at(held.number, offset)
+        if page.start > offset:
+            held.report.expired(offset, page.start)
+        return page
+
+    async def _catch_up(self, held: _Held, page: Page) -> None:
+        partition = held.partition
+        for entry in filter(partition.is_awaited, page.entries):
+            async with self._turn:
+                if not self._is_active(held):
+                    return
+                await self._work(held, entry, partition.catch_up)
+            await asyncio.sleep(0)
+        # With no wait since the last entry was judged, or the partition could pass one that was left out.
+        partition.caught_up_to(min(page.stop, partition.offset))
+
+    async def _step(self, held: _Held, entry: Entry) -> None:
+        """Apply one record if it is new, and the partition is still being worked on."""
         async with self._turn:
-            if self._closed or not self._working or self._held.get(held.number) is not held:
-                return False
-            partition = held.partition
-            if entry.offset < partition.offset:
-                return True
-            hour = _hour(partition.stream_time)
-            try:
-                outputs = self._apply(partition, entry)
-                await self._publish(entry, outputs)
-            except BaseException:
-                # The state may now be ahead of its outputs, so it must never be saved.
-                self._closed, self._working = True, False
-                raise
-            self._job.metrics.applied(outputs, partition.take_counts())
-            self._job.health.progress()
-            if _hour(partition.stream_time) != hour:
-                await self._save(held, archive=True)
-        await asyncio.sleep(0)  # The producer sends only when the loop is free.
-        return True
-
-    def _apply(self, partition: Partition, entry: Entry) -> list[Output]:
-        place = {"partition": entry.partition, "offset": entry.offset}
-        try:
-            outputs = partition.apply(entry)
-        except Exception:
-            self._log.error("stage_failed", airport=partition.airport_of(entry) or None, **place)
-            raise
-        for output in outputs:
-            if isinstance(letter := output.record, DeadLetter):
-                self._log.warning(
-                    "dead_letter",
-                    airport=letter.airport,
-                    code=letter.reason_code,
-                    reason=letter.reason,
-                    **place,
-                )
-        return outputs
-
-    async def _publish(self, entry: Entry, outputs: list[Output]) -> None:
-        delivery = None
-        for output in outputs:
-            delivery = await self._publisher.send(output.topic, output.value, key=output.key)
+            if not self._is_active(held) or entry.offset < held.partition.offset:
+                return
+            delivery = await self._work(held, entry, held.partition.apply)
         if delivery is not None:
             written, latency = entry.written_at.timestamp(), self._job.metrics.latency
             delivery.add_done_callback(lambda _: latency.observe(max(0, time.time() - written)))
+        await asyncio.sleep(0)
 
-    async def _save(self, held: _Held, *, archive: bool = False) -> None:
-        if held.partition.offset == held.saved_offset:
-            return
-        await self._publisher.flush()
-        snapshot = held.partition.snapshot()
-        await held.store.save(self._publisher, snapshot, archive=archive)
-        await self._commit({held.number: snapshot.offset})
-        held.saved_offset, held.saved_at = snapshot.offset, time.monotonic()
-        self._job.metrics.set_state_bytes(held.number, held.store.size_bytes)
+    async def _work(
+        self, held: _Held, entry: Entry, apply: Callable[[Entry], list[Output]]
+    ) -> asyncio.Future[object] | None:
+        """The delivery of the record's last output. Call it holding the turn."""
+        hour, delivery = _hour(held.partition.stream_time), None
+        try:
+            outputs = apply(entry)
+            # Sizing waits for the flow, so that does not queue behind a burst of passengers.
+            for urgent in (True, False):
+                chosen = [output for output in outputs if (output.topic == topics.FLOW) is urgent]
+                for output in chosen:
+                    delivery = await self._publisher.send(output.topic, output.value, key=output.key)
+                for _ in range(_TURNS_TO_SEND if chosen else 0):
+                    await asyncio.sleep(0)
+        except BaseException:
+            # The state may now be ahead of its outputs, so it must never be saved.
+            self._closed, self._working = True, False
+            raise
+        held.report.applied(entry, outputs)
+        held.report.changes(held.partition)
         self._job.health.progress()
-        self._log.debug("saved", partition=held.number, offset=snapshot.offset, archived=archive)
+        if _hour(held.partition.stream_time) != hour:
+            await held.saver.begin(held.partition, archive=True)
+        return delivery
 
 
 def _hour(stream_time: datetime | None) -> datetime | None:

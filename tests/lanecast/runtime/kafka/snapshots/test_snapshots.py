@@ -3,7 +3,8 @@
 import asyncio
 import gzip
 import random
-from datetime import UTC, datetime, timedelta
+from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 from aiokafka.admin import NewPartitions, RecordsToDelete
@@ -12,14 +13,14 @@ from aiokafka.structs import TopicPartition
 
 from lanecast.errors import StateError, UsageError
 from lanecast.runtime.kafka.client.publishing import publishing
-from lanecast.runtime.kafka.client.reading import Entry, extents
+from lanecast.runtime.kafka.client.reading import extents
 from lanecast.runtime.kafka.snapshots.parts import cut
 from lanecast.runtime.kafka.snapshots.restoring import check_partitions, starting_point
-from lanecast.runtime.kafka.snapshots.snapshot import Snapshot, pack, unpack
+from lanecast.runtime.kafka.snapshots.snapshot import Aside, Snapshot, pack, unpack
 from lanecast.runtime.kafka.snapshots.store import SnapshotStore
-from lanecast.runtime.kafka.workers.partition import Partition
 from lanecast.runtime.stage import Service
 from tests.lanecast.runtime.kafka import toy
+from tests.support.administration import administer
 from tests.support.kafka import wait_for
 from tests.support.paths import SAMPLES_V1
 
@@ -44,12 +45,10 @@ def write(site, action, snapshot):
     asyncio.run(work())
 
 
-def administer(site, action):
-    async def work():
-        async with site.cluster.admin() as admin:
-            await action(admin)
-
-    asyncio.run(work())
+def test_version_2_sample_opens():
+    sample = replace(SAMPLE, aside={"HKG": Aside(17, "failed"), "ZRH": Aside(40, "unknown")})
+    stored = (SAMPLES_V1.parent / "v2" / "partition-snapshot.gz").read_bytes()
+    assert unpack(stored, service="sizing") == sample == unpack(pack(sample), service="sizing")
 
 
 def test_version_1_sample_opens():
@@ -59,7 +58,7 @@ def test_version_1_sample_opens():
 
 @pytest.mark.parametrize(
     ("stored", "complaint"),
-    [(pack(SAMPLE)[:-9], "is damaged"), (gzip.compress(b'{"version": 2}\n'), "format version 2")],
+    [(pack(SAMPLE)[:-9], "is damaged"), (gzip.compress(b'{"version": 3}\n'), "format version 3")],
     ids=["cut short", "later version"],
 )
 def test_unreadable_snapshot_names_the_remedy(stored, complaint):
@@ -142,22 +141,3 @@ def test_state_that_does_not_fit_its_input_is_refused(site):
     wait_for(lambda: len(asyncio.run(extents(site.cluster, "raw"))) == 2, "the new partition")
     with pytest.raises(UsageError, match="needs one"):
         asyncio.run(check_partitions(site.cluster, Service("ingest", "raw", toy.Adder, per_airport=False)))
-
-
-class Stamps(toy.Adder):
-    def apply(self, record):
-        self.received_at = record.received_at
-        return []
-
-
-@pytest.mark.parametrize(("recorded_times", "expected"), [(True, [0, -9, -9, -9]), (False, [0, 0, 0, 0])])
-def test_message_among_a_recording_takes_its_time_even_across_a_restart(recorded_times, expected):
-    service, snapshot, days = Service("ingest", "raw", Stamps, per_airport=False), Snapshot(0, 1), []
-    for offset, header in enumerate([None, b"2025-05-24T12:00:00Z", None, b"yesterday"]):
-        partition = Partition(
-            service, unpack(pack(snapshot), service="ingest"), recorded_times=recorded_times
-        )
-        partition.apply(Entry("raw", 0, offset, None, b"", NOON, {"received-at": header}))
-        days.append((partition.stage("").received_at - NOON) / timedelta(days=1))
-        snapshot = partition.snapshot()
-    assert days == expected

@@ -2,27 +2,25 @@
 
 import asyncio
 import signal
-import sys
 import time
 
 import pytest
 from aiokafka.admin import RecordsToDelete
-from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.structs import TopicPartition
 
 from lanecast.aviation.clock import from_minutes
+from lanecast.runtime.kafka.client.limits import Limits
 from lanecast.runtime.kafka.client.publishing import publishing
 from lanecast.runtime.kafka.snapshots.archive import archived_before
 from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
 from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from tests.lanecast.runtime.kafka import toy
+from tests.lanecast.runtime.kafka.workers.toys import QUICK, feed, serve, stored, totals
+from tests.support.administration import alter_topic
 from tests.support.kafka import wait_for
 
 pytestmark = pytest.mark.kafka
-
-# No snapshot falls due by the wall clock, so which records repeat does not depend on the machine's speed.
-QUICK = {"partitions": 1, "session_timeout_seconds": 3, "snapshot_seconds": 3600}
 
 
 @pytest.fixture
@@ -30,24 +28,6 @@ def site(bare_site):
     bare_site.configure(**QUICK)
     bare_site.create_topics()
     return bare_site
-
-
-def serve(site, **environment):
-    return site.serve("sizing", program=(sys.executable, toy.__file__, "serve"), environment=environment)
-
-
-def feed(site, *values):
-    site.publish("flow", [str(value).encode() for value in values], key="LHR")
-
-
-def totals(site, count):
-    """Every total that was published, repeats included, once the `count`th record has come."""
-    wait_for(lambda: any(record["seq"] == count for record in site.records("lanes")), f"total {count}")
-    return [record["total"] for record in site.records("lanes")]
-
-
-def stored(site):
-    return asyncio.run(SnapshotStore(site.cluster, "sizing", 0).load())
 
 
 def replace_state(site, snapshot):
@@ -87,9 +67,11 @@ def test_stuck_worker_fails_its_health_check_and_a_kill_only_repeats(site, tmp_p
     feed(site, 1, 2, 3)
     worker = serve(site)
     totals(site, 3)
+    wait_for(lambda: site.committed("sizing") == {0: 1}, "the first hour's snapshot")
     feed(site, f"wait-for {tmp_path / 'go'}", 4)
     wait_for(lambda: "stuck" in worker.get("/healthz")[1], "the verdict")
     assert worker.get("/healthz")[0] == worker.get("/readyz")[0] == 503
+    wait_for(lambda: worker.logged("unhealthy"), "the line in the log")
     worker.end(signal.SIGKILL)
     (tmp_path / "go").touch()
 
@@ -98,38 +80,30 @@ def test_stuck_worker_fails_its_health_check_and_a_kill_only_repeats(site, tmp_p
     assert len({entry.value for entry in site.entries("lanes")}) == 5
 
 
-def test_worker_that_its_group_refuses_fails_its_health_check(site):
-    site.configure(partitions=1, session_timeout_seconds=1, stall_seconds=3)  # Below the broker's least.
+@pytest.mark.slow
+def test_worker_that_stays_stuck_exits_and_says_where(site, tmp_path):
+    site.configure(**QUICK, stall_seconds=3)
+    feed(site, f"wait-for {tmp_path / 'never'}")
     worker = serve(site)
-    wait_for(lambda: "out of its group" in worker.get("/healthz")[1], "the verdict")
-    assert worker.get("/healthz")[0] == 503
-    assert worker.metric("lanecast_healthy") == 0
+    assert worker.child.wait(180) == 1
+    assert "toy.py" in worker.logged("failed")[0]["exception"]
 
 
-def test_fault_in_the_stage_stops_the_worker_at_that_record(site):
-    feed(site, 1, "fail-if BUG", 2)
-    worker = serve(site, BUG="1")
+def test_worker_that_its_group_refuses_exits_and_names_the_setting(site):
+    site.configure(partitions=1, session_timeout_seconds=1)  # Below the broker's least.
+    worker = serve(site)
     assert worker.child.wait(120) == 1
-    (line,) = worker.logged("stage_failed")
-    assert (line["airport"], line["topic"], line["offset"]) == ("LHR", site.cluster.topic("flow"), 1)
-    assert "a bug in the stage" in worker.logged("failed")[0]["exception"]
-
-    serve(site)
-    assert totals(site, 3) == [1, 1001, 1003]
+    assert "session_timeout_seconds" in worker.logged("failed")[0]["cause"]
 
 
 def test_output_that_the_broker_refuses_holds_back_state_and_offsets(site):
-    async def shrink():
-        async with site.cluster.admin() as admin:
-            limit = {"max.message.bytes": "10000"}
-            await admin.alter_configs(
-                [ConfigResource(ConfigResourceType.TOPIC, site.cluster.topic("lanes"), limit)]
-            )
-
-    asyncio.run(shrink())
     site.configure(**QUICK | {"snapshot_seconds": 0.01})
-    feed(site, 1, "overflow-if BIG")
-    assert serve(site, BIG="1").child.wait(120) == 1
+    feed(site, 1)
+    worker = serve(site, BIG="1")
+    wait_for(lambda: site.committed("sizing") == {0: 1}, "a snapshot")
+    alter_topic(site, "lanes", {"max.message.bytes": "10000"})
+    feed(site, "overflow-if BIG")
+    assert worker.child.wait(120) == 1
     assert (stored(site).offset, site.committed("sizing")) == (1, {0: 1})
 
 
@@ -155,11 +129,13 @@ def test_frozen_worker_wakes_and_its_stale_state_does_not_win(site):
 def test_state_of_an_unknown_version_is_refused_and_kept(site):
     later = Snapshot(0, 1, {"LHR": b'{"version": 2}'})
     replace_state(site, later)
-    worker = serve(site)
-    assert worker.child.wait(120) == 1
-    assert "format version 2" in worker.log()
-    assert "lanecast rewind sizing" in worker.log()
-    assert stored(site) == later
+    worker = serve(site).wait_until_ready()
+    (line,) = worker.logged("stage_failed")
+    assert "format version 2" in line["cause"]
+    assert "lanecast rewind sizing" in line["cause"]
+    assert worker.metric("lanecast_hub_set_aside", airport="LHR", cause="failed") == 1
+    assert worker.end() == 0
+    assert stored(site).stages == later.stages
 
 
 def test_archive_holds_each_hour_and_a_worker_follows_a_rewind_to_it(site):
@@ -173,7 +149,7 @@ def test_archive_holds_each_hour_and_a_worker_follows_a_rewind_to_it(site):
 
     assert before(10) is None
     assert [before(minutes).offset for minutes in (60, 61, 120, 999)] == [1, 6, 6, 12]
-    replayed = Partition(toy.SERVICE, before(61))
+    replayed = Partition(toy.SERVICE, before(61), ["LHR"], Limits(site.cluster, {}))
     outputs = [output.value for entry in site.entries("flow")[6:] for output in replayed.apply(entry)]
     assert outputs == [entry.value for entry in site.entries("lanes")[6:]]
 

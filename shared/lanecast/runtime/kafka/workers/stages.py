@@ -1,0 +1,47 @@
+"""The stages of one partition, each with the saved form that it can fall back to."""
+
+from collections.abc import Mapping
+
+from cramjam import snappy
+
+from lanecast.runtime.stage import Service, Stage
+
+
+class Stages:
+    """A stage is restored when it is first asked for. Until then its saved form is carried on unchanged."""
+
+    def __init__(self, service: Service, saved: Mapping[str, bytes]) -> None:
+        self.unsaved_from: dict[str, int] = {}
+        """The first offset that each stage has been given since it was saved."""
+        self._service = service
+        self._live: dict[str, Stage] = {}
+        # Compressed, as hundreds of them are kept beside the stages themselves.
+        self._saved = {airport: _squeeze(snapshot) for airport, snapshot in saved.items()}
+
+    def get(self, airport: str) -> Stage:
+        if airport not in self._live:
+            stage = self._service.make_stage(airport)
+            if airport in self._saved:
+                stage.restore(_expand(self._saved[airport]))
+            self._live[airport] = stage
+        return self._live[airport]
+
+    def keep(self, airport: str, snapshot: bytes) -> None:
+        self._saved[airport] = _squeeze(snapshot)
+        self.unsaved_from.pop(airport, None)
+
+    def fall_back(self, airport: str) -> int | None:
+        """Forget all since the stage was saved. Gives the first offset that is forgotten, if any is."""
+        self._live.pop(airport, None)
+        return self.unsaved_from.pop(airport, None)
+
+    def saved(self) -> dict[str, bytes]:
+        return {airport: _expand(squeezed) for airport, squeezed in self._saved.items()}
+
+
+def _squeeze(snapshot: bytes) -> bytes:
+    return bytes(snappy.compress_raw(snapshot))
+
+
+def _expand(squeezed: bytes) -> bytes:
+    return bytes(snappy.decompress_raw(squeezed))
