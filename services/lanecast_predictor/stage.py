@@ -115,7 +115,7 @@ class PredictorStage:
             f"The predictor for {self._airport.code} has applied event {self._seq} ({iso(self._as_of)}), "
             f"and the next is {event.seq} ({iso(event.as_of)}). Events were lost, or ingest has begun again "
             "without its state. To go on without the earlier flights, run `lanecast rewind predictor --fresh "
-            f"--airport {self._airport.code} --to {iso(resume)}`."
+            f"--airport {self._airport.code} --to {iso(resume)} --alone`."
         )
 
     def _switch(self, event: ModelChange) -> Changes:

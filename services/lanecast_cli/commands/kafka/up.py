@@ -22,6 +22,7 @@ from lanecast_cli.options.kafka import (
     connect,
     kafka_settings,
 )
+from lanecast_cli.options.simulator import Layout
 from lanecast_pipeline import wiring
 from lanecast_pipeline.installation.supervisor import Supervisor
 from lanecast_pipeline.installation.whole import run_all, vacant_port, write_simulated_settings
@@ -33,6 +34,7 @@ def command(
     model: ModelFile = None,
     clock: ClockOption = Clock.WALL,
     speed: Annotated[float, typer.Option(help="Times real time, for the simulated hub.")] = 60,
+    layout: Layout = None,
     port: BrokerPort = DEFAULT_PORT,
     bootstrap: Annotated[
         str | None,
@@ -50,14 +52,16 @@ def command(
     exit_on_signals()
     check_speed(speed)
     own_port = port if bootstrap is None else vacant_port(bootstrap)
-    hub = Hub() if config is None else None
+    if layout is not None and config is not None:
+        raise UsageError("--layout is for the simulated hub, which does not run with --config.")
+    hub = Hub(layout=layout) if config is None else None
     if config is None:
         if own_port is None:
             raise UsageError(
                 f"Give --config to use the broker at {bootstrap}. No simulated feed is sent there."
             )
         data_dir, clock = data_dir / "simulated", Clock.MESSAGES
-        config = write_simulated_settings(Hub(), data_dir)
+        config = write_simulated_settings(Hub(layout=layout), data_dir)
     settings = kafka_settings(config)
     cluster = connect(bootstrap or f"{LOOPBACK}:{port}", settings)
     options = ["--config", str(config), "--bootstrap", cluster.bootstrap, "--clock", clock]

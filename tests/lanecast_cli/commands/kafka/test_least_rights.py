@@ -11,7 +11,9 @@ import pytest
 
 from lanecast.aviation.clock import iso
 from lanecast.connection.history import write_history
+from lanecast.flow.copulas import Copula
 from lanecast.model.file import save_model
+from lanecast.model.published import published_model
 from lanecast.recordings.files import write_recording
 from lanecast.records.raw import RawMessage
 from lanecast.runtime.kafka.client.rights import Right, rights_by_role
@@ -19,7 +21,7 @@ from lanecast_cli.main import main
 from lanecast_simulator import Hub, settings_toml
 from tests.chaos.feed import simulated_messages
 from tests.support.administration import Account
-from tests.support.histories import make_history, trained
+from tests.support.histories import make_history
 from tests.support.kafka import LANECAST, Site, wait_for, wait_until_done
 
 pytestmark = pytest.mark.kafka
@@ -31,9 +33,13 @@ WORKERS = ("ingest", "predictor", "sizing")
 def run(account, *words):
     """The exit status, and all that was printed."""
     printed = io.TextIOWrapper(io.BytesIO(), write_through=True)
-    with patch.dict(os.environ, account.environment), redirect_stdout(printed), redirect_stderr(printed):
-        with pytest.raises(SystemExit) as ending:
-            main(list(map(str, (*words, *account.options))))
+    with (
+        patch.dict(os.environ, account.environment),
+        redirect_stdout(printed),
+        redirect_stderr(printed),
+        pytest.raises(SystemExit) as ending,
+    ):
+        main(list(map(str, (*words, *account.options))))
     return ending.value.code, printed.buffer.getvalue().decode()
 
 
@@ -89,7 +95,7 @@ def command_of(role, site):
         case "history":
             return "history", "--from-topic", "--days", 1, "--out", folder / "history.csv"
         case "model":
-            save_model(trained().model, folder / "new.json")
+            save_model(published_model().with_copula(Copula(parameter=0)), folder / "new.json")
             return (
                 "model",
                 "switch",
@@ -98,11 +104,11 @@ def command_of(role, site):
                 folder / f"models-{os.urandom(4).hex()}",
             )
         case "retrain":
-            write_history(make_history(days=5, flights=12), folder / "earlier.csv")
+            write_history(make_history(days=5, flights=12), history := folder / "earlier.csv")
+            history.write_text(history.read_text().replace("AMS", HUB.code))
             return (
                 "retrain",
                 folder / "earlier.csv",
-                "--from-topic",
                 "--models",
                 folder / f"models-{os.urandom(4).hex()}",
             )
@@ -112,7 +118,18 @@ def command_of(role, site):
             )
             (folder / "counts.csv").write_text("\n".join(["time,count", *hours]))
             days = "--from", "2025-05-29", "--to", "2025-05-29"
-            return "outlook", folder / "counts.csv", *days, "--method", "recent-mean", "--publish"
+            return (
+                "outlook",
+                folder / "counts.csv",
+                *days,
+                "--method",
+                "recent-mean",
+                "--time-column",
+                "time",
+                "--count-column",
+                "count",
+                "--publish",
+            )
     return "rewind", role.removeprefix("rewind-"), "--yes"
 
 

@@ -83,7 +83,7 @@ def rights_by_role() -> dict[str, list[Right]]:
             for service, source in INPUT_OF.items()
         },
         "model": [*on_topics("Read", topics.FLOW), *sending],
-        "retrain": [*on_topics("Read", topics.EVENTS, topics.FLOW), *sending],
+        "retrain": [*on_topics("Read", topics.FLOW), *sending],
         "history": on_topics("Read", topics.EVENTS),
         "outlook": on_topics("Write", topics.OUTLOOK),
     }
