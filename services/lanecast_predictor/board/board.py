@@ -16,7 +16,7 @@ from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
 from lanecast_predictor.board.limits import BoardLimitError, check_event, check_passengers
 from lanecast_predictor.board.outcomes import count_outcome
-from lanecast_predictor.board.parties import Manifest
+from lanecast_predictor.board.parties import Manifest, booking_of
 from lanecast_predictor.board.side import Index, Revision, Side
 from lanecast_predictor.board.threads import Threads
 from lanecast_predictor.board.views import Arrival, Departure
@@ -204,17 +204,32 @@ class Board:
         return going | coming.keys() | lost
 
     def _rebook(self, revision: Revision) -> set[str]:
-        """The same for a change to departures."""
+        """The same for a change to departures. Most are estimates, which concern only those booked on it."""
         before, after = (
-            {(each.numbers, each.as_departure(), each.due) for each in flights if each.is_real}
+            {each.key: each for each in flights if each.is_real}
             for flights in (revision.removed, revision.added)
         )
-        changed, news = set(), before ^ after
-        self._changed_departures.update(departure.key for _, departure, _ in news)
-        for number in {number for numbers, *_ in news for number in numbers}:
+        rebooked: set[str] = set()
+        revised: list[tuple[Flight, Departure]] = []
+        for key in before.keys() | after.keys():
+            old, new = before.get(key), after.get(key)
+            if old is None or new is None or booking_of(old) != booking_of(new):
+                rebooked.update(*(flight.numbers for flight in (old, new) if flight))
+            elif (departure := new.as_departure()) != old.as_departure():
+                revised.append((new, departure))
+            else:
+                continue
+            self._changed_departures.add(key)
+        changed = set()
+        for number in rebooked:
             for key in self._feeding[number]:
                 self._shown[key].departure_changed(number)
                 changed.add(key)
+        for flight, departure in revised:
+            for number in flight.numbers:
+                changed.update(
+                    k for k in self._feeding[number] if self._shown[k].departure_revised(number, departure)
+                )
         return changed
 
     def _hide(self, key: str) -> None:

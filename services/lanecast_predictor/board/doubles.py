@@ -5,16 +5,17 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import Final
 
-from lanecast_predictor.board.fit import is_on_the_way
+from lanecast_predictor.board.fit import distance_km, is_on_the_way
 from lanecast_predictor.board.match import Match, best
 from lanecast_predictor.board.reasons import Reason
-from lanecast_predictor.board.threads import Ruling
+from lanecast_predictor.board.threads import Ruling, by_stamp
 
 SAME_DAY_HOURS: Final = 20
 # One number cannot land, fly out and land again in less.
 _LANDS_AGAIN_HOURS: Final = 2
+_ROUGHLY_HOURS: Final = 0.35
 _CODESHARE_HOURS: Final = 1
-_LISTED_TOGETHER: Final = timedelta(minutes=5)
+_LISTED_TOGETHER: Final = timedelta(minutes=2)
 
 
 def is_crowded(matches: list[Match]) -> bool:
@@ -28,8 +29,10 @@ def join_schedules(matches: list[Match]) -> list[Match]:
     """One leg under times that differ by minutes."""
 
     def join(older: Match, newer: Match) -> bool:
-        # Some feeds retime a flight by cancelling it and adding another.
-        if not older.flies(newer.airports) or (older.is_cancelled and not newer.is_cancelled):
+        if not older.flies(newer.airports):
+            return False
+        # Some feeds retime a flight by cancelling one row and adding another, in either order.
+        if older.is_cancelled != newer.is_cancelled and (older.is_cancelled or _is_spare_row(newer, older)):
             return False
         _merge(older, newer, "scheduled", "second_schedule")
         return True
@@ -41,15 +44,15 @@ def join_legs(matches: list[Match], hub: str) -> list[Match]:
     """One aircraft from two airports: its origin has changed, or it is listed once for each of its stops."""
 
     def join(older: Match, newer: Match) -> bool:
-        nearest = _nearest_stop(older, newer, hub)
+        near, far = _stops(older, newer, hub) or (None, None)
         if older.is_cancelled != newer.is_cancelled:
             cancelled = older if older.is_cancelled else newer
             # With the leg next to the hub cancelled, nobody comes from further away either.
-            if cancelled is not nearest:
+            if not (far and cancelled is near and is_on_the_way(near.other_airport, far.other_airport, hub)):
                 said = (one for thread in cancelled.threads for one in thread.updates if "status" in one.says)
                 cancelled.notes += (Ruling(next(said), "status", "other_leg"),)
                 return False
-        airport = nearest and nearest.other_airport
+        airport = near and near.other_airport
         _merge(older, newer, "other_airport", "listed_twice")
         older.other_airport = airport or older.other_airport
         return True
@@ -119,10 +122,20 @@ def _merge(older: Match, newer: Match, fact: str, reason: Reason) -> None:
     older.absorb(newer)
 
 
-def _nearest_stop(older: Match, newer: Match, hub: str) -> Match | None:
-    """If the two are rows for the stops of one flight, the row of the stop next to the hub."""
-    if older.due == newer.due and newer.first_stamp[0] - older.first_stamp[0] <= _LISTED_TOGETHER:
-        for near, far in ((older, newer), (newer, older)):
-            if is_on_the_way(near.other_airport, far.other_airport, hub):
-                return near
-    return None
+def _is_spare_row(cancelled: Match, other: Match) -> bool:
+    """Whether a cancelled schedule never replaced an older one, and is not its time roughly given."""
+    first = min((one for thread in cancelled.threads for one in thread.updates), key=by_stamp)
+    never_flew = first.says.get("status") == "cancelled" or _listed_together(other, cancelled)
+    return never_flew and _hours_apart(cancelled, other) > _ROUGHLY_HOURS
+
+
+def _listed_together(older: Match, newer: Match) -> bool:
+    return newer.first_stamp[0] - older.first_stamp[0] <= _LISTED_TOGETHER
+
+
+def _stops(older: Match, newer: Match, hub: str) -> tuple[Match, Match] | None:
+    """If the two are rows for the stops of one flight: the one nearer to the hub, and the other."""
+    if older.due != newer.due or not _listed_together(older, newer):
+        return None
+    one, other = (distance_km(match.other_airport, hub) or 0 for match in (older, newer))
+    return (older, newer) if one < other else (newer, older)

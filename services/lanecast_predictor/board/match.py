@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Final
 
 from lanecast.records.events import FlightUpdate
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.reasons import Reason
 from lanecast_predictor.board.threads import MOVEMENTS, PLANS, Ruling, Stamp, Thread, by_stamp
+
+_SHORTEST_FLIGHT_HOURS: Final = 0.75
 
 # Who stated a date: the kind of message, the basis of the date, and the airport it is the date at.
 Speaker = tuple[str, str | None, str | None]
@@ -92,6 +95,8 @@ class Match:
                 self.landed = thread.reported
         elif address.scheduled is not None and address.scheduled != self.scheduled:
             self.expected = hours(address.scheduled)
+        if thread.reported is None and "origin_off_block" in said:
+            self.expected = max(self.expected, hours(said["origin_off_block"]) + _SHORTEST_FLIGHT_HOURS)
         if address.source in PLANS:
             if thread.airports and not address.tentative:
                 self._route(thread)
@@ -115,12 +120,13 @@ class Match:
         if "rerouted" in thread.said:
             self.abandoned = frozenset(self.airports).difference(thread.airports)
         self.airports += thread.airports
-        # A cancellation is the last word on a leg, and not news of which leg is flown.
-        newer = self.routed_at is None or (
-            thread.last_stamp > self.routed_at and thread.said.get("status") != "cancelled"
-        )
+        stamp: Stamp | None = thread.last_stamp
+        if thread.said.get("status") == "cancelled":
+            # A cancellation is the last word on a leg, and not news of which leg is flown.
+            stamp = None if thread.updates[0].says.get("status") == "cancelled" else thread.first_stamp
+        newer = self.other_airport is None or (stamp and (self.routed_at is None or stamp > self.routed_at))
         if self.other_airport in self.abandoned or (newer and airport not in self.abandoned):
-            self.other_airport, self.routed_at = airport, thread.last_stamp
+            self.other_airport, self.routed_at = airport, stamp
 
 
 def speaker_of(thread: Thread) -> Speaker:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import tzinfo
 from hashlib import blake2b
 from typing import Final
@@ -9,7 +10,7 @@ from typing import Final
 from lanecast.records.events import TransferLine
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
-from lanecast_predictor.board.views import Party
+from lanecast_predictor.board.views import Departure, Party
 
 _LONGEST_UNDATED_WAIT_HOURS: Final = 24
 _LONGEST_DATED_WAIT_HOURS: Final = 14 * 24
@@ -64,6 +65,15 @@ class Manifest:
         for place in self._places[number]:
             self._parties[place] = None
 
+    def departure_revised(self, number: str, departure: Departure) -> bool:
+        """Take up news that moves nobody to another departure. False if nobody here is booked on it."""
+        booked = False
+        for place in self._places[number]:
+            party = self._parties[place] or self._match(place)
+            if party.onward is not None and party.onward.key == departure.key:
+                self._parties[place], booked = replace(party, onward=departure), True
+        return booked
+
     def parties(self) -> tuple[Party, ...]:
         return tuple(party or self._match(place) for place, party in enumerate(self._parties))
 
@@ -83,6 +93,13 @@ class Manifest:
             name_hashes=line.name_hashes[: len(ids)] if line.name_hashes else None,
         )
         return party
+
+
+def booking_of(departure: Flight) -> tuple[object, ...]:
+    """All of a departure that decides which PTM lines mean it."""
+    facts = departure.facts
+    own = departure.numbers, departure.key, departure.due, departure.status
+    return *own, facts.flight, facts.scheduled, facts.other_airport
 
 
 def _onward_flight(

@@ -14,10 +14,10 @@ from lanecast_predictor.board.board import Board
 from lanecast_predictor.board.flights import Flight
 from lanecast_predictor.board.limits import BoardLimitError
 from lanecast_predictor.board.reasons import EXPLANATIONS, Reason
-from lanecast_predictor.board.threads import Address, Report, address_of, part_of, report_of
+from lanecast_predictor.board.threads import TIMES, Address, Report, address_of, part_of, report_of
 
 Message = FlightUpdate | TransferList
-Outcome = Literal["stands", "replaced", "overruled", "repeat"]
+Outcome = Literal["stands", "outranked", "replaced", "overruled", "repeat"]
 
 # These say what to do with the other facts, and are not facts of their own.
 _INSTRUCTIONS = frozenset({"rerouted", "times_withdrawn", "usual_capacity", "body"})
@@ -125,7 +125,8 @@ def _verdicts(entry: _Entry, flight: Flight) -> Iterable[Verdict]:
         if entry.repeat:
             yield Verdict(name, value, "repeat")
         elif standing.get(fact) == value:
-            yield Verdict(name, value, "stands", ruled.get(fact))
+            outranked = fact in TIMES and (fact != flight.chocks_source)
+            yield Verdict(name, value, "outranked" if outranked else "stands", ruled.get(fact))
         elif reason := ruled.get(fact) or entry.reasons.get(fact):
             yield Verdict(name, value, "overruled", reason)
         else:

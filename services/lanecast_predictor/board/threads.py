@@ -17,6 +17,7 @@ from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.reasons import Reason
 
 TIMES: Final = ("actual_chocks", "estimated_chocks", "actual_runway", "estimated_runway")
+ACTUALS: Final = ("actual_chocks", "actual_runway")
 COUNTS: Final = ("pax_total", "pax_transfer")
 MOVEMENTS: Final = frozenset({"mvt", "mva"})
 PLANS: Final = frozenset({"json", "aidx", "asm"})
@@ -53,7 +54,7 @@ class Address(NamedTuple):
     """Without a schedule, the hour that the message is about: a number can fly twice on one date."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Report(Generic[EventT]):
     event: EventT
     stamp: Stamp
@@ -125,10 +126,11 @@ def best_time(says: dict[str, Any]) -> datetime | None:
 def report_of(event: FlightUpdate) -> Report[FlightUpdate]:
     stated = {name: value for name, value in vars(event).items() if value is not None and name in _FACTS}
     says = stated
-    for name in TIMES:
+    # Beside an actual time, an old estimate is only history.
+    for name in TIMES if event.actual_chocks is None else ACTUALS:
         if name in stated:
             ahead = stated[name] - event.received_at
-            if ahead > CLOCK_ERROR if name.startswith("actual") else -ahead > LONG_PAST:
+            if ahead > CLOCK_ERROR if name in ACTUALS else -ahead > LONG_PAST:
                 says = {other: value for other, value in says.items() if other != name}
     return Report(event, stamp_of(event), stated, says)
 

@@ -14,8 +14,7 @@ _SLOW_TAXI_IN: Final = timedelta(minutes=25)
 _SLOW_TAXI_OUT: Final = timedelta(minutes=50)
 _WAIT_FOR_STAND: Final = timedelta(hours=1)
 _LONGEST_LEG: Final = timedelta(hours=24)
-# A flight can make up this much on the way, and a tenth of its time besides.
-_MADE_UP: Final = timedelta(minutes=10)
+_MADE_UP_ON_THE_WAY: Final = timedelta(minutes=15)
 _FASTEST_SHARE_OF_BLOCK: Final = 0.7
 
 
@@ -95,7 +94,7 @@ def _carried_over(
         return None
     if time is None or source is None or source == "scheduled":
         return carried if time is None or carried > time else None
-    if carried - time <= _MADE_UP + block / 10:
+    if carried - time <= _MADE_UP_ON_THE_WAY:
         return None
     estimated, departed = words.since(source).stamp, words.since("origin_off_block").stamp
     if estimated > departed or (estimated == departed and time >= left + _FASTEST_SHARE_OF_BLOCK * block):

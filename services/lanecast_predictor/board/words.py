@@ -8,11 +8,10 @@ from lanecast.records.events import FlightUpdate
 from lanecast_predictor.board.limits import MOST_EARLY
 from lanecast_predictor.board.match import Match
 from lanecast_predictor.board.reasons import Reason
-from lanecast_predictor.board.threads import LONG_PAST, MOVEMENTS, TIMES, Report, Ruling, best_time
+from lanecast_predictor.board.threads import ACTUALS, LONG_PAST, MOVEMENTS, TIMES, Report, Ruling, best_time
 
 Update = Report[FlightUpdate]
 
-_ACTUALS: Final = ("actual_chocks", "actual_runway")
 _ESTIMATES: Final = ("estimated_chocks", "estimated_runway")
 _ORIGIN_TIMES: Final = ("origin_off_block", "origin_scheduled")
 _SUSPICIOUSLY_EARLY: Final = timedelta(hours=3)
@@ -60,7 +59,7 @@ class Words:
         if says is not report.stated:
             for name in sorted(report.stated.keys() - says.keys()):
                 self.rulings.append(
-                    Ruling(report, name, "actual_in_future" if name in _ACTUALS else "estimate_in_past")
+                    Ruling(report, name, "actual_in_future" if name in ACTUALS else "estimate_in_past")
                 )
         if event.times_withdrawn:
             for name in (*TIMES, "origin_off_block"):
@@ -137,12 +136,12 @@ class Words:
 
     def _has_landed(self, report: Update) -> bool:
         return report.event.direction != "departure" and any(
-            name in self.known and self.last(name).event.direction == "arrival" for name in _ACTUALS
+            name in self.known and self.last(name).event.direction == "arrival" for name in ACTUALS
         )
 
     def _is_coming(self, event: FlightUpdate, says: dict[str, Any]) -> bool:
         """Whether a movement shows that the flight is on after all. Nothing else ends a diversion."""
-        if any(name in says and says[name] > self.last("status").stamp[0] for name in _ACTUALS):
+        if any(name in says and says[name] > self.last("status").stamp[0] for name in ACTUALS):
             return True
         route = {self._match.other_airport, self.known.get("other_airport")} - {None}
         from_elsewhere = bool(route) and event.other_airport not in (None, *route)

@@ -1,5 +1,6 @@
 """Which flights bring people through the terminal, by IATA service type and aircraft type."""
 
+import re
 from typing import Final
 
 # Cargo and mail; positioning, tests and training; state, military and private flying.
@@ -15,6 +16,8 @@ _FREIGHTERS = (
 _VEHICLES = "BUH BUS HOV ICE LCH LMO RFS TGV THL THS THT TRN TRS"
 FREIGHTERS: Final = frozenset(_FREIGHTERS.split())
 VEHICLES: Final = frozenset(_VEHICLES.split())
+# No standard has B77F or A332F, but flight boards do.
+_NAMED_AS_FREIGHTER: Final = re.compile("[AB]?[0-9]{2,3}F")
 
 
 def bypasses_terminal(service_type: str | None, aircraft_type: str | None) -> bool:
@@ -26,5 +29,6 @@ def carries_nobody(service_type: str | None, aircraft_type: str | None) -> bool:
     return (
         service_type in _NO_PASSENGERS
         or aircraft_type in FREIGHTERS
+        or _NAMED_AS_FREIGHTER.fullmatch(aircraft_type or "") is not None
         or bypasses_terminal(service_type, aircraft_type)
     )

@@ -17,7 +17,7 @@ _ADDRESS = r"[A-Z]{3}[A-Z0-9]{4}"
 _ISO_TIME = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]{5,18}(?:Z|[+-][0-9:]{2,5})?)?"
 _WORDS = (
     f"{'|'.join(sorted(TYPE_B_TYPES))}|COR|PDM|NIL|ZCZC|NNNN|ENDPTM|(?:END)?PART ?[0-9]{{1,4}}|"
-    "UTC|LT|SI|RR|FR|CNL|RIN|TIM|EQT|CON|NEW|RPL|RRT|FLT|ADM|OPER|TECH|WEAT"
+    "UTC|LT|SI|RR|FR|CNL|RIN|TIM|EQT|CON|NEW|RPL|RRT|SKD|REV|FLT|ADM|OPER|TECH|WEAT"
 )
 _COUNTS = r"(?: +(?:[0-9]{1,9} ?[A-Z](?:[0-9]{1,4}[KL])?|[A-Z][0-9]{1,3}(?:/[0-9]{1,4})*)(?![^\s.]))*"
 
@@ -34,6 +34,7 @@ _LINE_STARTS: Final = (
     r"(?:(?:EA[0-9]{1,7} [A-Z]{3}|(?:A[AD]|E[BDO]|NI|RR|FR|DL|DR|PX|FLD)[0-9/]{1,20})(?: |$))+",
     r"-[A-Z]{3}(?:\.(?:NIL|PAX|PAD|T)?[0-9/]{0,20}(?![^\s.]))+",
     r"[A-Z]{3}[0-9]{4,6}(?:/[0-9]{4})? [A-Z]{3}[0-9]{4,6}(?:/[0-9]{4})?",
+    rf"{_DATE} {_DATE} [1-7]{{1,7}}(?:/W[1-9])?$",
     rf"(?:(?:{_WORDS})(?: |$))+$|SI ",
 )
 _LINE = re.compile(rf"((?:(?:{'|'.join(_LINE_STARTS)})(?![^\s.])|SI )?)[^\n]*", re.IGNORECASE | re.MULTILINE)
@@ -44,9 +45,9 @@ _CODE = r"[A-Z]{3}|[A-Z0-9]{1,2}|[0-9]{1,5}[A-Z]?"
 _JSON_VALUES: Final = {
     re.compile(names): re.compile(value, re.IGNORECASE)
     for names, value in {
-        "(?:(?:in|out)bound_)?flight|codeshares": _FLIGHT,
-        "scheduled|time|sent_at|(?:estimated|actual)_(?:chocks|runway)": _ISO_TIME,
-        "(?:other_)?airport|terminal|stand|aircraft_type|capacity|pax_(?:total|transfer)": _CODE,
+        "(?:(?:in|out)bound_)?flight|codeshares|operated_by": _FLIGHT,
+        "(?:origin_)?scheduled|time|since|sent_at|(?:estimated|actual)_(?:chocks|runway)": _ISO_TIME,
+        "(?:other_)?airport|terminal|stand|(?:aircraft|service)_type|capacity|pax_(?:total|transfer)": _CODE,
         "type|direction|status|stand_type|body|cabin|checkpoint": "flight|scan|checkpoint|model|arrival|"
         "departure|scheduled|cancell?ed|diverted|pier|remote|narrow|wide|economy|premium|security|immigration",
         "document": "H4sI[A-Z0-9+/=]+",

@@ -8,6 +8,7 @@ import pytest
 
 from lanecast.aviation.clock import iso
 from lanecast_cli.main import main
+from tests.support.formats import FORMATS
 
 SETTINGS = """
 [ingest.airline_codes]
@@ -81,3 +82,8 @@ def play(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(params=FORMATS, ids=lambda one: one.name)
+def tell(request):
+    return request.param.tell
