@@ -54,6 +54,7 @@ COMMANDS: dict[str, dict[str, str]] = {
     "On call": {
         "status": "Show lag, the age of each feed and output, and the model in use.",
         "replay": "Recompute a span from the events topic.",
+        "flight": "Show each message heard about a flight, and why it stood or did not.",
         "dead-letters": "List, show and redrive refused messages.",
         "rewind": "Move a stopped service back in its input.",
     },
