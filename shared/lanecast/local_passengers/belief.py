@@ -4,7 +4,7 @@ The terms used lately are held jointly, with their covariances. The rest are she
 variance alone, and a term that was never used stands at its prior.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import exp
 from typing import Final, NamedTuple
 
@@ -122,6 +122,14 @@ class Belief:
         for name in list(self.shelved)[:-MOST_SHELVED] if len(self.shelved) > MOST_SHELVED else ():
             del self.shelved[name]
         self._keep(names, np.sort(live[:MOST_JOINT]))
+
+    def forget(self, wanted: Callable[[str], bool]) -> None:
+        """Put the terms and sizes with such names back at their priors."""
+        names = list(self.places)
+        self._keep(names, np.flatnonzero([not wanted(name) for name in names]))
+        self.shelved = {name: one for name, one in self.shelved.items() if not wanted(name)}
+        self.sizes = {name: one for name, one in self.sizes.items() if not wanted(name)}
+        self._alone, self._means = {}, {}
 
     def _variance(self, place: int) -> float:
         return float(self.covariance[place, place])

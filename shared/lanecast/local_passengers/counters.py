@@ -17,7 +17,7 @@ _SHUT_AFTER_DAYS: Final = 3
 _SCAN_MEMORY_MINUTES: Final = 14 * 1440
 # A feed is taken to see everyone until it falls short by more than this many standard deviations.
 _SHORTFALL_SDS: Final = 2
-_LEAST_SCAN_SHARE: Final = 0.02
+LEAST_SCAN_SHARE: Final = 0.05
 
 Amount = Annotated[float, Field(ge=0)]
 
@@ -54,6 +54,8 @@ class Counter(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    rules: str = ""
+    """A hash of the layout's rules for the checkpoint, under which its own terms were learnt."""
     until_minutes: float = 0
     """The end of the last tally that was judged."""
     alive_minutes: float = 0
@@ -76,7 +78,7 @@ class Counter(BaseModel):
     def scan_share(self) -> float:
         if self.scanned >= self.scannable - _SHORTFALL_SDS * self.scannable**0.5:
             return 1.0
-        return max(self.scanned / self.scannable, _LEAST_SCAN_SHARE)
+        return max(self.scanned / self.scannable, 1e-6)
 
     def shut(self, slot: int) -> bool:
         return self.empty_days[slot] >= _SHUT_AFTER_DAYS
@@ -109,6 +111,7 @@ def judge(counter: Counter, tallies: Sequence[Tally], dues: Sequence[Due]) -> tu
             scanned, scannable = kept * scanned + tally.scans, kept * scannable + local
         believed.append(telling)
     after = Counter.model_construct(
+        rules=counter.rules,
         until_minutes=max([counter.until_minutes, *(tally.end_minutes for tally in tallies[-1:])]),
         alive_minutes=alive,
         missed=missed,

@@ -32,7 +32,7 @@ class Crowd:
     people: float
     basis: Basis
     curve: Curve
-    stops: tuple[tuple[Stop, float], ...]
+    stops: tuple[tuple[Stop, float], ...] = ()
     """The share of the crowd that passes each."""
     airline: str = ""
     other_airport: str = ""

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from lanecast.local_passengers.belief import Belief, Size
-from lanecast.local_passengers.counters import Counter, Due, Tally, judge
+from lanecast.local_passengers.counters import LEAST_SCAN_SHARE, Counter, Due, Tally, judge
 from lanecast.local_passengers.curves import STEP_MINUTES, Floats
 from lanecast.local_passengers.expectation import BLOCK_MINUTES, STEPS_PER_BLOCK, Expected
 from lanecast.local_passengers.terms import week_hour
@@ -27,6 +27,7 @@ class Evidence:
     """A row for each tally that was believed."""
 
     checkpoints: list[str]
+    came: Floats
     expected: Floats
     surprises: Floats
     noise: Floats
@@ -74,7 +75,8 @@ def weigh(
         used = []
         for place, (tally, due) in enumerate(zip(own, dues, strict=True)):
             came, doubt = _demand(tally, due, after[name].scan_share)
-            if believed[place] and not (tally.at_capacity and came < due.people):
+            stray = tally.counted is None and after[name].scan_share < LEAST_SCAN_SHARE
+            if believed[place] and not stray and not (tally.at_capacity and came < due.people):
                 noise = dispersion(belief, name) * (due.people + 1) + due.timing_sd**2 + doubt
                 rows.append((came, due.people, noise))
                 used.append(place)
@@ -85,7 +87,7 @@ def weigh(
     # The logarithm of a noisy count is too low on average, by the last part.
     bias = np.minimum(0.5 * noises / cushioned, 0.5 * due_in)
     surprises = cushioned * np.log((came_in + _CUSHION_PEOPLE) / cushioned) + bias
-    return Evidence(names, due_in, surprises, noises, np.vstack(slopes), after, doubted)
+    return Evidence(names, came_in, due_in, surprises, noises, np.vstack(slopes), after, doubted)
 
 
 def robust_precision(covariance: Floats, surprises: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The people to expect at each checkpoint, and how that would change with each term."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil, inf
@@ -31,7 +32,7 @@ class Place(NamedTuple):
     journey: str
     """The one that its people of no known flight are taken to make."""
     counted: bool
-    """Until a count is learnt from, there are no such people."""
+    """Whether there are such people. There are none until a count has been learnt from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +83,8 @@ def expect(
     gains, others = factors[3 * count :].reshape(2, len(places), blocks)
     others = others * gains * [[_OTHERS_PER_STEP * place.counted] for place in places.values()]
 
-    shares = _shares(crowds)
-    early = ceil(max((stream.stop.offset_minutes for stream in shares), default=0) / STEP_MINUTES)
+    shares = _shares(crowds, places)
+    early = ceil(max((stream.stop.offset_minutes for stream, _ in shares), default=0) / STEP_MINUTES)
     edges = start_minutes + STEP_MINUTES * np.arange(-early, steps + 1.0)
     come, unsure = _come_by(edges, crowds, factors[: 3 * count].reshape(3, count), now_minutes)
     streams = {
@@ -93,13 +94,12 @@ def expect(
     }
     people = others.repeat(STEPS_PER_BLOCK, axis=1)
     drawn, by_crowd = people.copy(), np.zeros((len(places), 4, blocks, count))
-    is_drawn = {one.journey: one.drawn for one in crowds}
-    for stream, share in shares.items():
+    for (stream, is_drawn), share in shares.items():
         at, offset = checkpoints.index(stream.stop.checkpoint), stream.stop.offset_minutes
         passed = np.diff(np.interp(edges[early:] - offset, edges, come[0] @ share))
         passed = passed.clip(0) * gains[at].repeat(STEPS_PER_BLOCK)
         people[at] += passed
-        if is_drawn[stream.journey]:
+        if is_drawn:
             drawn[at] += passed
             streams[stream] = streams.get(stream, 0) + passed
         first, theirs = early - round(offset / STEP_MINUTES), np.flatnonzero(share)
@@ -113,14 +113,17 @@ def expect(
     )
 
 
-def _shares(crowds: Sequence[Crowd]) -> dict[Stream, Floats]:
-    shares: dict[tuple[str, Stop], Floats] = {}
+def _shares(crowds: Sequence[Crowd], places: Mapping[str, Place]) -> dict[tuple[Stream, bool], Floats]:
+    """The share of each crowd in each stream, with those that are drawn kept apart."""
+    shares: defaultdict[tuple[str, Stop, bool], Floats] = defaultdict(lambda: np.zeros(len(crowds)))
     for at, one in enumerate(crowds):
         for stop, share in one.stops:
-            if (column := shares.get((one.journey, stop))) is None:
-                column = shares[one.journey, stop] = np.zeros(len(crowds))
-            column[at] += share
-    return {Stream(*stream): column for stream, column in shares.items()}
+            shares[one.journey, stop, one.drawn][at] = share
+    return {
+        (Stream(journey, stop), drawn): column
+        for (journey, stop, drawn), column in shares.items()
+        if stop.checkpoint in places
+    }
 
 
 def _come_by(

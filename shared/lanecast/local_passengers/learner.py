@@ -4,10 +4,10 @@ A count may yet be corrected, so it is learnt from only once it has settled. Unt
 conditioned on it afresh, and so a late or corrected count takes effect at once and is never used twice.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import Final
+from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -19,9 +19,10 @@ from lanecast.local_passengers.curves import Floats
 from lanecast.local_passengers.evidence import Evidence, day_slot, dispersion, robust_precision, weigh
 from lanecast.local_passengers.expectation import BLOCK_MINUTES, STEPS_PER_BLOCK, Expected, Place, expect
 from lanecast.local_passengers.knowledge import Knowledge
-from lanecast.local_passengers.terms import design
+from lanecast.local_passengers.terms import checkpoint_of, design
 
 SETTLE_MINUTES: Final = 120
+_DAY_MINUTES: Final = 1440
 # How far one flight's own figure lies from what is usual for it, as a share.
 _FLIGHT_SD: Final = 0.25
 _TELLING_PEOPLE: Final = 5
@@ -45,13 +46,44 @@ class Prospect:
     doubted: list[Tally]
 
 
+class Site(NamedTuple):
+    """A checkpoint, as the layout has it."""
+
+    journey: str | None
+    """The chief journey of its crowds. None if it takes only transfers."""
+    rules: str
+
+
+class Lesson(NamedTuple):
+    """The tallies that have settled by a time, and the crowds that may be in them."""
+
+    crowds: Sequence[Crowd]
+    tallies: Sequence[Tally]
+    until_minutes: float
+
+
+class Marks(NamedTuple):
+    """How the people in a lesson's tallies had been foreseen."""
+
+    counts: int = 0
+    people: float = 0
+    absolute_error: float = 0
+    doubted: int = 0
+
+    def plus(self, other: "Marks") -> "Marks":
+        return Marks._make(map(sum, zip(self, other, strict=True)))
+
+
 class Learner:
-    def __init__(self, knowledge: Knowledge, journeys: Mapping[str, str], zone: ZoneInfo) -> None:
-        """`journeys` names the checkpoints that take crowds, each with the chief journey there."""
-        self.journeys, self._zone, self._airport = journeys, zone, knowledge.airport
+    def __init__(self, knowledge: Knowledge, sites: Mapping[str, Site], zone: ZoneInfo) -> None:
+        """What was learnt of a checkpoint under other rules is dropped. Loads and curves are kept."""
+        self._sites, self._zone, self._airport = sites, zone, knowledge.airport
         self._belief, self._since_minutes = knowledge.belief(), knowledge.since_minutes
-        self.counters = dict(knowledge.counters)
-        self._knowledge: Knowledge | None = knowledge
+        self.counters = {
+            name: one for name, one in knowledge.counters.items() if name in sites and sites[name].rules == one.rules
+        }
+        self._belief.forget(lambda name: checkpoint_of(name) not in (None, *self.counters))
+        self._knowledge: Knowledge | None = None
 
     def knowledge(self) -> Knowledge:
         if self._knowledge is None:
@@ -62,42 +94,48 @@ class Learner:
 
     def has_learnt(self, until_minutes: float) -> bool:
         """Also true while the days that a model was trained on are played again."""
-        return self._since_minutes - 1440 <= until_minutes <= self._belief.minutes
+        return self._since_minutes - _DAY_MINUTES <= until_minutes <= self._belief.minutes
 
-    def unsettled_from(self, checkpoint: str, now_minutes: float) -> float:
-        counter = self.counters.get(checkpoint)
-        if counter is None or counter.until_minutes <= now_minutes:
-            return counter.until_minutes if counter else 0
-        return (now_minutes - SETTLE_MINUTES) // 60 * 60
+    def unsettled(self, tallies: Iterable[Tally], now_minutes: float) -> list[Tally]:
+        """The tallies that have not been learnt from. On days that were trained on, the latest ones."""
+        latest = (now_minutes - SETTLE_MINUTES) // 60 * 60
+        since = {
+            name: one.until_minutes if one.until_minutes <= now_minutes else latest
+            for name, one in self.counters.items()
+        }
+        return [one for one in tallies if one.start_minutes >= since.get(one.checkpoint, 0)]
 
-    def learn(self, crowds: Sequence[Crowd], tallies: Sequence[Tally], until_minutes: float) -> list[Tally]:
-        """Take in the tallies, and the flights' own figures up to a time. It returns the tallies doubted."""
+    def learn(self, lesson: Lesson) -> Marks:
+        crowds, tallies, until = lesson
+        if self.has_learnt(until):
+            return Marks()
         before, self._knowledge = self._belief.minutes, None
-        if until_minutes < before or not before:
+        if until < before or not before:
             # These days come before all that was learnt, so none of their counts has been seen.
-            self.counters = {name: Counter() for name in self.counters}
-            self._since_minutes, before = until_minutes, 0
-        self._belief.advance(until_minutes)
-        self._learn_loads([one for one in crowds if one.by_seats and before < one.minutes <= until_minutes])
+            self.counters = {name: Counter(rules=one.rules) for name, one in self.counters.items()}
+            self._since_minutes, before = until, 0
+        self._belief.advance(until)
+        self._learn_loads([one for one in crowds if one.by_seats and before < one.minutes <= until])
         # With no flight in sight, it is the schedule that is missing.
-        if not tallies or not crowds:
-            return []
-        for tally in tallies:
-            self.counters.setdefault(tally.checkpoint, Counter())
-        first, last = min(one.start_minutes for one in tallies), max(one.end_minutes for one in tallies)
-        expected = self._expect(crowds, first, last, last)
+        if not crowds or not (tallies := self.unsettled(tallies, until)):
+            return Marks()
+        for name in dict.fromkeys(tally.checkpoint for tally in tallies):
+            self.counters.setdefault(name, Counter(rules=self._sites[name].rules))
+        expected = self._expect(crowds, tallies, until, until, until)
         evidence = weigh(tallies, expected, self._belief, self.counters, self._zone)
         self.counters = evidence.counters
         if evidence.checkpoints:
             precision = self._update(expected.names, evidence.slopes, evidence.surprises, evidence.noise)
             self._learn_noise(evidence, precision)
-        return evidence.doubted
+        error = float(np.abs(evidence.came - evidence.expected).sum())
+        return Marks(len(evidence.came), float(evidence.came.sum()), error, len(evidence.doubted))
 
     def prospect(
         self, crowds: Sequence[Crowd], tallies: Sequence[Tally], span_minutes: tuple[float, float], now: float
     ) -> Prospect:
+        """`tallies` are the unsettled ones."""
         start, end = span_minutes
-        expected = self._expect(crowds, min([start, *(one.start_minutes for one in tallies)]), end, now)
+        expected = self._expect(crowds, tallies, start, end, now)
         evidence = weigh(tallies, expected, self._belief, self.counters, self._zone)
         first, places = int((start - expected.start_minutes) // BLOCK_MINUTES), len(expected.checkpoints)
         people = expected.people.reshape(places, -1, STEPS_PER_BLOCK).sum(axis=2)[:, first:].T + 1e-6
@@ -121,9 +159,16 @@ class Learner:
         covariance *= np.outer(tamed, tamed)
         return Prospect(expected, first, factors, covariance, evidence.counters, evidence.doubted)
 
-    def _expect(self, crowds: Sequence[Crowd], start: float, end: float, now: float) -> Expected:
-        places = {name: Place(journey, name in self.counters) for name, journey in self.journeys.items()}
-        start = start // BLOCK_MINUTES * BLOCK_MINUTES
+    def _expect(
+        self, crowds: Sequence[Crowd], tallies: Sequence[Tally], start: float, end: float, now: float
+    ) -> Expected:
+        tallied = {one.checkpoint for one in tallies}
+        places = {
+            name: Place(journey or "transfer", journey is not None and name in self.counters)
+            for name, (journey, _) in self._sites.items()
+            if journey or name in tallied
+        }
+        start = min([start, *(one.start_minutes for one in tallies)]) // BLOCK_MINUTES * BLOCK_MINUTES
         blocks = ceil((end - start) / BLOCK_MINUTES)
         return expect(
             crowds, places, self._belief, self._zone, start_minutes=start, blocks=blocks, now_minutes=now

@@ -80,6 +80,11 @@ def family_of(name: str) -> str:
     return "|".join(name.split("|", 2)[:2])
 
 
+def checkpoint_of(name: str) -> str | None:
+    """The checkpoint that a term or a family belongs to, if any."""
+    return name.split("|")[1] if name.startswith(("gain", "others", "noise")) else None
+
+
 @lru_cache(maxsize=256)
 def week_hour(minutes: float, zone: ZoneInfo) -> float:
     """The local time, in hours since Monday began."""

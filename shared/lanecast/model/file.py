@@ -15,7 +15,8 @@ from lanecast.files.atomic import write_atomically
 from lanecast.model.model import Model
 
 FORMAT: Final = "lanecast-model"
-VERSION: Final = 1
+# Version 2 adds `local`. A model without it is still written as version 1, which earlier releases read.
+VERSION: Final = 2
 MAX_BYTES: Final = 32 * 2**20
 _GZIP_MAGIC: Final = b"\x1f\x8b"
 
@@ -54,7 +55,8 @@ def unpack_model(document: str) -> Model:
 
 
 def _encode(model: Model) -> bytes:
-    document = {"format": FORMAT, "version": VERSION, "id": model.id, **model.content()}
+    version = 1 if model.local is None else VERSION
+    document = {"format": FORMAT, "version": version, "id": model.id, **model.content()}
     return json.dumps(document, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
@@ -63,8 +65,8 @@ def _decode(data: bytes) -> Model:
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f'it lacks "format": "{FORMAT}". Make one with `lanecast train`.')
     version = document.pop("version", None)
-    if type(version) is not int or version != VERSION:
-        raise InputError(f"its version is {version!r:.20}, and this Lanecast reads version {VERSION}.")
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise InputError(f"its version is {version!r:.20}, and this Lanecast reads versions 1 to {VERSION}.")
     stated_id = document.pop("id", None)
     try:
         model = Model.model_validate(document)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from hashlib import blake2b
 from itertools import pairwise
@@ -20,6 +20,7 @@ from lanecast.connection.transfer_counts import CountModel, TransferCount, trans
 from lanecast.connection.tree import SegmentTree
 from lanecast.flow.copulas import Copula
 from lanecast.flow.live import LiveCalibration
+from lanecast.local_passengers.knowledge import Knowledge
 from lanecast.records.journeys import FlightFacts, Journey
 from lanecast.settings import AirportSettings
 
@@ -44,6 +45,7 @@ class Model(ModelPart):
     counts: CountModel | None = None
     copula: Copula
     live: LiveCalibration = Field(default_factory=LiveCalibration)
+    local: Knowledge | None = None
 
     @model_validator(mode="after")
     def _reads_known_columns(self) -> Self:
@@ -66,6 +68,14 @@ class Model(ModelPart):
 
     def with_live(self, live: LiveCalibration) -> Self:
         return self._with(live=live)
+
+    def with_local(self, local: Knowledge | None, *, name: str | None = None) -> Self:
+        return self._with(local=local, name=name or self.name)
+
+    @property
+    def counted_until(self) -> datetime | None:
+        """The end of the last count that the model has learnt from. No fair test of it uses earlier ones."""
+        return self.local.counted_until if self.local else None
 
     def with_copula(self, copula: Copula) -> Self:
         return self._with(copula=copula)

@@ -1,0 +1,1 @@
+"""The sources of departing and arriving passengers, who are crowds: a number of people and a curve."""

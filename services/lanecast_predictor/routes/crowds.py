@@ -1,0 +1,49 @@
+"""Crowds with the checkpoints that they pass. A crowd is routed again only when something has moved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lanecast.layout.layout import Stop
+from lanecast.local_passengers.crowds import Crowd
+from lanecast_predictor.cohorts.source import CrowdSource, Travelling
+from lanecast_predictor.routes.router import Router
+
+
+class _Routed(NamedTuple):
+    travelling: Travelling
+    revision: object
+    """Of what is usual. None if the routes do not depend on that."""
+    crowd: Crowd
+
+
+class RoutedCrowds:
+    def __init__(self, sources: Sequence[CrowdSource], router: Router) -> None:
+        self._sources, self._router = sources, router
+        self._routed: dict[tuple[str, str], _Routed] = {}
+
+    def between(self, start_minutes: float, end_minutes: float) -> list[Crowd]:
+        """In an order that does not depend on the order of the news."""
+        before, self._routed = self._routed, {}
+        for source in self._sources:
+            for travelling in source.crowds(start_minutes, end_minutes):
+                key = travelling.crowd.journey, travelling.crowd.key
+                self._routed[key] = self._route(travelling, before.get(key))
+        return [one.crowd for _, one in sorted(self._routed.items()) if one.crowd.stops]
+
+    def _route(self, travelling: Travelling, old: _Routed | None) -> _Routed:
+        router = self._router
+        if old is not None and old.revision in (None, router.revision):
+            if old.travelling is travelling:
+                return old
+            if old.travelling.trips == travelling.trips:
+                return _Routed(travelling, old.revision, replace(travelling.crowd, stops=old.crowd.stops))
+        shares: dict[Stop, float] = {}
+        for route, share in router.routes_of(travelling.trips):
+            for stop in route:
+                shares[stop] = shares.get(stop, 0) + share
+        stops = tuple(shares.items())
+        if old is not None and old.travelling is travelling and old.crowd.stops == stops:
+            return old._replace(revision=router.revision)
+        by_habit = any(router.layout.uses_usual(trip) for trip, _ in travelling.trips)
+        return _Routed(travelling, router.revision if by_habit else None, replace(travelling.crowd, stops=stops))
