@@ -12,18 +12,21 @@ from lanecast.files.columns import Column, TableOptions, header_key
 from lanecast.files.folders import TABLE_SUFFIXES, files_in
 from lanecast.files.tables import read_header, read_table
 from lanecast.history.reader import History, read_histories, spell_airport
-from lanecast.model.model import Model
 from lanecast.settings import AirportSettings, Settings
-from lanecast_pipeline.remarks import print_notes, report
+from lanecast_pipeline.remarks import print_notes
 
 Histories = Annotated[
     list[Path],
     typer.Argument(metavar="HISTORY...", help="Tables with one row a passenger, or a folder of them."),
 ]
+OptionalHistories = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[HISTORY]...", help="Tables with one row a transfer passenger, or a folder of them."),
+]
 LiveRecordings = Annotated[
     list[Path] | None,
     typer.Option(
-        "--recording", help="A recording, to learn how wrong estimates are and to calibrate. Repeatable."
+        "--recording", help="Recorded messages. Counts teach loads and curves; landings and scans calibrate. Repeatable."
     ),
 ]
 Tune = Annotated[
@@ -67,25 +70,3 @@ def read_history(
             f"Most of the history is unreadable: {history.unreadable:,} rows, for the reasons above."
         )
     return history
-
-
-def check_recordings(recordings: Sequence[Path] | None) -> None:
-    """They are read last, so find a mistyped name before minutes of training."""
-    for path in recordings or ():
-        if not path.exists():
-            raise InputError(f"There is no recording {path}.")
-
-
-def with_recordings(
-    model: Model,
-    recordings: list[Path] | None,
-    settings: Settings,
-    hub: AirportSettings,
-    timezone: str | None,
-) -> Model:
-    if not recordings:
-        return model
-    from lanecast_pipeline.models.live_training import learn_from_recordings
-
-    report("Learning from the recordings")
-    return learn_from_recordings(model, recordings, settings, hub, timezone=timezone)

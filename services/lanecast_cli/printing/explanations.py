@@ -1,6 +1,6 @@
 """What `lanecast explain` prints."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,16 +9,40 @@ from lanecast.aviation.clock import iso
 from lanecast.connection.predictors import Encoding
 from lanecast.connection.training.stability import CUT_TOLERANCE, Stability
 from lanecast.connection.tree import SegmentTree
+from lanecast.local_passengers.summary import summarise
 from lanecast.model.model import Model
 from lanecast.model.segments import Segment, account_for, conditions, key_factors, segments, ways
 from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.records.forecasts import PassengerForecast
 from lanecast.records.journeys import Journey
 from lanecast.settings import AirportSettings
+from lanecast_cli.printing.curves import curves_document, draw_curves, print_curves
 from lanecast_cli.printing.plain import percent, print_json, print_table
 from lanecast_pipeline.remarks import report
 
 _MOST_BLENDED_SHOWN = 5
+
+
+def show_model(model: Model, *, depth: int, curves: bool, picture: Path | None, as_json: bool) -> None:
+    """A model that has seen counts and no history is shown by its curves, as is any model with `curves`."""
+    curves = curves or (model.local is not None and model.training is None)
+    summary = summarise(model.local) if curves or model.local else None
+    title = f"When local passengers come, {f'under {model.id}' if model.local else 'by default'}"
+    if as_json or not curves:
+        show_tree(
+            model.tree.cut(depth),
+            model.encoding,
+            f"The first {depth} levels of {model.id}",
+            picture=None if curves else picture,
+            as_json=as_json,
+            more={"local": curves_document(summary)} if summary else {},
+        )
+    if summary and not as_json:
+        print_curves(summary, title if curves else f"\n{title}")
+    if summary and picture and curves:
+        draw_curves(summary, title, picture)
+    elif summary and picture:
+        report("That is the tree. Add --curves to draw the curves of local passengers.")
 
 
 def show_tree(
@@ -29,6 +53,7 @@ def show_tree(
     *,
     picture: Path | None,
     as_json: bool,
+    more: Mapping[str, Any] = {},
 ) -> None:
     leaves, factors = segments(tree, encoding), key_factors(tree, encoding)
     splits = [] if stability is None else _splits(stability, encoding)
@@ -40,7 +65,7 @@ def show_tree(
                 "refits": stability.refits,
                 "splits": splits,
             }
-        print_json(document)
+        print_json(document | dict(more))
     else:
         if stability is not None:
             _print_stability(stability, splits)

@@ -19,7 +19,7 @@ class CountFit(NamedTuple):
     marks: Marks
     """Of all the days."""
     latest: Marks
-    rival: Marks | None
+    rival: Marks
     """How the knowledge that it began with does on the latest days, without the days between."""
 
 
@@ -30,8 +30,8 @@ class CountTraining:
         """It carries on from the model's own loads and curves, if it has any."""
         self._hub = Hub(airport, model, learning=False)
         self._sites, self._zone = sites_of(airport, self._hub.router.layout), airport.zone
-        self._first = model.local if model.local and model.local.airport == airport.code else None
-        self._learner = Learner(self._first or Knowledge(airport=airport.code), self._sites, self._zone)
+        self._first = model.local_at(airport) or Knowledge(airport=airport.code)
+        self._learner = Learner(self._first, self._sites, self._zone)
         self._latest: deque[Lesson] = deque()
         self._latest_lessons, self._marks = 24 * latest_days, Marks()
         self._until_minutes = self._heard_minutes = 0.0
@@ -49,7 +49,7 @@ class CountTraining:
         while self._until_minutes and self._until_minutes < self._heard_minutes:
             self._teach(min(self._until_minutes + 60, self._heard_minutes))
         latest = self._marks_of(self._learner)
-        rival = self._first and self._marks_of(Learner(self._first, self._sites, self._zone))
+        rival = self._marks_of(Learner(self._first, self._sites, self._zone))
         return CountFit(self._learner.knowledge(), self._marks.plus(latest), latest, rival)
 
     def _teach(self, until_minutes: float) -> None:

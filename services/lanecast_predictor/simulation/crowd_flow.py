@@ -54,7 +54,7 @@ class CrowdFlow:
         self._airport, self._logs, self._layout = airport, logs, router.layout
         self._crowds = RoutedCrowds(sources, router)
         knowledge, self._began_with = state.knowledge, state.began_with
-        own = model.local if model.local and model.local.airport == airport.code else None
+        own = model.local_at(airport)
         if own is not None and own.id != state.began_with:
             knowledge, self._began_with = own, own.id
         sites = sites_of(airport, router.layout)

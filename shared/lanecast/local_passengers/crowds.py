@@ -13,6 +13,8 @@ from lanecast.local_passengers.terms import KINDS, Weights, around, level_terms,
 Basis = Literal["stated", "partial", "seats", "unseated"]
 """Where a crowd's number comes from: both of the flight's figures, one of them, its seats, or nothing."""
 
+# Passengers for each seat, where nothing has been learnt. The manual gives the source.
+USUAL_LOAD: Final = 0.82
 # How much of a flight's own luck is left, once its number has this basis.
 _LUCK: Final = {"stated": 0.15, "partial": 0.7, "seats": 1.0, "unseated": 1.7}
 # A walk is followed for so many of its usual medians, as the learnt one may be much longer.

@@ -30,6 +30,14 @@ class Curve(NamedTuple):
     before: bool
     """Whether people come before the flight's time, or after it."""
 
+    def share_within(self, minutes: Floats) -> Floats:
+        return np.asarray(share_and_slopes(minutes, np.array(self.median_minutes), np.array(self.spread))[0])
+
+    def minutes_for(self, share: float) -> float:
+        """The distance from the flight's time within which this share come."""
+        whole = special.ndtr(_longest(self.median_minutes, self.spread))
+        return self.median_minutes * exp(self.spread * special.ndtri(share * whole))
+
 
 WALK: Final = Curve(15, 0.45, before=False)
 

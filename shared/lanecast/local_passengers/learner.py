@@ -69,6 +69,12 @@ class Marks(NamedTuple):
     people: float = 0
     absolute_error: float = 0
     doubted: int = 0
+    flights: int = 0
+    """Those whose own figures were learnt from."""
+
+    @property
+    def relative_error(self) -> float:
+        return self.absolute_error / max(self.people, 1)
 
     def plus(self, other: "Marks") -> "Marks":
         return Marks._make(map(sum, zip(self, other, strict=True)))
@@ -115,10 +121,11 @@ class Learner:
             self.counters = {name: Counter(rules=one.rules) for name, one in self.counters.items()}
             self._since_minutes, before = until, 0
         self._belief.advance(until)
-        self._learn_loads([one for one in crowds if one.by_seats and before < one.minutes <= until])
+        stated = [one for one in crowds if one.by_seats and before < one.minutes <= until]
+        self._learn_loads(stated)
         # With no flight in sight, it is the schedule that is missing.
         if not crowds or not (tallies := self.unsettled(tallies, until)):
-            return Marks()
+            return Marks(flights=len(stated))
         for name in dict.fromkeys(tally.checkpoint for tally in tallies):
             self.counters.setdefault(name, Counter(rules=self._sites[name].rules))
         expected = self._expect(crowds, tallies, until, until, until)
@@ -128,7 +135,7 @@ class Learner:
             precision = self._update(expected.names, evidence.slopes, evidence.surprises, evidence.noise)
             self._learn_noise(evidence, precision)
         error = float(np.abs(evidence.came - evidence.expected).sum())
-        return Marks(len(evidence.came), float(evidence.came.sum()), error, len(evidence.doubted))
+        return Marks(len(evidence.came), float(evidence.came.sum()), error, len(evidence.doubted), len(stated))
 
     def prospect(
         self, crowds: Sequence[Crowd], tallies: Sequence[Tally], span_minutes: tuple[float, float], now: float

@@ -72,6 +72,10 @@ class Model(ModelPart):
     def with_local(self, local: Knowledge | None, *, name: str | None = None) -> Self:
         return self._with(local=local, name=name or self.name)
 
+    def local_at(self, airport: AirportSettings) -> Knowledge | None:
+        """Loads and curves hold only at the airport where they were learnt."""
+        return self.local if self.local and self.local.airport == airport.code else None
+
     @property
     def counted_until(self) -> datetime | None:
         """The end of the last count that the model has learnt from. No fair test of it uses earlier ones."""

@@ -30,6 +30,9 @@ def command(
     config: OptionalConfig = None,
     model: ModelFile = None,
     depth: Annotated[int, typer.Option(min=1, max=20, help="Levels of splits to show.")] = 4,
+    curves: Annotated[
+        bool, typer.Option("--curves", help="Show the loads and curves of local passengers, not the tree.")
+    ] = False,
     picture: Picture = None,
     line: Annotated[
         int | None,
@@ -47,7 +50,7 @@ def command(
     reading: Reading,
     as_json: Json = False,
 ) -> None:
-    """Show a model's segments, a history's stable tree, or why one passenger got their forecast.
+    """Show a model's segments and curves, a history's stable tree, or why one passenger got their forecast.
 
     Example: lanecast explain --config sim/settings.toml --model model.json
     """
@@ -60,10 +63,12 @@ def command(
         raise UsageError("--passenger looks in recordings. For a passenger in a history, use --line.")
     if picture is not None and (passenger is not None or line is not None):
         raise UsageError("--picture draws a tree, not one passenger.")
+    if curves and (histories or passenger is not None):
+        raise UsageError("--curves shows a model, so give no history and no passenger.")
     if not histories and passenger is None:
-        served = serving_model(model)
-        title = f"The first {depth} levels of {served.id}"
-        explaining.show_tree(served.tree.cut(depth), served.encoding, title, picture=picture, as_json=as_json)
+        settings = load_settings(config) if config and not model else None
+        own = settings.airport(airport) if settings and (airport or len(settings.airports) == 1) else None
+        explaining.show_model(serving_model(model, own), depth=depth, curves=curves, picture=picture, as_json=as_json)
         return
     if config is None:
         raise UsageError("Give the hub's settings with --config.")

@@ -1,45 +1,32 @@
 """lanecast retrain"""
 
 from dataclasses import asdict
+from functools import partial
 from math import isnan
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from lanecast.connection.cleaning import clean
-from lanecast.errors import StateError, UsageError
+from lanecast.errors import UsageError
 from lanecast.model.file import load_model
 from lanecast.model.folder import ModelFolder
-from lanecast.model.model import Model
-from lanecast.model.training.promotion import FEWEST_TRIAL_PASSENGERS, Trial, split_window, try_candidate
-from lanecast.model.training.whole import TrainingOptions, train
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
-from lanecast_cli.options.history import (
-    Histories,
-    LiveRecordings,
-    Tune,
-    check_recordings,
-    choose_hub,
-    read_history,
-    with_recordings,
-)
+from lanecast_cli.options.history import LiveRecordings, OptionalHistories, Tune, choose_hub, read_history
 from lanecast_cli.options.kafka import connect
 from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import print_json
-from lanecast_pipeline.models.switching import (
-    DEFAULT_MODELS,
-    FirstModel,
-    Models,
-    decide,
-    model_in_use,
-    open_log,
-)
+from lanecast_cli.printing.training import count_evidence
+from lanecast_pipeline.events.stored import read_events_topic
+from lanecast_pipeline.models.live_training import Player, Recordings
+from lanecast_pipeline.models.retraining import Retraining, Verdict, retrain
+from lanecast_pipeline.models.switching import DEFAULT_MODELS, FirstModel, Models
 from lanecast_pipeline.remarks import report
 
 
 def command(
-    histories: Histories,
+    histories: OptionalHistories = None,
+    *,
     config: Config,
     models: Models = DEFAULT_MODELS,
     first: FirstModel = None,
@@ -51,6 +38,9 @@ def command(
         float, typer.Option(min=0, max=1, help="The share by which the new model's loss may be higher.")
     ] = 0.0,
     recording: LiveRecordings = None,
+    from_topic: Annotated[
+        bool, typer.Option("--from-topic", help="Learn loads and curves from the events topic.")
+    ] = False,
     tune: Tune = False,
     airport: Airport = None,
     bootstrap: Annotated[
@@ -61,86 +51,60 @@ def command(
             help="A Kafka broker. Without one, only the folder changes.",
         ),
     ] = None,
-    *,
     reading: Reading,
     as_json: Json = False,
 ) -> None:
-    """Train on a rolling window, and promote the model if it is no worse on the latest days.
+    """Train on the latest history and counts, and promote what is no worse on the latest days.
 
     Example: lanecast retrain sim/history.csv --config sim/settings.toml --models lanecast-models
     """
     if isnan(tolerance):
         raise UsageError("--tolerance must be a number from 0 to 1.")
+    if not (histories or recording or from_topic):
+        raise UsageError("Give a HISTORY of transfer passengers, or counts with --recording or --from-topic.")
+    if from_topic and not bootstrap:
+        raise UsageError("--from-topic needs a broker: give --bootstrap.")
     settings = load_settings(config)
-    hub = choose_hub(histories, settings, airport, reading)
-    check_recordings(recording)
-    rows = read_history(histories, settings, hub, reading).rows
-    older, latest = split_window(rows, hub, window_days=window_days, held_out_days=held_out_days)
-    del rows
-    window, recent = clean(older, hub), clean(latest, hub, keep_slowest=True)
-    report(f"Training window: {window.describe()}\nHeld-out days: {recent.describe()}")
-
-    folder = ModelFolder(models, hub.code)
+    hub = choose_hub(histories or [], settings, airport, reading)
+    recordings = Recordings(recording or [], settings, hub, reading.timezone)
+    rows = read_history(histories, settings, hub, reading).rows if histories else None
     cluster = connect(bootstrap, settings.kafka) if bootstrap else None
-    in_use = None if cluster is None else model_in_use(cluster, hub.code)
-    with folder.locked():
-        if not folder.decisions():
-            open_log(folder, None if first is None else load_model(first), in_use)
-        serving = folder.serving()
-    if in_use not in (None, serving.id):
-        report(f"The latest flow record names {in_use}, but the log has {serving.id}, which the trial uses.")
-
-    # The folder is not locked while training, so that a rollback never has to wait.
-    candidate = train(window, hub, TrainingOptions(tune=tune), report).model.with_live(serving.live)
-    trial = try_candidate(candidate, serving, recent, hub)
-    passed = trial is not None and trial.passed(tolerance)
-    if passed:
-        candidate = with_recordings(candidate, recording, settings, hub, reading.timezone)
-    with folder.locked():
-        if folder.lineage()[-1] != serving.id:
-            raise StateError(
-                "The serving model was changed during training, so the trial is void. Run it again."
-            )
-        outcome, reason = _verdict(candidate, folder, trial, passed)
-        if outcome != "unchanged":
-            decide(folder, candidate, outcome, reason, cluster if outcome == "promoted" else None)
-
-    if as_json:
-        losses = (
-            None
-            if trial is None
-            else {"serving": asdict(trial.serving), "candidate": asdict(trial.candidate)}
+    counts: Player | None = recordings.play_hourly if recording else None
+    if from_topic and cluster:
+        counts = partial(read_events_topic, cluster, hub.code, since=None)
+    job = Retraining(
+        airport=hub,
+        history=rows,
+        recordings=recordings,
+        counts=counts,
+        window_days=window_days,
+        held_out_days=held_out_days,
+        tolerance=tolerance,
+        tune=tune,
+    )
+    folder = ModelFolder(models, hub.code)
+    verdict = retrain(job, folder, load_model(first) if first and not folder.decisions() else None, cluster)
+    _print(verdict, as_json=as_json)
+    if verdict.outcome == "promoted" and cluster is None:
+        report(
+            f"No broker was given, so running predictors have not been told. Start them with --model "
+            f"{folder.serving_path}, or run `lanecast model switch {verdict.candidate.id}`."
         )
-        serves = candidate if outcome == "promoted" else serving
+
+
+def _print(verdict: Verdict, *, as_json: bool) -> None:
+    promoted, served, trial = verdict.outcome == "promoted", verdict.served.id, verdict.trial
+    if as_json:
         print_json(
             {
-                "outcome": outcome,
-                "candidate": candidate.id,
-                "serving": serves.id,
-                "reason": reason,
-                "losses": losses,
+                "outcome": verdict.outcome,
+                "candidate": verdict.candidate.id,
+                "serving": verdict.candidate.id if promoted else served,
+                "reason": verdict.reason,
+                "losses": trial and {"serving": asdict(trial.serving), "candidate": asdict(trial.candidate)},
+                **({"local": count_evidence(verdict.fit)} if verdict.fit else {}),
             }
         )
     else:
-        print(f"{outcome.capitalize()}: {candidate.id}, {reason}.")
-        print(f"It replaces {serving.id}." if outcome == "promoted" else f"{serving.id} keeps serving.")
-    if outcome == "promoted" and cluster is None:
-        report(
-            f"No broker was given, so running predictors have not been told. Start them with --model "
-            f"{folder.serving_path}, or run `lanecast model switch {candidate.id}`."
-        )
-
-
-def _verdict(
-    candidate: Model, folder: ModelFolder, trial: Trial | None, passed: bool
-) -> tuple[Literal["promoted", "rejected", "unchanged"], str]:
-    if candidate.id == folder.lineage()[-1]:
-        return "unchanged", "as the history has nothing new"
-    if candidate.id in folder.withdrawn():
-        return "rejected", "as this same model was rolled back"
-    if trial is None:
-        return (
-            "rejected",
-            f"as fewer than {FEWEST_TRIAL_PASSENGERS} held-out passengers are new to both models",
-        )
-    return "promoted" if passed else "rejected", trial.describe()
+        print(f"{verdict.outcome.capitalize()}: {verdict.candidate.id}, {verdict.reason}.")
+        print(f"It replaces {served}." if promoted else f"{served} keeps serving.")

@@ -3,14 +3,13 @@
 from typing import Final, NamedTuple
 
 from lanecast.aviation.flight_numbers import parse_flight_number
-from lanecast.local_passengers.crowds import Basis, Crowd
+from lanecast.local_passengers.crowds import USUAL_LOAD, Basis, Crowd
 from lanecast.local_passengers.curves import Curve
 from lanecast.local_passengers.terms import week_hour
 from lanecast.records.journeys import FlightFacts
 from lanecast.settings import AirportSettings
 
 # The manual's page on local passengers says where these come from.
-_USUAL_LOAD: Final = 0.82
 _USUAL_SEATS: Final = {None: 160, "narrow": 160, "wide": 290}
 _LEAST_LOCAL_SHARE: Final = 0.05
 
@@ -24,7 +23,7 @@ class Load(NamedTuple):
 def load_of(facts: FlightFacts, transfers: float | None, *, guessed_transfers: float = 0) -> Load:
     """`transfers` is their number if it is known for certain."""
     seats = _USUAL_SEATS[facts.body] if facts.capacity is None else facts.capacity
-    usual = _USUAL_LOAD * seats
+    usual = USUAL_LOAD * seats
     by_seats = usual if facts.capacity else None
     if facts.pax_total is not None:
         if transfers is not None:
