@@ -21,9 +21,8 @@ _DAY_MINUTES: Final = 1440
 _LONGEST_GAP_DAYS: Final = 60
 _LEAST_IDLE_HOURS: Final = 2
 # A level's variance grows each day by this share of the variance of its passing terms.
-_WANDERING: Final = 0.3
-# The variance of a family is learnt from about so many of its latest terms, and no fewer days.
-_SIZE_MEMORY_TERMS: Final = 7
+_WANDERING: Final = 0.15
+_NUMEROUS_AGE_FASTER_BY: Final = 20
 _SIZE_MEMORY_DAYS: Final = 7
 _TRUST_IN_USUAL_SIZE: Final = 2
 
@@ -111,6 +110,8 @@ class Belief:
                 subject = names[place].partition("|")[2]
                 drift[place] = _WANDERING * days * self._prior(f"{kind.follows}|{subject}")
                 idle_hours[place] = 0
+            elif kind.numerous:
+                idle_hours[place] *= _NUMEROUS_AGE_FASTER_BY
         self.mean *= kept
         self.covariance *= np.outer(kept.astype(np.float32), kept.astype(np.float32))
         self.covariance[np.diag_indices(len(names))] += drift

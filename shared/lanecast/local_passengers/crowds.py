@@ -14,7 +14,7 @@ Basis = Literal["stated", "partial", "seats", "unseated"]
 """Where a crowd's number comes from: both of the flight's figures, one of them, its seats, or nothing."""
 
 # Passengers for each seat, where nothing has been learnt. The manual gives the source.
-USUAL_LOAD: Final = 0.82
+USUAL_LOAD: Final = 0.826
 # How much of a flight's own luck is left, once its number has this basis.
 _LUCK: Final = {"stated": 0.15, "partial": 0.7, "seats": 1.0, "unseated": 1.7}
 # A walk is followed for so many of its usual medians, as the learnt one may be much longer.
@@ -100,6 +100,7 @@ class Crowd:
             **level_terms(journey, self.minutes),
             f"airline|{journey}|{self.airline}": 1.0,
             f"route|{journey}|{self.airline}|{self.other_airport}": 1.0,
+            f"route_time|{journey}|{self.airline}|{self.other_airport}|{hour % 24 // 3 * 3:g}": 1.0,
             f"weekday|{journey}|{hour // 24:g}": 1.0,
             **({f"unseated|{journey}|{self.airline}": 1.0} if self.basis == "unseated" else {}),
             **around(f"hour|{journey}", hour, every=2, period=24),

@@ -15,7 +15,7 @@ from lanecast.local_passengers.expectation import BLOCK_MINUTES, STEPS_PER_BLOCK
 from lanecast.local_passengers.terms import week_hour
 
 # The variance of a count over its mean. People come in parties, so it is above a Poisson's.
-_USUAL_DISPERSION: Final = 3.0
+_USUAL_DISPERSION: Final = 2.0
 # Surprises are measured in logarithms, with this added to keep small counts in proportion.
 _CUSHION_PEOPLE: Final = 10
 # A surprise of more standard deviations than this pulls no harder (Huber, 1964).

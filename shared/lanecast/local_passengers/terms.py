@@ -29,44 +29,49 @@ class Kind(NamedTuple):
     """A passing term belongs to one stretch of time of this length. The `sd` of those is learnt."""
     follows: str | None = None
     """A level wanders as fast as the passing terms of this kind are large, so it keeps up in a crisis."""
+    numerous: bool = False
+    """Such terms are the first to be shelved."""
 
 
 KINDS: Final = {
     # How many people a seat brings.
     "level": Kind(0.4, follows="day"),
-    "airline": Kind(0.2, 400),
-    "route": Kind(0.15, 200),
-    "unseated": Kind(0.3, 400),
-    "hour": Kind(0.15, 200),
-    "weekday": Kind(0.08, 200),
-    "weekhour": Kind(0.08, 200),
+    "airline": Kind(0.2, 1200),
+    "route": Kind(0.15, 600, numerous=True),
+    "route_time": Kind(0.12, 300, numerous=True),
+    "unseated": Kind(0.3, 1200),
+    "hour": Kind(0.15, 600),
+    "weekday": Kind(0.08, 600),
+    "weekhour": Kind(0.08, 600),
     "day": Kind(0.04, hours=24),
     "spell": Kind(0.04, hours=4),
     "flights": Kind(0.15, hours=0.5),
     # How many come of those whom a flight's own figures give.
-    "stated": Kind(0.03, 200),
-    "partial": Kind(0.15, 200),
+    "stated": Kind(0.03, 600),
+    "partial": Kind(0.15, 600),
     # The curves.
-    "median": Kind(0.2, 400),
-    "median_hour": Kind(0.1, 400),
-    "median_weekday": Kind(0.03, 400),
-    "median_airline": Kind(0.08, 400),
-    "median_abroad": Kind(0.15, 400),
+    "median": Kind(0.2, 1200),
+    "median_hour": Kind(0.1, 1200),
+    "median_weekday": Kind(0.03, 1200),
+    "median_airline": Kind(0.08, 1200),
+    "median_abroad": Kind(0.15, 1200),
     "median_day": Kind(0.02, hours=24),
-    "median_spell": Kind(0.05, hours=1),
-    "walk": Kind(0.4, 400),
-    "spread": Kind(0.2, 400),
-    "spread_hour": Kind(0.15, 400),
+    "median_spell": Kind(0.02, hours=1),
+    "walk": Kind(0.4, 1200),
+    "spread": Kind(0.2, 1200),
+    "spread_hour": Kind(0.15, 1200),
     # What a checkpoint counts of those whom the layout sends to it.
     "gain": Kind(0.15, follows="gain_day"),
-    "gain_hour": Kind(0.08, 200),
-    "gain_weekhour": Kind(0.04, 200),
+    "gain_hour": Kind(0.08, 600),
+    "gain_weekhour": Kind(0.04, 600, numerous=True),
     "gain_day": Kind(0.02, hours=24),
-    "gain_spell": Kind(0.03, hours=2),
+    "gain_spell": Kind(0.015, hours=2),
+    # People who are counted just the other side of the hour.
+    "gain_edge": Kind(0.04, hours=1),
     # People of no known flight: staff, and passengers whose flights the schedule lacks.
-    "others": Kind(1.0, 400),
-    "others_hour": Kind(1.0, 200),
-    "others_weekhour": Kind(0.7, 200),
+    "others": Kind(1.0, 1200),
+    "others_hour": Kind(1.0, 600),
+    "others_weekhour": Kind(0.7, 600, numerous=True),
     "others_spell": Kind(0.4, hours=1),
 }
 
@@ -125,6 +130,8 @@ def checkpoint_terms(name: str, journey: str, minutes: float, hour: float) -> tu
         f"gain|{name}": 1.0,
         f"gain_hour|{name}|{hour % 24 // 1:g}": 1.0,
         **around(f"gain_weekhour|{name}", hour, every=2, period=168),
+        f"gain_edge|{name}|{minutes // 60:.0f}": -1.0,
+        f"gain_edge|{name}|{minutes // 60 + 1:.0f}": 1.0,
         **passing("gain_day", name, minutes),
         **passing("gain_spell", name, minutes),
     }
