@@ -110,6 +110,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     wanted = next((word for word in words if not word.startswith("-")), None)
     # Records are many, short-lived and free of cycles. The usual threshold spends a tenth of a run on them.
     gc.set_threshold(50_000)
+    # The matrices are small: more threads only spin, and their number would change the last digits.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build_app(wanted)(words, prog_name="lanecast")
     except BrokenPipeError:

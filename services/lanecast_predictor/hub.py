@@ -17,6 +17,7 @@ from lanecast_predictor.board.reports import with_report
 from lanecast_predictor.board.scans import KEPT_MINUTES, ScanLog
 from lanecast_predictor.board.sightings import Place, SeenScan
 from lanecast_predictor.cohorts.transfers.source import Changes, Transfers, TransferState
+from lanecast_predictor.crowds import Crowds, CrowdsState
 from lanecast_predictor.routes.router import Router
 from lanecast_predictor.simulation.simulation import FlowAhead, Simulation
 
@@ -38,6 +39,7 @@ class HubState(BaseModel):
     reports: dict[str, QueueReport] = {}
     last_heard: dict[Feed, datetime | None] = dict.fromkeys(_FEEDS.values())
     transfers: TransferState = TransferState()
+    crowds: CrowdsState = CrowdsState()
     usual: UsualState = UsualState()
     news: tuple[int, int] = (0, 0)
     """Messages about flights: in all, and when what is usual was last learnt."""
@@ -46,9 +48,12 @@ class HubState(BaseModel):
 
 
 class Hub:
-    def __init__(self, airport: AirportSettings, model: Model, state: HubState | None = None) -> None:
+    def __init__(
+        self, airport: AirportSettings, model: Model, state: HubState | None = None, *, learning: bool = True
+    ) -> None:
+        """Without `learning`, the counts are left for the caller to learn from."""
         state = state or HubState()
-        self.airport = airport
+        self.airport, self._learning = airport, learning
         self.now = state.now
         """The last tick."""
         self.board = Board.restored(airport, state.board)
@@ -59,7 +64,7 @@ class Hub:
         self.reports, self.last_heard = dict(state.reports), dict(state.last_heard)
         self.counts: Counter[tuple[str, str]] = Counter()
         self.router = Router(airport, state.usual, self.scans.scanning())
-        self._start(model, state.transfers)
+        self._start(model, state.transfers, state.crowds)
 
     def state(self) -> HubState:
         return HubState(
@@ -69,13 +74,14 @@ class Hub:
             reports=self.reports,
             last_heard=self.last_heard,
             transfers=self.transfers.state(),
+            crowds=self.crowds.state(),
             usual=self.router.usual.state(),
             news=(self._news, self._news_when_learnt),
             last_departure=self.last_departure,
         )
 
     def use_model(self, model: Model) -> None:
-        self._start(model, self.transfers.state())
+        self._start(model, self.transfers.state(), self.crowds.state())
 
     def apply(self, event: HubEvent) -> Changes:
         """Raises BoardLimitError, and then no flight has changed."""
@@ -91,7 +97,9 @@ class Hub:
         return self._flight_news(event)
 
     def ahead(self) -> dict[str, FlowAhead]:
-        return self.simulation.ahead(self.now, partial_scans=self.transfers.partial_scans)
+        flows = self.simulation.ahead(self.now, partial_scans=self.transfers.partial_scans)
+        self.crowds.add_to(flows, to_minutes(self.now))
+        return flows
 
     @property
     def scan_feed(self) -> ScanFeed:
@@ -103,13 +111,14 @@ class Hub:
             return "silent"
         return "partial" if self.transfers.partial_scans else "live"
 
-    def _start(self, model: Model, transfers: TransferState) -> None:
+    def _start(self, model: Model, transfers: TransferState, crowds: CrowdsState) -> None:
         """Build all that depends on the model."""
         self.model = model
         self.transfers = Transfers(
             self.airport, model, self.board, self.scans, self.router, self.now, transfers
         )
         self.simulation = Simulation(self.airport, [self.transfers], self.router)
+        self.crowds = Crowds(self.airport, model, self.transfers.inbound, self.router, self.counts, crowds)
 
     def _flight_news(self, event: FlightUpdate | TransferList) -> Changes:
         arrivals = self.board.apply(event)
@@ -121,16 +130,20 @@ class Hub:
                 self.last_departure = event.as_of
         changes = self.transfers.follow(arrivals, to_minutes(event.as_of))
         changes.departures = self.board.take_changed_departures()
+        self.crowds.follow(changes.departures, to_minutes(event.as_of))
         return changes
 
     def _tick(self, time: datetime) -> Changes:
         new_hour, self.now = floor_time(time, 3600) != floor_time(self.now, 3600), time
         changes = self.transfers.tick(time, self.board.expire(time))
         changes.departures = self.board.take_changed_departures()
+        self.crowds.follow(changes.departures, to_minutes(time))
         self.router.use_scanners(self.scans.scanning())
         # Learning reroutes every guess, so it is done often only while little is known.
         if new_hour or self._news - self._news_when_learnt > _NEWS_WORTH_LEARNING * self._news:
             self._learn_what_is_usual()
+        if new_hour:
+            self.crowds.end_hour(to_minutes(time), learn=self._learning)
         return changes
 
     def _learn_what_is_usual(self) -> None:
@@ -140,12 +153,19 @@ class Hub:
         self.router.learn(
             "arrival", (one.arrival.facts for _, one in sorted(self.transfers.inbound.feeders.items()))
         )
-        self.transfers.learn_onward_trips(departures)
+        if "transfer" in self.router.layout.journeys():
+            self.transfers.learn_onward_trips(departures)
 
     def _scan(self, event: Scan) -> Changes:
         heard = to_minutes(event.as_of)
         minutes = min(to_minutes(event.time), heard)
-        if not self.airport.forecast.use_scans or not self._is_of_a_transfer(event):
+        if not self.airport.forecast.use_scans:
+            return Changes()
+        if event.checkpoint is not None and event.checkpoint not in self.airport.checkpoints:
+            self.counts["skipped", "other_checkpoint"] += 1
+            return Changes()
+        if not self._is_of_a_transfer(event):
+            self.crowds.scan(event)
             return Changes()
         if (repeated := self.scans.has(event.scan_id)) or minutes < heard - KEPT_MINUTES:
             self.counts["skipped", "repeated_scan" if repeated else "old_scan"] += 1
@@ -166,9 +186,6 @@ class Hub:
 
     def _is_of_a_transfer(self, scan: Scan) -> bool:
         """Whether it is of a transfer passenger, and names a flight to find them by."""
-        if scan.checkpoint is not None and scan.checkpoint not in self.airport.checkpoints:
-            self.counts["skipped", "other_checkpoint"] += 1
-            return False
         if not (scan.inbound_flight or scan.outbound_flight):
             return False
         if scan.journey is not None or scan.checkpoint is None:
@@ -183,6 +200,7 @@ class Hub:
     def _report(self, event: CheckpointReport) -> Changes:
         if (name := event.checkpoint) in self.airport.checkpoints:
             self.reports[name] = with_report(self.reports.get(name, QueueReport()), event)
+            self.crowds.report(event)
         else:
             self.counts["skipped", "other_checkpoint"] += 1
         return Changes()

@@ -21,12 +21,15 @@ Histories = Annotated[
 ]
 OptionalHistories = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[HISTORY]...", help="Tables with one row a transfer passenger, or a folder of them."),
+    typer.Argument(
+        metavar="[HISTORY]...", help="Tables with one row a transfer passenger, or a folder of them."
+    ),
 ]
 LiveRecordings = Annotated[
     list[Path] | None,
     typer.Option(
-        "--recording", help="Recorded messages. Counts teach loads and curves; landings and scans calibrate. Repeatable."
+        "--recording",
+        help="Recorded messages. Counts teach loads and curves; landings and scans calibrate. Repeatable.",
     ),
 ]
 Tune = Annotated[

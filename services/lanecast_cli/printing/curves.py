@@ -36,7 +36,9 @@ def print_curves(summary: Summary, title: str) -> None:
             *airlines[:_MOST_AIRLINES],
         ]
         print()
-        print_table(("Flights", f"{journey.capitalize()} for each seat"), [(a, f"{b:.2f}") for a, b in figures])
+        print_table(
+            ("Flights", f"{journey.capitalize()} for each seat"), [(a, f"{b:.2f}") for a, b in figures]
+        )
         if len(airlines) > _MOST_AIRLINES:
             print(f"--json gives all {len(airlines)} airlines, and each route.")
     if summary.gains:

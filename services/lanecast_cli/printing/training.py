@@ -67,13 +67,15 @@ def count_evidence(fit: CountFit) -> dict[str, Any]:
 def print_count_fit(fit: CountFit) -> None:
     marks = fit.marks
     print(
-        f"Departing and arriving passengers: learnt from {marks.counts:,} counts of {marks.people:,.0f} people, "
+        f"Local passengers: learnt from {marks.counts:,} counts of {marks.people:,.0f} people, "
         f"and from the figures of {marks.flights:,} flights."
     )
     if marks.doubted:
-        print(f"Left out {marks.doubted:,} counts of nobody when people were due: a dead counter, or a closure.")
+        print(
+            f"Left out {marks.doubted:,} counts of nobody when people were due: a dead counter, or a closure."
+        )
     if fit.latest.counts:
         print(
             f"In the last {LATEST_DAYS} days, each count was foreseen with a mean absolute error of "
-            f"{fit.latest.relative_error:.1%} of the mean count. `lanecast explain` shows the loads and curves."
+            f"{fit.latest.relative_error:.1%} of the mean count. `lanecast explain` shows the curves."
         )

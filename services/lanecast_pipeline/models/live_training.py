@@ -44,7 +44,9 @@ class Recordings:
     def play_hourly(self, take: Callable[[Event], None]) -> None:
         """Counts are learnt from once an hour, so more ticks would only take time."""
         hourly = {self.airport.code: self.airport.model_copy(update={"tick_seconds": 3600})}
-        for event in self.events(self.settings.model_copy(update={"airports": self.settings.airports | hourly}), None):
+        for event in self.events(
+            self.settings.model_copy(update={"airports": self.settings.airports | hourly}), None
+        ):
             take(event)
 
 
@@ -95,8 +97,8 @@ def nothing_to_learn(airport: AirportSettings) -> InputError:
         return InputError(
             f"The recordings teach nothing about {airport.code}: they hold no flight that was due and then "
             "landed, and no scans to score against. Counts teach only where a checkpoint takes departing or "
-            "arriving passengers, and none does: see `takes` in the settings. Give other recordings, or leave "
-            "--recording out."
+            "arriving passengers, and none does: see `takes` in the settings. Give other recordings, or "
+            "leave --recording out."
         )
     return InputError(
         f"The recordings teach nothing about {airport.code}: they hold no count from one of its checkpoints "

@@ -78,7 +78,9 @@ def retrain(job: Retraining, folder: ModelFolder, first: Model | None, cluster: 
     candidate = tried if best is serving else best
     with folder.locked():
         if folder.lineage()[-1] != serving.id:
-            raise StateError("The serving model was changed during training, so the trial is void. Run it again.")
+            raise StateError(
+                "The serving model was changed during training, so the trial is void. Run it again."
+            )
         outcome, reason = _outcome(candidate, folder, best is not serving, "; ".join(reasons))
         if outcome != "unchanged":
             decide(folder, candidate, outcome, reason, cluster if outcome == "promoted" else None)

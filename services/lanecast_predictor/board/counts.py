@@ -33,6 +33,8 @@ class CheckpointLogState(BaseModel):
     queues: list[Reading] = []
     lanes: list[Reading] = []
     scans: dict[int, int] = {}
+    scans_of_anyone: bool = False
+    """The last scan did not say that it was of a local passenger, so transfers may be among them."""
     scan_ids: dict[int, str] = {}
     """By minute: short hashes, end to end, in base64."""
 
@@ -43,6 +45,7 @@ class CheckpointLog:
         self.queues, self.lanes = list(state.queues), list(state.lanes)
         self.scans = Counter(state.scans)
         """By minute."""
+        self.scans_of_anyone = state.scans_of_anyone
         self._ids_by_minute = {minute: b64decode(ids) for minute, ids in state.scan_ids.items()}
         self._ids = {one for ids in self._ids_by_minute.values() for one in _split(ids)}
         self._pieces: list[Count] | None = None
@@ -54,6 +57,7 @@ class CheckpointLog:
             queues=self.queues,
             lanes=self.lanes,
             scans=dict(self.scans),
+            scans_of_anyone=self.scans_of_anyone,
             scan_ids={minute: b64encode(ids).decode() for minute, ids in self._ids_by_minute.items()},
         )
 
@@ -62,6 +66,10 @@ class CheckpointLog:
         if self._pieces is None:
             self._pieces = resolve(self._counts.values())
         return self._pieces
+
+    def scans_between(self, start_minutes: float, end_minutes: float) -> int:
+        minutes = range(round(start_minutes), round(end_minutes)) if self.scans else ()
+        return sum(self.scans.get(minute, 0) for minute in minutes)
 
     def count(self, count: Count) -> bool:
         """False for a repeat."""
@@ -83,7 +91,7 @@ class CheckpointLog:
                 readings[first:last] = [Reading(minutes, value)]
                 self.revision += 1
 
-    def scan(self, minutes: float, scan_id: str | None) -> bool:
+    def scan(self, minutes: float, scan_id: str | None, *, of_anyone: bool) -> bool:
         """False for a repeat."""
         if scan_id is not None:
             if (short := blake2b(scan_id.encode(), digest_size=_ID_BYTES).digest()) in self._ids:
@@ -91,6 +99,7 @@ class CheckpointLog:
             self._ids.add(short)
             self._ids_by_minute[int(minutes)] = self._ids_by_minute.get(int(minutes), b"") + short
         self.scans[int(minutes)] += 1
+        self.scans_of_anyone = of_anyone
         self.revision += 1
         return True
 

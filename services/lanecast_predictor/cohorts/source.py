@@ -1,10 +1,11 @@
-"""What each kind of people offers to the steps that follow. A new kind is one more `Source`."""
+"""What each kind of people offers to the steps that follow. A new kind is one more source."""
 
-from collections.abc import Hashable, Mapping
-from typing import Protocol
+from collections.abc import Hashable, Iterable, Mapping
+from typing import NamedTuple, Protocol
 
 from lanecast.flow.flight import Drawn
 from lanecast.layout.trips import Trip
+from lanecast.local_passengers.crowds import Crowd
 from lanecast.records.base import JourneyKind
 from lanecast_predictor.board.sightings import Sighting
 
@@ -46,3 +47,17 @@ class Source(Protocol):
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         """The people who were seen in one step of time."""
+
+
+class Travelling(NamedTuple):
+    """A crowd, which is a number of people and a curve, and where its people are going."""
+
+    crowd: Crowd
+    trips: Mix
+
+
+class CrowdSource(Protocol):
+    """For people who are not drawn one by one."""
+
+    def crowds(self, start_minutes: float, end_minutes: float) -> Iterable[Travelling]:
+        """Those who may come between these times. An unchanged crowd should be the same object."""

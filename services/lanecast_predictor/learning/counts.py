@@ -54,7 +54,7 @@ class CountTraining:
 
     def _teach(self, until_minutes: float) -> None:
         self._until_minutes = until_minutes
-        self._latest.append(self._hub.crowds.lesson(until_minutes))
+        self._latest.append(self._hub.crowds.flow.lesson(until_minutes))
         if len(self._latest) > self._latest_lessons:
             self._marks = self._marks.plus(self._learner.learn(self._latest.popleft()))
 

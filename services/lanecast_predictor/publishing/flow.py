@@ -79,6 +79,7 @@ class FlowPublisher:
             "checkpoint": name,
             "report": hub.reports.get(name),
             "windows": self._windows(table, flow.start),
+            "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
             "recent": self._recent(hub, name, flow.start),
             "paths": self._paths(hub, name, flow),
             "via": {earlier: self._packed(counts, flow) for earlier, counts in flow.via.items()},
@@ -118,28 +119,35 @@ class FlowPublisher:
         return Paths.pack(published.T, start=flow.start, step_minutes=STEP_MINUTES)
 
     def _recent(self, hub: Hub, name: str, end: datetime) -> tuple[ObservedWindow, ...]:
-        coverage, length = hub.transfers.trusted_coverage(), self._airport.window_minutes
-        if coverage is None:
+        """A count holds everyone who was scanned, so scans serve only where counts do not."""
+        counted, length = hub.crowds.counted[name], self._airport.window_minutes
+        if hub.transfers.trusted_coverage() is None and counted.is_empty:
             return ()
-        scanned = hub.router.layout.journeys(name) == ("transfer",) and bool(
-            {None, name} & hub.router.scanning
-        )
         recent = []
         for back in range(_RECENT_MINUTES // length, 0, -1):
             start = end - back * self._window
             minutes = to_minutes(start)
-            first_step = round(minutes / STEP_MINUTES)
-            people, are_all = hub.simulation.recent(
-                name, range(first_step, first_step + self._steps_per_window)
-            )
-            complete = (
-                scanned
-                and are_all
-                and hub.transfers.capture == 1
-                and coverage.covers(minutes, minutes + length)
-            )
+            people, complete = counted.between(minutes, minutes + length)
+            if not complete:
+                scans, complete = self._scanned(hub, name, minutes)
+                people = scans if complete else max(people, scans)
             recent.append(ObservedWindow(start=start, observed=people, complete=complete))
         return tuple(recent)
+
+    def _scanned(self, hub: Hub, name: str, minutes: float) -> tuple[int, bool]:
+        """The scans in the window that starts then, and whether they are everyone who passed."""
+        first_step, end = round(minutes / STEP_MINUTES), minutes + self._airport.window_minutes
+        people, are_all = hub.simulation.recent(name, range(first_step, first_step + self._steps_per_window))
+        others, journeys = (
+            hub.crowds.counted[name].scans_between(minutes, end),
+            hub.router.layout.journeys(name),
+        )
+        if "transfer" not in journeys:
+            return people + others, hub.crowds.counted[name].scans_cover(minutes, end)
+        coverage = hub.transfers.trusted_coverage()
+        watched = coverage is not None and coverage.covers(minutes, end) and hub.transfers.capture == 1
+        scanned = journeys == ("transfer",) and bool({None, name} & hub.router.scanning)
+        return people + others, scanned and are_all and watched
 
 
 def _listed_share(flow: FlowAhead) -> float | None:

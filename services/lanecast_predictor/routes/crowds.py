@@ -46,4 +46,6 @@ class RoutedCrowds:
         if old is not None and old.travelling is travelling and old.crowd.stops == stops:
             return old._replace(revision=router.revision)
         by_habit = any(router.layout.uses_usual(trip) for trip, _ in travelling.trips)
-        return _Routed(travelling, router.revision if by_habit else None, replace(travelling.crowd, stops=stops))
+        return _Routed(
+            travelling, router.revision if by_habit else None, replace(travelling.crowd, stops=stops)
+        )

@@ -1,7 +1,7 @@
 """Adds the crowds to a checkpoint's flow, and puts those who were counted in the place of draws."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Final, cast
+from typing import Final, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,7 @@ from lanecast.records.base import JourneyKind
 from lanecast.records.forecasts import CounterStatus
 from lanecast_predictor.board.counts import CheckpointLog, Count
 from lanecast_predictor.simulation.crowd_flow import CrowdsAhead
-
-if TYPE_CHECKING:
-    from lanecast_predictor.simulation.simulation import FlowAhead
+from lanecast_predictor.simulation.simulation import FlowAhead
 
 _SILENT_AFTER_SPANS: Final = 2
 _SILENT_AFTER_MINUTES: Final = 15
@@ -29,6 +27,10 @@ class Counted:
         self._doubted = [one for one in crowds.doubted if one.checkpoint == name]
         self._tallies = [one for one in tallies if one not in self._doubted]
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._log.scans and not self._log.pieces()
+
     def status(self, now_minutes: float) -> CounterStatus:
         if self._counter is not None and self._counter.dead:
             return "dead"
@@ -38,29 +40,36 @@ class Counted:
         patience = _SILENT_AFTER_SPANS * (end - start) + _SILENT_AFTER_MINUTES
         return "silent" if now_minutes - end > patience else "live"
 
-    def between(self, start: float, end: float) -> tuple[int, bool] | None:
-        """The people counted, and whether whole counts cover the span. None if none touches it."""
-        if not (pieces := self._believed(start, end)):
-            return None
+    def between(self, start: float, end: float) -> tuple[int, bool]:
+        """The people counted, and whether whole counts cover the span."""
+        pieces = self._believed(start, end)
         people = sum(one.people * _overlap(one, start, end) / _length(one) for one in pieces)
         whole = [one for one in pieces if one.start_minutes >= start and one.end_minutes <= end]
         return round(people), abs(sum(map(_length, whole)) - (end - start)) < 1e-6
 
     def scans_between(self, start: float, end: float) -> int:
-        return sum(self._log.scans.get(minute, 0) for minute in range(round(start), round(end)))
+        return self._log.scans_between(start, end)
 
-    def add_to(self, flow: "FlowAhead", start_minutes: float, now_minutes: float) -> None:
+    def scans_cover(self, start: float, end: float) -> bool:
+        """Whether a feed that sees everyone was working from before the span until its end."""
+        scans, whole = self._log.scans, self._counter is not None and self._counter.scan_share == 1
+        sound = not any(one.start_minutes < end and one.end_minutes > start for one in self._doubted)
+        return bool(scans) and whole and sound and min(scans) <= start and max(scans) >= end - 1
+
+    def add_to(self, flow: FlowAhead, start_minutes: float, now_minutes: float) -> None:
         for (journey, name, via), counts in self._crowds.counts.items():
             if name == self._name:
                 flow.drawn += counts
-                flow.by_journey[cast(JourneyKind, journey)] += counts.sum(axis=1, dtype=np.int32) / counts.shape[1]
+                flow.by_journey[cast(JourneyKind, journey)] += (
+                    counts.sum(axis=1, dtype=np.int32) / counts.shape[1]
+                )
                 if via is not None:
                     flow.via[via] += counts
         past = int(np.ceil((now_minutes - start_minutes) / STEP_MINUTES))
-        if past and (self._log.scans or self._log.pieces()):
+        if past and not self.is_empty:
             self._replace_past(flow, start_minutes + STEP_MINUTES * np.arange(past + 1.0))
 
-    def _replace_past(self, flow: "FlowAhead", edges: NDArray[np.float64]) -> None:
+    def _replace_past(self, flow: FlowAhead, edges: NDArray[np.float64]) -> None:
         past = len(edges) - 1
         drawn, observed = flow.drawn[:past].astype(float), flow.observed[:past].astype(float)
         before = drawn.mean(axis=1) + observed
@@ -86,12 +95,15 @@ class Counted:
         self, edges: NDArray[np.float64], scans: NDArray[np.int64], drawn: NDArray[np.float64]
     ) -> NDArray[np.float64]:
         """The drawn people whom the scans have shown. The feed may miss a share of those who came."""
-        own = [counts[: len(scans)] for (_, name, _), counts in self._crowds.counts.items() if name == self._name]
+        own = [
+            counts[: len(scans)] for (_, name, _), counts in self._crowds.counts.items() if name == self._name
+        ]
         if not own:
             return np.minimum(drawn, scans[:, None])
+        people = drawn if self._log.scans_of_anyone else sum(own)
         span = Count(min(self._log.scans), max(self._log.scans) + 0.5, 0, 0)
         share = self._counter.scan_share if self._counter else 1
-        return np.asarray(sum(own) * share * _spread([span], [0], edges)[0][:, None])
+        return np.asarray(people * share * _spread([span], [0], edges)[0][:, None])
 
     def _believed(self, start: float, end: float) -> list[Count]:
         pieces = self._log.pieces()
@@ -106,7 +118,7 @@ class Counted:
         ]
 
 
-def _share_out(flow: "FlowAhead", steps: NDArray[np.intp], before: NDArray[np.float64]) -> None:
+def _share_out(flow: FlowAhead, steps: NDArray[np.intp], before: NDArray[np.float64]) -> None:
     """A count does not say who was counted, so they are divided as the forecast had them."""
     everyone = flow.drawn[steps] + flow.observed[steps, None]
     for place, means in enumerate(flow.by_journey.values()):
@@ -120,7 +132,9 @@ def _spread(
     spans: Sequence[Count | Tally], amounts: Sequence[float], edges: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The part of each step that the spans cover, and their amounts spread evenly over the steps."""
-    starts, ends = np.array([(one.start_minutes, one.end_minutes) for one in spans]).reshape(-1, 2).T[:, :, None]
+    starts, ends = (
+        np.array([(one.start_minutes, one.end_minutes) for one in spans]).reshape(-1, 2).T[:, :, None]
+    )
     inside = np.diff(edges.clip(starts, ends), axis=1)
     return inside.sum(axis=0) / STEP_MINUTES, np.array(amounts, float) @ (inside / (ends - starts))
 

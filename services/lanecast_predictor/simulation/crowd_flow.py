@@ -70,7 +70,10 @@ class CrowdFlow:
         logs = [self._logs[one] for one in (name, *self._layout.before(name))]
         revisions = [log.revision for log in logs]
         if name not in self._tallies or self._tallies[name][0] != revisions:
-            self._tallies[name] = revisions, tallies_of(name, logs[0], self._airport.checkpoints[name], logs[1:])
+            self._tallies[name] = (
+                revisions,
+                tallies_of(name, logs[0], self._airport.checkpoints[name], logs[1:]),
+            )
         return self._tallies[name][1]
 
     def lesson(self, until_minutes: float) -> Lesson:
@@ -97,7 +100,9 @@ class CrowdFlow:
         crowds = [one for one in crowds if one.drawn or (tallies and one.comes_in(0, seen_until))]
         if self._ahead is None or self._ahead[0] != (span, tallies, crowds):
             prospect = self._learner.prospect(crowds, tallies, span, seen_until)
-            counts = draw_crowds(prospect, first_step=first_step, steps=steps, draws=self._airport.forecast.draws)
+            counts = draw_crowds(
+                prospect, first_step=first_step, steps=steps, draws=self._airport.forecast.draws
+            )
             self._ahead = (span, tallies, crowds), CrowdsAhead(counts, prospect.counters, prospect.doubted)
         return self._ahead[1]
 
@@ -106,7 +111,8 @@ class CrowdFlow:
             one
             for name in self._layout.checkpoints
             for one in self.tallies(name)
-            if one.end_minutes <= minutes and (one.counted is not None or self._layout.journeys(name) != ("transfer",))
+            if one.end_minutes <= minutes
+            and (one.counted is not None or self._layout.journeys(name) != ("transfer",))
         ]
 
 

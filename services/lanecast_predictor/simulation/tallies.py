@@ -32,15 +32,15 @@ def tallies_of(
         lanes = _last(log.lanes, (start + end) / 2, _READING_VALID_MINUTES)
         capacity = (settings.max_lanes if lanes is None else lanes) * settings.service_per_minute
         full = _FULL_LANES[0] * capacity < people / (end - start) < _FULL_LANES[1] * capacity
-        scans = _scans(log, start, end)
+        scans = log.scans_between(start, end)
         tallies.append(Tally(name, start, end, people, scans, growth or 0, doubt, full and growth is None))
     if log.scans:
         # The last minute with a scan may be incomplete, and nothing is known of the time after it.
         start, end = max([min(log.scans), *(one.end_minutes for one in tallies[-1:])]), max(log.scans)
         inner = range(int(start // BLOCK_MINUTES + 1) * BLOCK_MINUTES, end, BLOCK_MINUTES)
         spans = pairwise([start, *inner, end]) if end > start else ()
-        tallies += [Tally(name, a, b, None, _scans(log, a, b)) for a, b in spans]
-    return tallies
+        tallies += [Tally(name, a, b, None, log.scans_between(a, b)) for a, b in spans]
+    return [one._replace(scans_of_anyone=True) for one in tallies] if log.scans_of_anyone else tallies
 
 
 def _gathered(pieces: Sequence[Count]) -> list[Count]:
@@ -73,8 +73,8 @@ def _growth(queues: Sequence[Reading], start: float, end: float) -> tuple[int | 
 
 def _last(readings: Sequence[Reading], minutes: float, within_minutes: float) -> int | None:
     place = bisect_right(readings, (minutes, float("inf")))
-    return readings[place - 1].value if place and readings[place - 1].minutes >= minutes - within_minutes else None
-
-
-def _scans(log: CheckpointLog, start: float, end: float) -> int:
-    return sum(log.scans.get(minute, 0) for minute in range(round(start), round(end))) if log.scans else 0
+    return (
+        readings[place - 1].value
+        if place and readings[place - 1].minutes >= minutes - within_minutes
+        else None
+    )

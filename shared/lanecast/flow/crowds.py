@@ -71,7 +71,7 @@ def _factors(prospect: Prospect, draws: int) -> Singles:
     roots = np.exp((root / 2).astype(np.float32) @ scores)
     squares = np.einsum("ij,ij->i", roots, roots) / draws
     roots *= np.sqrt(prospect.factors.T.ravel() / squares).astype(np.float32)[:, None]
-    return roots.reshape(blocks, places, draws).transpose(1, 0, 2)
+    return np.asarray(roots.reshape(blocks, places, draws).transpose(1, 0, 2))
 
 
 @lru_cache(maxsize=8)
@@ -128,7 +128,7 @@ def _levels_in(name: str, step: int, draws: int) -> NDArray[np.uint8]:
 def _poisson(roots: Singles, levels: NDArray[np.uint8]) -> NDArray[np.int32]:
     """Poisson quantiles for the squares of `roots`, by table. Past its end they are as good as normal."""
     rows = (np.minimum(roots, _MOST_ROOT) * _ROWS_PER_ROOT + 0.5).astype(np.int32)
-    counts = _poisson_table().take(rows * _LEVELS + levels)
+    counts: NDArray[np.int32] = _poisson_table().take(rows * _LEVELS + levels)
     if roots.max() > _MOST_ROOT:
         normal = np.rint(roots * (roots + seeded.normal_scores(_LEVELS)[levels])).astype(np.int32)
         return np.where(roots > _MOST_ROOT, normal, counts)

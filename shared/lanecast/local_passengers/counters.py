@@ -37,6 +37,8 @@ class Tally(NamedTuple):
     """A variance, for queues whose growth is not known."""
     at_capacity: bool = False
     """The lanes were full, so more may have come than were counted."""
+    scans_of_anyone: bool = False
+    """The scans may be of transfer passengers too."""
 
 
 class Due(NamedTuple):
@@ -44,6 +46,7 @@ class Due(NamedTuple):
 
     people: float
     local: float
+    """Those of them whom the tally's scans would show."""
     timing_sd: float
     slots: tuple[int, ...]
     """The quarter hours of the local day that it covers."""

@@ -67,7 +67,7 @@ def weigh(
         weights = parts / people.reshape(blocks, -1).sum(axis=1)
         figures = parts.sum(axis=1), inside @ expected.drawn[at], weights @ expected.timing_sd[at]
         dues = [
-            Due(everyone, local, timing_sd, _slots(tally, zone))
+            Due(everyone, everyone if tally.scans_of_anyone else local, timing_sd, _slots(tally, zone))
             for tally, (everyone, local, timing_sd) in zip(own, np.array(figures).T.tolist(), strict=True)
         ]
         after[name], believed = judge(counters.get(name, Counter()), own, dues)
@@ -96,7 +96,7 @@ def robust_precision(covariance: Floats, surprises: Floats) -> Floats:
     own = precision.diagonal()
     wildness = np.abs(precision @ surprises) / np.sqrt(own) / _WILD_SDS
     if (wildness <= 1).all():
-        return precision
+        return np.asarray(precision)
     return np.linalg.inv(covariance + np.diag((np.maximum(wildness, 1) - 1) / own))
 
 

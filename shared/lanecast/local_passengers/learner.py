@@ -86,7 +86,9 @@ class Learner:
         self._sites, self._zone, self._airport = sites, zone, knowledge.airport
         self._belief, self._since_minutes = knowledge.belief(), knowledge.since_minutes
         self.counters = {
-            name: one for name, one in knowledge.counters.items() if name in sites and sites[name].rules == one.rules
+            name: one
+            for name, one in knowledge.counters.items()
+            if name in sites and sites[name].rules == one.rules
         }
         self._belief.forget(lambda name: checkpoint_of(name) not in (None, *self.counters))
         self._knowledge: Knowledge | None = None
@@ -135,7 +137,9 @@ class Learner:
             precision = self._update(expected.names, evidence.slopes, evidence.surprises, evidence.noise)
             self._learn_noise(evidence, precision)
         error = float(np.abs(evidence.came - evidence.expected).sum())
-        return Marks(len(evidence.came), float(evidence.came.sum()), error, len(evidence.doubted), len(stated))
+        return Marks(
+            len(evidence.came), float(evidence.came.sum()), error, len(evidence.doubted), len(stated)
+        )
 
     def prospect(
         self, crowds: Sequence[Crowd], tallies: Sequence[Tally], span_minutes: tuple[float, float], now: float

@@ -39,12 +39,16 @@ def draw_summary(summary: Summary, path: Path, *, title: str) -> None:
 
 def _draw_show_up(axes: Axes, curves: dict[int, Curve]) -> None:
     for place, (hour, curve) in enumerate(curves.items()):
-        _draw_curve(axes, curve, 240, f"{hour:02}:00, ", colormaps["viridis"](0.9 * place / (len(curves) - 1)))
+        _draw_curve(
+            axes, curve, 240, f"{hour:02}:00, ", colormaps["viridis"](0.9 * place / (len(curves) - 1))
+        )
     axes.set(title="Departing passengers, by hour of departure", xlim=(240, 0), xticks=range(0, 241, 30))
     axes.set(xlabel="Minutes before departure", ylabel=_SHARE_LABEL)
 
 
-def _draw_curve(axes: Axes, curve: Curve, longest: float, label: str, colour: str | tuple[float, ...]) -> None:
+def _draw_curve(
+    axes: Axes, curve: Curve, longest: float, label: str, colour: str | tuple[float, ...]
+) -> None:
     edges = np.linspace(0, longest, 241)
     density = np.diff(curve.share_within(edges)) / np.diff(edges)
     axes.plot(edges[1:], 500 * density, color=colour, label=f"{label}median {curve.minutes_for(0.5):.0f} min")
@@ -53,4 +57,6 @@ def _draw_curve(axes: Axes, curve: Curve, longest: float, label: str, colour: st
 def _draw_loads(axes: Axes, loads: dict[str, Loads]) -> None:
     for journey, own in loads.items():
         axes.plot(list(own.by_hour), list(own.by_hour.values()), marker=".", label=journey)
-    axes.set(title="Local passengers for each seat", xlabel="Local hour of the flight", xticks=range(0, 24, 3))
+    axes.set(
+        title="Local passengers for each seat", xlabel="Local hour of the flight", xticks=range(0, 24, 3)
+    )

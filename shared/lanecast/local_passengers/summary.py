@@ -37,7 +37,9 @@ def summarise(knowledge: Knowledge | None) -> Summary:
     """With no knowledge, the defaults."""
     belief = knowledge.belief() if knowledge else Belief()
     names = sorted([*belief.places, *belief.shelved])
-    journeys = [one for one in ("departing", "arriving") if f"airline|{one}" in {family_of(name) for name in names}]
+    journeys = [
+        one for one in ("departing", "arriving") if f"airline|{one}" in {family_of(name) for name in names}
+    ]
     airlines = [name for name in names if name.startswith("median_airline|departing|")]
     typical = {name: 1 / len(airlines) for name in airlines}
     curves = {}
@@ -49,16 +51,14 @@ def summarise(knowledge: Knowledge | None) -> Summary:
         curves if "median|departing" in names or "walk|arriving" not in names else {},
         walk if "walk|arriving" in names or not names else None,
         {journey: _loads(belief, names, journey) for journey in journeys},
-        {
-            name.split("|")[1]: belief.factor({name: 1})
-            for name in names
-            if name.startswith("gain|")
-        },
+        {name.split("|")[1]: belief.factor({name: 1}) for name in names if name.startswith("gain|")},
     )
 
 
 def _learnt(usual: Curve, belief: Belief, median: Weights, spread: Weights) -> Curve:
-    return Curve(usual.median_minutes * belief.factor(median), usual.spread * belief.factor(spread), usual.before)
+    return Curve(
+        usual.median_minutes * belief.factor(median), usual.spread * belief.factor(spread), usual.before
+    )
 
 
 def _loads(belief: Belief, names: list[str], journey: str) -> Loads:

@@ -10,6 +10,7 @@ from lanecast.records.paths import Paths
 HOLD_MINUTES: Final = (0, 5, 10, 20, 30)
 
 Feed = Literal["flights", "ptm", "scans", "checkpoints"]
+CounterStatus = Literal["none", "live", "silent", "dead"]
 ScanFeed = Literal["none", "live", "silent", "partial", "off"]
 
 
@@ -57,7 +58,9 @@ class FlowWindow(Part):
     start: Time = Field(description="When the window begins.")
     mean: float = Field(description="Mean passengers in the whole window.")
     quantiles: dict[str, float] = Field(description="Passengers in the whole window, by quantile level.")
-    observed: int = Field(description="Scans so far in this window. The figures include them.")
+    observed: int = Field(
+        description="People counted or scanned so far in this window. The figures include them."
+    )
     imputed_share: float = Field(description="Share of the mean that no PTM lists yet.")
     by_journey: dict[JourneyKind, float] = Field(
         default_factory=dict, description="The mean of each journey that the checkpoint takes."
@@ -68,8 +71,8 @@ class ObservedWindow(Part):
     """A window that has ended."""
 
     start: Time = Field(description="When the window began.")
-    observed: int = Field(description="Scans in it.")
-    complete: bool = Field(description="False if the scan feed may have missed part of the window.")
+    observed: int = Field(description="People counted or scanned in it.")
+    complete: bool = Field(description="False if `observed` may not be everyone who passed.")
 
 
 class QueueReport(Part):
@@ -98,6 +101,11 @@ class FlowForecast(Record):
     scan_feed: ScanFeed = Field(
         description="Only while `live` is the forecast conditioned on scans up to now. `none`: never heard. "
         "`silent`: paused. `partial`: it misses too many passengers. `off`: `use_scans` is false."
+    )
+    counter: CounterStatus = Field(
+        default="none",
+        description="The checkpoint's counts. `none`: it sends none. `silent`: they have stopped. "
+        "`dead`: they say that nobody comes while people are due, and are not believed.",
     )
     feeds_last_heard: dict[Feed, Time | None] = Field(
         description="When each feed was last heard, or null if never."

@@ -68,7 +68,9 @@ def command(
     if not histories and passenger is None:
         settings = load_settings(config) if config and not model else None
         own = settings.airport(airport) if settings and (airport or len(settings.airports) == 1) else None
-        explaining.show_model(serving_model(model, own), depth=depth, curves=curves, picture=picture, as_json=as_json)
+        explaining.show_model(
+            serving_model(model, own), depth=depth, curves=curves, picture=picture, as_json=as_json
+        )
         return
     if config is None:
         raise UsageError("Give the hub's settings with --config.")

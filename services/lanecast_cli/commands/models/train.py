@@ -8,6 +8,7 @@ import typer
 from lanecast.connection.cleaning import clean
 from lanecast.connection.distributions import FAMILIES
 from lanecast.errors import UsageError
+from lanecast.layout.layout import Layout
 from lanecast.model.file import save_model
 from lanecast.model.published import published_model
 from lanecast.model.training.copula import COPULA_FAMILIES
@@ -94,7 +95,9 @@ def command(
         model, fit = learn_from_recordings(model, recordings)
     save_model(model, out)
     if as_json:
-        print_json({"model": model.id, **evidence, **({"local": printing.count_evidence(fit)} if fit else {})})
+        print_json(
+            {"model": model.id, **evidence, **({"local": printing.count_evidence(fit)} if fit else {})}
+        )
         return
     if trained:
         printing.print_tree_fit(trained)

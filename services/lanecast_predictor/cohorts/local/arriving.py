@@ -1,10 +1,11 @@
 """The sources of crowds that come off arrivals, a walk after on-chocks."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import log1p, sqrt
-from typing import Final
+from operator import is_
+from typing import Final, NamedTuple
 
 from lanecast.flow.draws import normal_scores
 from lanecast.flow.landing import Landing
@@ -20,28 +21,36 @@ _ERRORS: Final = 50
 Builder = Callable[[Feeder], Travelling | None]
 
 
+class _Built(NamedTuple):
+    basis: tuple[object, ...]
+    plain: Travelling | None
+    landing: Landing
+    placed: Travelling | None
+
+
 class OffArrivals:
     """One crowd from each arrival, placed by when that will land."""
 
     def __init__(self, inbound: Inbound, build: Builder) -> None:
         self._inbound, self._build = inbound, build
-        self._built: dict[str, tuple[Feeder, Travelling | None, Landing | None, Travelling | None]] = {}
+        self._built: dict[str, _Built] = {}
 
     def crowds(self, start_minutes: float, end_minutes: float) -> Iterator[Travelling]:
-        feeders = self._inbound.feeders
-        for key in self._built.keys() - feeders.keys():
-            del self._built[key]
-        for key, landing in self._inbound.landings.items():
-            if landing.earliest_minutes >= end_minutes:
+        inbound, before, self._built = self._inbound, self._built, {}
+        for key, landing in inbound.landings.items():
+            if (
+                not start_minutes - LONGEST_MINUTES < landing.latest_minutes
+                or landing.earliest_minutes >= end_minutes
+            ):
                 continue
-            if landing.latest_minutes + LONGEST_MINUTES < start_minutes:
-                continue
-            feeder, plain, placed_by, placed = self._built.get(key, (None, None, None, None))
-            if feeder is not feeders[key]:
-                feeder, plain, placed_by = feeders[key], self._build(feeders[key]), None
-            if placed_by is not landing:
+            feeder, old = inbound.feeders[key], before.get(key)
+            basis = feeder, feeder.arrival, inbound.onward
+            plain = old.plain if old and all(map(is_, old.basis, basis)) else self._build(feeder)
+            if old and old.landing == landing and old.plain == plain:
+                plain, placed = old.plain, old.placed
+            else:
                 placed = plain and _placed(plain, landing)
-                self._built[key] = feeder, plain, landing, placed
+            self._built[key] = _Built(basis, plain, landing, placed)
             if placed is not None:
                 yield placed
 
@@ -59,23 +68,23 @@ def arriving(feeder: Feeder, *, hub: bool) -> Travelling | None:
     return Travelling(crowd, ((trip, 1.0),))
 
 
-def transferring(feeder: Feeder) -> Travelling | None:
+def transferring(feeder: Feeder, *, inbound: Inbound) -> Travelling | None:
     """Transfer passengers as one crowd. It only accounts for their part of the counts."""
     sizes = [len(party.passenger_ids) for party in feeder.arrival.parties]
     groups = list(zip(sizes, feeder.party_distributions, feeder.groups, strict=True))
     parts = [(float(size), law, mix) for size, law, mix in groups]
     if unlisted := feeder.unlisted:
-        parts.append((unlisted.mean, unlisted.connection, feeder.unlisted_groups[0]))
+        parts.append((unlisted.mean, unlisted.connection, inbound.unlisted_groups(feeder.arrival.key)[0]))
     if not (people := sum(size for size, _, _ in parts)):
         return None
     mean = sum(size * law.mean_minutes for size, law, _ in parts) / people
     square = sum(size * (law.mean_minutes**2 + law.sd_minutes**2) for size, law, _ in parts) / people
     variation = max(square / mean**2 - 1, 0.01)
     curve = Curve(mean / sqrt(1 + variation), sqrt(log1p(variation)), before=False)
-    trips: Counter[Trip] = Counter()
+    trips: defaultdict[Trip, float] = defaultdict(float)
     for size, _, mix in parts:
         for trip, chance in mix:
-            trips[trip] += size * chance / people  # type: ignore[assignment]
+            trips[trip] += size * chance / people
     load, arrival = Load(people, "partial" if unlisted else "stated"), feeder.arrival
     crowd = crowd_of(arrival.key, "transfer", arrival.facts, load, feeder.best_minutes, curve, feeder.airport)
     return Travelling(replace(crowd, drawn=False), tuple(trips.items()))
@@ -83,4 +92,6 @@ def transferring(feeder: Feeder) -> Travelling | None:
 
 def _placed(travelling: Travelling, landing: Landing) -> Travelling:
     errors = () if landing.error_quantiles is None else landing.errors(normal_scores(_ERRORS)).tolist()
-    return travelling._replace(crowd=replace(travelling.crowd, minutes=landing.best_minutes, errors=tuple(errors)))
+    return travelling._replace(
+        crowd=replace(travelling.crowd, minutes=landing.best_minutes, errors=tuple(errors))
+    )

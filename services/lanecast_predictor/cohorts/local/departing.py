@@ -11,8 +11,9 @@ from lanecast.aviation.clock import to_minutes
 from lanecast.layout.trips import Trip
 from lanecast.local_passengers.curves import LONGEST_MINUTES, show_up
 from lanecast.local_passengers.terms import week_hour
+from lanecast.records.journeys import FlightFacts
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Arrival, Board, Departure
+from lanecast_predictor.board import Arrival, Departure
 from lanecast_predictor.cohorts.local.loads import crowd_of, is_abroad, load_of
 from lanecast_predictor.cohorts.source import Travelling
 from lanecast_predictor.cohorts.transfers.inbound import Inbound
@@ -32,14 +33,14 @@ class DepartingState(BaseModel):
 
 
 class Departing:
-    def __init__(self, airport: AirportSettings, board: Board, inbound: Inbound, state: DepartingState) -> None:
-        self._airport, self._board, self._inbound = airport, board, inbound
+    def __init__(self, airport: AirportSettings, inbound: Inbound, state: DepartingState) -> None:
+        self._airport, self._board, self._inbound = airport, inbound.board, inbound
         self._put_off, self._cancelled = dict(state.put_off_minutes), dict(state.cancelled_minutes)
         self._flights: dict[str, tuple[float, Departure]] = {}
         self._built: dict[str, tuple[tuple[object, ...], Travelling | None]] = {}
         self._lists: dict[str, tuple[Arrival, Counter[str]]] = {}
         self._listed: Counter[str] = Counter()
-        for key in board.departure_keys():
+        for key in self._board.departure_keys():
             self._place(key)
 
     def state(self) -> DepartingState:
@@ -96,15 +97,10 @@ class Departing:
         crowd = crowd_of(flight.key, "departing", facts, load, minutes, curve, airport)
         if flight.status == "cancelled":
             # Those who had come by then are in the counts.
-            crowd = replace(crowd, until_minutes=self._cancelled.get(flight.key, 0), drawn=False, by_seats=None)
-        trip = Trip(
-            "departing",
-            destination=facts.other_airport,
-            departure_flight=facts.flight,
-            departure_terminal=facts.terminal,
-            departure_gate=facts.gate,
-        )
-        return Travelling(crowd, ((trip, 1.0),))
+            crowd = replace(
+                crowd, until_minutes=self._cancelled.get(flight.key, 0), drawn=False, by_seats=None
+            )
+        return Travelling(crowd, ((departing_trip(facts), 1.0),))
 
     def _follow_lists(self) -> bool:
         """Count the listed transfer passengers of each departure."""
@@ -118,7 +114,19 @@ class Departing:
                 del self._lists[key]
         for key in feeders.keys() - self._lists.keys():
             arrival = feeders[key].arrival
-            onward = Counter(one.onward.key for one in arrival.parties if one.onward for _ in one.passenger_ids)
+            onward = Counter(
+                one.onward.key for one in arrival.parties if one.onward for _ in one.passenger_ids
+            )
             self._lists[key] = arrival, onward
             self._listed.update(onward)
         return True
+
+
+def departing_trip(facts: FlightFacts) -> Trip:
+    return Trip(
+        "departing",
+        destination=facts.other_airport,
+        departure_flight=facts.flight,
+        departure_terminal=facts.terminal,
+        departure_gate=facts.gate,
+    )

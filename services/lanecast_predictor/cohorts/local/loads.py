@@ -39,7 +39,13 @@ def is_abroad(facts: FlightFacts, airport: AirportSettings) -> bool:
 
 
 def crowd_of(
-    key: str, journey: str, facts: FlightFacts, load: Load, minutes: float, curve: Curve, airport: AirportSettings
+    key: str,
+    journey: str,
+    facts: FlightFacts,
+    load: Load,
+    minutes: float,
+    curve: Curve,
+    airport: AirportSettings,
 ) -> Crowd:
     return Crowd(
         key,
