@@ -67,6 +67,8 @@ def _decode(data: bytes) -> Model:
     version = document.pop("version", None)
     if type(version) is not int or not 1 <= version <= VERSION:
         raise InputError(f"its version is {version!r:.20}, and this Lanecast reads versions 1 to {VERSION}.")
+    if (version == VERSION) != ("local" in document):
+        raise InputError(f"its version is {version}, which does not fit its content, so it was edited.")
     stated_id = document.pop("id", None)
     try:
         model = Model.model_validate(document)
