@@ -12,6 +12,7 @@ from lanecast.settings import AirportSettings
 from lanecast_cli.printing.plain import Cell, percent, print_table
 from lanecast_predictor.learning.backtest import OURS, PAPER, Backtest
 
+_FEW_CHECKPOINTS: Final = 3
 _HEADER: Final = ("pinball", "4-week mean", "ratio", "MAE", "bias", "50% band", "90% band")
 
 
@@ -60,13 +61,20 @@ def print_backtest(result: Backtest, airport: AirportSettings, model: Model) -> 
     print(f"{airport.code}, model {model.id}{of_scans}.")
     if result.outages:
         print(f"Left out: {result.outages} outages of the scan feed, {result.outage_minutes:.0f} minutes.")
-    for checkpoint, variants in result.scores.items():
-        _print_against_paper(checkpoint, variants)
+    if len(result.scores) > _FEW_CHECKPOINTS and result.trials.keys() == {OURS, PAPER}:
+        _print_many_against_paper(result.scores)
+    else:
+        for checkpoint, variants in result.scores.items():
+            _print_against_paper(checkpoint, variants)
     if not (trials := result.trials[OURS]):
         return
     leads = by_lead(trials)
-    # One or two tables against the paper's method need no summary, unless it has something to add.
-    if leads[ALL_LEADS].compared or len(trials) > 2 or any(_is_new(trial, result) for trial in trials):
+    # A few tables against the paper's method need no summary, unless it has something to add.
+    if (
+        leads[ALL_LEADS].compared
+        or len(trials) > _FEW_CHECKPOINTS
+        or any(_is_new(trial, result) for trial in trials)
+    ):
         _print_against_four_weeks(trials, leads, airport)
         if others := {name: each for name, each in result.trials.items() if name not in (OURS, PAPER)}:
             rows = [[name, *_figures(by_lead(each)[ALL_LEADS])] for name, each in others.items()]
@@ -91,6 +99,15 @@ def _print_against_paper(checkpoint: str, variants: Mapping[str, Mapping[str, Ta
             bands = percent(tally.coverage_50), percent(tally.coverage_90)
             rows.append([lead if variant == OURS else "", variant, tally.forecasts, *errors, *bands])
     print_table(header, rows, title=f"\n{checkpoint}")
+
+
+def _print_many_against_paper(scores: Mapping[str, Mapping[str, Mapping[str, Tally]]]) -> None:
+    leads = list(next(iter(scores.values()))[PAPER])
+    rows = [
+        [name, *(_loss_ratio(each[OURS][lead], each[PAPER][lead]) for lead in leads)]
+        for name, each in scores.items()
+    ]
+    print_table(["checkpoint", *leads], rows, title="\nLoss over the paper's method, against the scans")
 
 
 def _print_against_four_weeks(

@@ -27,7 +27,7 @@ _STILL_DUE: Final = timedelta(hours=3)
 _AIRLINE: Final = re.compile("[A-Z]{3}|[A-Z][A-Z0-9]|[0-9][A-Z]")
 _BARE_NUMBER: Final = re.compile(r"([0-9]{1,2}[,. ]?[0-9]{3}|[0-9]{1,3})(?:[.,]0+)?( ?[A-Z])?")
 _YES: Final = re.compile(r"1(?:[.,]0+)?|T|TRUE|Y|YES|X|CANCELL?ED|DIVERTED")
-_STARTS: Final = (
+_STARTS: Final[tuple[tuple[str, FlightStatus], ...]] = (
     ("CANCEL", "cancelled"),
     ("DIVERT", "diverted"),
     *((start, "scheduled") for start in ("DEP", "ARR", "ATGATE", "LANDED")),

@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from math import inf
 from typing import Final
+
+import numpy as np
 
 from lanecast.aviation.clock import iso, to_minutes
 from lanecast.errors import InputError
@@ -26,6 +29,7 @@ from lanecast_predictor.learning.playback import Playback, with_switches
 
 OURS: Final = "as configured"
 PAPER: Final = "paper's method"
+_NO_SCANS: Final = Outcomes(np.empty(0), {}, ())
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,16 +70,12 @@ def backtest(
     """Ticks from `since` are scored, on spans that end by `until`. Earlier counts serve the baseline."""
     truth = Truth(airport, until)
     with _kept(events, truth.take) as again:
-        outcomes = _desk_outcomes(again(), airport, model) if truth.scans else None
-        at_desk = list(outcomes.at) if outcomes else []
-        passed = truth.passed(
-            {name: outcomes.at[name] for name in at_desk if outcomes}, outcomes.known if outcomes else None
-        )
-        variants = {
-            OURS: {},
-            **(_flips(airport, model) if ablate else {}),
-            **({PAPER: PAPER_METHOD} if at_desk else {}),
+        outcomes = _desk_outcomes(again(), airport, model) if truth.scans else _NO_SCANS
+        at_desk = {
+            name: (scans, partial(outcomes.known, checkpoint=name)) for name, scans in outcomes.at.items()
         }
+        passed = truth.passed(at_desk)
+        variants = _variants(airport, model, ablate=ablate, paper=bool(at_desk))
         playbacks = {
             variant: Playback(with_switches(airport, **switches), model, every_minutes=every_minutes)
             for variant, switches in variants.items()
@@ -102,31 +102,33 @@ def backtest(
         for variant, log in logs[name].items():
             if len((issued := log.issued()).spans):
                 trials[variant].append(Trial(name, against, spans, issued, usual))
-    windows = _settle(cards, outcomes, airport.window_minutes) if outcomes else 0
+    windows = _settle(cards, outcomes, airport.window_minutes)
     if not windows and not trials[OURS]:
         later = f" from {iso(since)} on" if since and passed else ""
         raise InputError(
             f"There is nothing to score against: the recordings hold {truth.scans:,} scans and "
             f"{truth.counts:,} counts at {airport.code}, and they cover no whole window{later}."
         )
-    outages = outcomes.outages if outcomes else ()
     counts = playbacks[OURS].hub.counts
     return Backtest(
         trials,
         {name: {variant: card.totals for variant, card in each.items()} for name, each in cards.items()},
-        scans=len(outcomes.minutes) if outcomes else 0,
+        scans=len(outcomes.minutes),
         windows=windows,
-        outages=len(outages),
-        outage_minutes=sum(end - start for start, end in outages),
+        outages=len(outcomes.outages),
+        outage_minutes=sum(end - start for start, end in outcomes.outages),
         refused=Counter({why: count for (what, why), count in counts.items() if what == "refused"}),
     )
 
 
-def _flips(airport: AirportSettings, model: Model) -> dict[str, dict[str, bool]]:
-    flipped = {name: not getattr(airport.forecast, name) for name in PAPER_METHOD}
-    if model.challenger is None:
-        del flipped["boosted"]
-    return {f"{name} {'on' if on else 'off'}": {name: on} for name, on in flipped.items()}
+def _variants(
+    airport: AirportSettings, model: Model, *, ablate: bool, paper: bool
+) -> dict[str, dict[str, bool]]:
+    """Each is a set of forecast switches, put over the airport's own."""
+    names = [name for name in PAPER_METHOD if ablate and (name != "boosted" or model.challenger is not None)]
+    flipped = {name: not getattr(airport.forecast, name) for name in names}
+    flips = {f"{name} {'on' if on else 'off'}": {name: on} for name, on in flipped.items()}
+    return {OURS: {}, **flips, **({PAPER: PAPER_METHOD} if paper else {})}
 
 
 @contextmanager

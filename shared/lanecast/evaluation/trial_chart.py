@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lanecast.aviation.clock import from_minutes
+from lanecast.errors import InputError
 from lanecast.evaluation.four_weeks import DAY_MINUTES, wall_minutes
 from lanecast.evaluation.trials import ALL_LEADS, Trial, by_lead
 from lanecast.files.atomic import replacing
@@ -22,6 +23,8 @@ _LEAD_MINUTES: Final = 120
 
 
 def draw_trials(trials: Sequence[Trial], zone: ZoneInfo, path: Path, *, title: str) -> None:
+    if not trials:
+        raise InputError("There is nothing to draw, as no scored window lay wholly ahead of a tick.")
     columns = 1 if len(trials) <= 3 else 2 if len(trials) <= 8 else 3
     rows = ceil(len(trials) / columns)
     height = rows * (2.6 if columns == 1 else 1.8)

@@ -45,15 +45,15 @@ class Truth:
                 self._journeys[event.checkpoint].add(event.journey)
 
     def passed(
-        self, transfer_scans: Mapping[str, Floats] | None = None, known: Known | None = None
+        self, transfers: Mapping[str, tuple[Floats, Known]] | None = None
     ) -> dict[str, tuple[Against, Passed]]:
-        """`transfer_scans` serve the checkpoints that take nobody else. Only a predictor can route those."""
+        """`transfers` are the scans at checkpoints that take nobody else. Only a predictor can route them."""
         found: dict[str, tuple[Against, Passed]] = {}
         for name, counts in self._counts.items():
             if counts:
                 found[name] = "counts", counts.passed(self._airport.window_minutes)
-            elif transfer_scans and known and len(transfer_scans.get(name, ())):
-                found[name] = "scans", self._windows(transfer_scans[name], known)
+            elif transfers and name in transfers:
+                found[name] = "scans", self._windows(*transfers[name])
             elif self._scans_everyone(name):
                 minutes = np.sort(list(self._scans[name].values()))
                 found[name] = "scans", self._windows(minutes, partial(self._unbroken, minutes))
@@ -66,7 +66,7 @@ class Truth:
 
     def _windows(self, minutes: Floats, known: Known) -> Passed:
         length = self._airport.window_minutes
-        starts = np.arange(minutes[0] // length * length, minutes[-1], length)
+        starts = np.arange(minutes[0] // length * length, minutes[-1], length) if len(minutes) else minutes
         starts = starts[known(starts, length)]
         people = minutes.searchsorted(starts + length) - minutes.searchsorted(starts)
         return Passed(starts, starts + length, people.astype(np.float64))
