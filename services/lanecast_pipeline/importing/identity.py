@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from datetime import timedelta
+from typing import Final
 from zoneinfo import ZoneInfo
 
 from lanecast_pipeline.importing.account import Account
 from lanecast_pipeline.importing.flights import Flight
+
+# The flight board takes one number at two times as close as this for one flight.
+_RETIMED_WITHIN: Final = timedelta(hours=2)
 
 
 def distinct_flights(rows: Iterable[Flight], zone: ZoneInfo, account: Account) -> list[Flight]:
@@ -13,8 +18,17 @@ def distinct_flights(rows: Iterable[Flight], zone: ZoneInfo, account: Account) -
     flights = _without_codeshares(_without_repeats(rows, zone, account), zone, account)
     flights.sort(key=lambda one: (one.scheduled, one.number or "", one.facts.get("other_airport", "")))
     taken: Counter[Hashable] = Counter()
+    latest: dict[Hashable, Flight] = {}
     for flight in flights:
-        if flight.number is None:
+        before = latest.get((flight.direction, flight.number))
+        if before is not None and flight.scheduled - before.scheduled < _RETIMED_WITHIN:
+            if _differ(before, flight):
+                flight.number = None
+            else:
+                account.count("rows that the forecast will take as a flight's new time", _name(flight, zone))
+        if flight.number is not None:
+            latest[flight.direction, flight.number] = flight
+        else:
             # Five digits, so that it is no real number. The same slot gets the same one every day.
             local, slot = (
                 flight.scheduled.astimezone(zone),
@@ -57,6 +71,13 @@ def _are_two_aircraft(one: Flight, other: Flight) -> bool:
     """Where numbers are mere codes, two flights can share one. A flight with two stops has one tail."""
     places = one.facts.get("other_airport"), other.facts.get("other_airport")
     return all((*places, one.tail, other.tail)) and places[0] != places[1] and one.tail != other.tail
+
+
+def _differ(one: Flight, other: Flight) -> bool:
+    """Of two rows at different times: whether their places, or else their tails, are known to differ."""
+    places = one.facts.get("other_airport"), other.facts.get("other_airport")
+    marks = places if all(places) else (one.tail, other.tail)
+    return all(marks) and marks[0] != marks[1]
 
 
 def _without_codeshares(flights: list[Flight], zone: ZoneInfo, account: Account) -> list[Flight]:

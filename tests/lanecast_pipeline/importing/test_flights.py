@@ -138,6 +138,13 @@ def test_a_flight_with_two_stops_is_one_and_rows_with_nothing_to_compare_are_two
     assert len(imported(flights="time,seats" + "\n2019-07-01 09:00,150" * 2).flights) == 2
 
 
+def test_one_code_on_two_flights_an_hour_apart_is_not_left_to_become_one_flight(imported):
+    rows = ("09:00,LAX", "10:00,SAN", "10:30,LAX", "15:00,SAN")
+    result = imported(flights="flight,time,to" + "".join(f"\nWN1,2019-07-01 {row}" for row in rows))
+    assert [one["flight"] for one in result.flights] == ["WN1", "WN46000", "WN1", "WN1"]
+    assert "new time: 1 (first: WN1 at 2019-07-01 10:30)" in result.notes
+
+
 def test_seats_follow_from_the_model_and_not_from_the_register(imported):
     flights = "flight,scheduled,tail,seats,aircraft\n" + "\n".join(
         f"AA{at},2019-07-01 0{at}:30,{rest}"
