@@ -8,7 +8,7 @@ from typing import Annotated, Final
 import typer
 
 from lanecast.errors import InputError, UsageError
-from lanecast.model.file import pack_model
+from lanecast.model.file import load_model, pack_model
 from lanecast.model.folder import Action, Decision, ModelFolder
 from lanecast.model.model import Model
 from lanecast.model.published import published_model
@@ -18,7 +18,9 @@ from lanecast.runtime.kafka.client.publishing import publishing
 from lanecast.runtime.kafka.client.running import run_on
 from lanecast.runtime.kafka.client.seeking import latest_entries
 from lanecast.runtime.kafka.client.topics import MAX_RAW_BYTES
+from lanecast.settings import AirportSettings
 from lanecast_pipeline.installation.status import flow_of
+from lanecast_pipeline.wiring import own_model
 
 DEFAULT_MODELS: Final = Path("lanecast-models")
 
@@ -49,6 +51,19 @@ def model_in_use(cluster: Cluster, airport: str) -> str | None:
     """The id in the airport's latest flow record, or None if there is none lately."""
     flow = flow_of(run_on(cluster, lambda: latest_entries(cluster, topics.FLOW, [airport])).get(airport))
     return None if flow is None else flow.model
+
+
+def first_model(folder: ModelFolder, airport: AirportSettings, path: Path | None) -> Model | None:
+    """What predictors were started with, if the log is empty: as for them, the airport's own comes first."""
+    if folder.decisions():
+        return None
+    is_this_folder = airport.model is not None and airport.model.resolve() in (
+        folder.root.resolve(),
+        folder.path.resolve(),
+        folder.serving_path.resolve(),
+    )
+    own = None if is_this_folder and not folder.serving_path.exists() else own_model(airport)
+    return own or (load_model(path) if path else None)
 
 
 def open_log(folder: ModelFolder, first: Model | None, in_use: str | None) -> None:

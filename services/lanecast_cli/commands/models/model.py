@@ -20,6 +20,7 @@ from lanecast_pipeline.models.switching import (
     FirstModel,
     Models,
     decide,
+    first_model,
     model_in_use,
     open_log,
 )
@@ -77,19 +78,19 @@ def switch(
     Example: lanecast model switch model.json --config sim/settings.toml
     """
     settings = load_settings(config)
-    folder = ModelFolder(models, settings.airport(airport).code)
+    hub = settings.airport(airport)
+    folder = ModelFolder(models, hub.code)
     model = _find(target, folder)
-    if model.training is not None and model.training.airport != folder.airport and not force:
+    if (part := model.training or model.local) and part.airport != hub.code and not force:
         raise UsageError(
-            f"{model.id} was trained at {model.training.airport}, not {folder.airport}. "
-            "Add --force if you mean it."
+            f"{model.id} was trained at {part.airport}, not {hub.code}. Add --force if you mean it."
         )
     cluster = connect(bootstrap, settings.kafka) if publish else None
     with folder.locked():
         if not folder.decisions():
             in_use = None if cluster is None else model_in_use(cluster, folder.airport)
-            if first is not None or in_use == published_model().id:
-                open_log(folder, None if first is None else load_model(first), in_use)
+            if (started := first_model(folder, hub, first)) or in_use == published_model().id:
+                open_log(folder, started, in_use)
         decide(folder, model, "promoted", reason, cluster)
         _confirm(folder, model, publish)
 

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from lanecast.errors import UsageError
-from lanecast.model.file import load_model
 from lanecast.model.folder import ModelFolder
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
@@ -20,7 +19,7 @@ from lanecast_cli.printing.training import count_evidence
 from lanecast_pipeline.events.stored import read_events_topic
 from lanecast_pipeline.models.live_training import Player, Recordings
 from lanecast_pipeline.models.retraining import Retraining, Verdict, retrain
-from lanecast_pipeline.models.switching import DEFAULT_MODELS, FirstModel, Models
+from lanecast_pipeline.models.switching import DEFAULT_MODELS, FirstModel, Models, first_model
 from lanecast_pipeline.remarks import report
 
 
@@ -83,7 +82,7 @@ def command(
         tune=tune,
     )
     folder = ModelFolder(models, hub.code)
-    verdict = retrain(job, folder, load_model(first) if first and not folder.decisions() else None, cluster)
+    verdict = retrain(job, folder, first_model(folder, hub, first), cluster)
     _print(verdict, as_json=as_json)
     if verdict.outcome == "promoted" and cluster is None:
         report(
