@@ -25,17 +25,16 @@ _LENGTH: Final = pl.col("end") - pl.col("start")
 
 
 def read_counts(
-    paths: Sequence[Path],
+    files: Sequence[tuple[Path, TableOptions]],
     hub: AirportSettings,
     columns: CountColumns,
-    options: TableOptions,
     names: Mapping[str, str],
     account: Account,
 ) -> pl.DataFrame:
     """Rows of `name`, `checkpoint`, `start`, `end`, `people` and `omits_zeros`. Null people are a blank."""
-    options = replace(options, timezone=options.timezone or hub.timezone)
     tables = []
-    for path in paths:
+    for path, given in files:
+        options = replace(given, timezone=given.timezone or hub.timezone)
         notes: list[str] = []
         try:
             table = read_count_table(path, replace(columns, airport=hub.code), options, notes)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Final
@@ -13,6 +13,7 @@ from lanecast.aviation.airports import iata_code
 from lanecast.errors import InputError, UsageError
 from lanecast.files.columns import Column, Kind, TableOptions, header_key
 from lanecast.files.tables import read_table
+from lanecast.files.workbooks import is_workbook, sheets_of
 from lanecast.records.base import Direction
 from lanecast_pipeline.importing.account import Account, listed
 
@@ -92,6 +93,7 @@ _DIRECTIONS: Final = {
 }
 _CODE: Final = re.compile(r"([A-Za-z]{3}|[A-Z]{4})|.*\(([A-Z]{3})\)|([A-Z]{3}) ?[-:] .*")
 _ROUTE: Final = r"^([A-Za-z]{3,4})\W+(?:\w+\W+)*?([A-Za-z]{3,4})$"
+_TITLE_ROWS: Final = 50
 SCHEDULES: Final = ("scheduled", "scheduled_departure", "scheduled_arrival")
 
 
@@ -112,13 +114,28 @@ def names(text: str) -> tuple[str, ...]:
     return tuple(filter(None, text.split(", ")))
 
 
+def flight_sheets(path: Path, headers: Mapping[str, str], options: TableOptions) -> list[TableOptions]:
+    """The options for each table of flights in a file: in a workbook, the sheets with most of the fields."""
+    if options.sheet is not None or not is_workbook(path):
+        return [options]
+    wanted = {header_key(name) for one in _columns(headers).values() for name in (one.name, *one.aliases)}
+    found = {
+        name: max((len(wanted.intersection(map(header_key, row))) for row in rows[:_TITLE_ROWS]), default=0)
+        for name, rows in sheets_of(path, options)
+    }
+    best = [replace(options, sheet=name) for name in found if found[name] == max(found.values())]
+    return best if len(found) > 1 else [options]
+
+
 def read_flight_table(
     path: Path, hub: str, headers: Mapping[str, str], options: TableOptions, account: Account
 ) -> FlightTable:
     """`headers` gives the file's own name for a field, where it is none of the usual ones."""
     columns = _columns(headers)
     table = read_table(path, list(columns.values()), options)
-    account.say(*table.notes)
+    account.say(
+        *table.notes, *([f"{path}: took flights from the sheet {options.sheet}"] if options.sheet else ())
+    )
     rows = table.rows.select(
         **{field: table.rows[one.name] for field, one in columns.items()}, line=table.lines
     )

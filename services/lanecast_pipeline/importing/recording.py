@@ -1,7 +1,7 @@
 """The whole import: tables in, messages and an account of them out."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import Final
@@ -11,6 +11,7 @@ import polars as pl
 from lanecast.counts.columns import CountColumns
 from lanecast.errors import InputError, UsageError
 from lanecast.files.columns import TableOptions
+from lanecast.files.workbooks import is_workbook, sheets_of
 from lanecast.records.raw import RawMessage
 from lanecast.settings import AirportSettings, Settings
 from lanecast_ingest.aircraft import AIRCRAFT_TYPES
@@ -18,7 +19,7 @@ from lanecast_pipeline.importing.account import Account
 from lanecast_pipeline.importing.aircraft import read_fleet
 from lanecast_pipeline.importing.counts import add_up, read_counts
 from lanecast_pipeline.importing.coverage import listed_days
-from lanecast_pipeline.importing.flight_table import read_flight_table
+from lanecast_pipeline.importing.flight_table import flight_sheets, read_flight_table
 from lanecast_pipeline.importing.flights import Flight, FlightReader
 from lanecast_pipeline.importing.identity import distinct_flights
 from lanecast_pipeline.importing.messages import Notice, count_message, flight_messages, in_order
@@ -35,6 +36,8 @@ class Sources:
     flights: Sequence[Path] = ()
     counts: Sequence[Path] = ()
     aircraft: Sequence[Path] = ()
+    flights_sheet: str | None = None
+    aircraft_sheet: str | None = None
     headers: Mapping[str, str] = field(default_factory=dict)
     checkpoints: Mapping[str, str] = field(default_factory=dict)
     count_columns: CountColumns = field(default_factory=CountColumns)
@@ -117,12 +120,16 @@ def _flights(
     end: datetime,
     account: Account,
 ) -> list[Flight]:
-    fleet = read_fleet(
-        sources.aircraft, {*AIRCRAFT_TYPES, *settings.ingest.aircraft}, sources.options, account
-    )
+    def on_sheet(name: str | None) -> TableOptions:
+        return replace(sources.options, sheet=name or sources.options.sheet)
+
+    types = {*AIRCRAFT_TYPES, *settings.ingest.aircraft}
+    fleet = read_fleet(sources.aircraft, types, on_sheet(sources.aircraft_sheet), account)
     reader = FlightReader(hub, settings.ingest, fleet, sources.options, account)
     tables = (
-        read_flight_table(one, hub.code, sources.headers, sources.options, account) for one in sources.flights
+        read_flight_table(path, hub.code, sources.headers, options, account)
+        for path in sources.flights
+        for options in flight_sheets(path, sources.headers, on_sheet(sources.flights_sheet))
     )
     return distinct_flights(
         (flight for table in tables for flight in reader.read(table, start, end)), hub.zone, account
@@ -146,6 +153,18 @@ def _remark_on(flights: Sequence[Flight], notice: Notice, account: Account) -> N
         account.say("most flights have a tail number and no seats; --aircraft names a table of their models")
 
 
+def _count_options(path: Path, sources: Sources) -> TableOptions:
+    """In a workbook that also holds the flights, the counts are on the sheet that is left."""
+    if sources.options.sheet is not None or path not in sources.flights or not is_workbook(path):
+        return sources.options
+    flights = flight_sheets(path, sources.headers, replace(sources.options, sheet=sources.flights_sheet))
+    taken = {sources.aircraft_sheet, *(options.sheet for options in flights)}
+    rest = [name for name, rows in sheets_of(path, sources.options) if rows and name not in taken]
+    if len(rest) != 1:
+        raise UsageError(f"Name the sheets of {path}: the counts with --sheet, and --flights-sheet.")
+    return replace(sources.options, sheet=rest[0])
+
+
 def _counts(
     sources: Sources,
     hub: AirportSettings,
@@ -154,9 +173,8 @@ def _counts(
     listed: Mapping[str, set[date]],
     account: Account,
 ) -> pl.DataFrame:
-    every = read_counts(
-        sources.counts, hub, sources.count_columns, sources.options, sources.checkpoints, account
-    )
+    files = [(path, _count_options(path, sources)) for path in sources.counts]
+    every = read_counts(files, hub, sources.count_columns, sources.checkpoints, account)
     day = pl.col("start").dt.convert_time_zone(hub.timezone).dt.date()
     rows = every.filter(pl.col("start") >= start, pl.col("end") <= end)
     if sources.flights:

@@ -30,7 +30,7 @@ def backtest_recordings(
         raise UsageError(f"--from is {first_day}, which is after --to, {last_day}.")
     since = datetime.combine(first_day, time(), hub.zone) if first_day else None
     until = datetime.combine(last_day + timedelta(days=1), time(), hub.zone) if last_day else None
-    if (learnt := getattr(model, "counted_until", None)) is not None:
+    if (learnt := model.counted_until) is not None:
         said = f"The model has learnt from counts up to {learnt.astimezone(hub.zone):%Y-%m-%d %H:%M}"
         if since is None:
             since = learnt

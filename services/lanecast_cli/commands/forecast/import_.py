@@ -26,6 +26,12 @@ def _files(text: str) -> Any:
     return typer.Option(metavar="FILE", help=f"{text} Repeatable, and may be a folder.")
 
 
+def _sheet(what: str) -> Any:
+    return typer.Option(
+        help=f"The sheet of the {what}, in place of --sheet.", rich_help_panel="Reading files"
+    )
+
+
 def _when(text: str, *flags: str, **limits: Any) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel="When things were known", **limits)
 
@@ -58,11 +64,15 @@ def _sources(
     ] = "unknown",
     count_columns: CountOptions,
     reading: Reading,
+    flights_sheet: Annotated[str | None, _sheet("flights")] = None,
+    aircraft_sheet: Annotated[str | None, _sheet("aircraft")] = None,
 ) -> Sources:
     return Sources(
         flights=files_in(flights or [], TABLE_SUFFIXES),
         counts=files_in(counts or [], TABLE_SUFFIXES),
         aircraft=files_in(aircraft or [], TABLE_SUFFIXES),
+        flights_sheet=flights_sheet,
+        aircraft_sheet=aircraft_sheet,
         headers=_pairs("--column", column),
         checkpoints=_pairs("--checkpoint", checkpoint),
         count_columns=count_columns,
