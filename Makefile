@@ -16,7 +16,7 @@ test: $(INSTALLED_DEV)
 
 # The tests on the lowest versions that pyproject.toml allows. `ONLY="tests/lanecast/files"` runs some of them.
 test-lowest: $(INSTALLED_DEV)
-	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[dev]'
 	$(LOWEST)/bin/pytest -m "not slow" $(or $(ONLY),-n 2 --dist loadfile)
 
