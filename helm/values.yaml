@@ -79,8 +79,10 @@ topics:
     limits: {memory: 512Mi}
 
 retraining:
-  # Each gets a CronJob, and a volume for its models and their log. They need a scan feed.
+  # Each gets a CronJob, and a volume for its models and their log.
   airports: []
+  # Those of them with no scan feed. They learn departing and arriving passengers from checkpoint counts alone.
+  withoutScans: []
   schedule: "30 2 * * *"
   timeZone: Etc/UTC
   deadlineSeconds: 7200

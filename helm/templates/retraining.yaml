@@ -1,9 +1,15 @@
 {{- $retraining := .Values.retraining }}
+{{- $withoutScans := $retraining.withoutScans | default list }}
+{{- range $withoutScans }}
+{{- if not (has . $retraining.airports) }}
+{{- fail (printf "retraining.withoutScans names %s, which retraining.airports lacks." .) }}
+{{- end }}
+{{- end }}
 {{- range $airport := $retraining.airports }}
 {{- $claim := include "lanecast.claim" (dict "root" $ "airport" $airport) }}
 {{- $it := dict "root" $ "component" "retraining" "resources" $retraining.resources "claim" $claim }}
 {{- $options := concat (list "--airport" $airport) (include "lanecast.modelArgs" $ | fromJsonArray) }}
-{{- $history := "/tmp/history.parquet" }}
+{{- $history := ternary (list) (list "/tmp/history.parquet") (has $airport $withoutScans) }}
 ---
 apiVersion: v1
 kind: PersistentVolumeClaim
@@ -41,12 +47,14 @@ spec:
         spec:
           {{- include "lanecast.pod" $it | nindent 10 }}
           restartPolicy: Never
+          {{- if $history }}
           initContainers:
             - name: history
-              args: {{ concat (list "history" "--from-topic" "--out" $history) $options $retraining.historyArgs | toJson }}
+              args: {{ concat (list "history" "--from-topic" "--out") $history $options $retraining.historyArgs | toJson }}
               {{- include "lanecast.container" $it | nindent 14 }}
+          {{- end }}
           containers:
             - name: retrain
-              args: {{ concat (list "retrain" $history) $options $retraining.retrainArgs | toJson }}
+              args: {{ concat (list "retrain" "--from-topic") $history $options $retraining.retrainArgs | toJson }}
               {{- include "lanecast.container" $it | nindent 14 }}
 {{- end }}

@@ -29,7 +29,7 @@ EVERYTHING = {
         "sasl": {"mechanism": "PLAIN", "existingSecret": "account"},
     },
     "nameSecret": {"existingSecret": "names"},
-    "retraining": {"airports": ["LHR", "DEL"], "storage": {"className": "fast"}},
+    "retraining": {"airports": ["LHR", "DEL"], "withoutScans": ["DEL"], "storage": {"className": "fast"}},
     "monitoring": {
         "serviceMonitor": {"enabled": True, "labels": {"release": "watch"}},
         "rules": {"enabled": True},
@@ -169,6 +169,7 @@ def test_new_settings_restart_the_services_and_run_the_topics_job_again():
         ({"kafka": {"sasl": {"password": "in the open"}}}, "password"),
         ({"kafka": {"tls": {"caSecret": "unused"}}}, "caSecret"),
         ({"retraining": {"airports": ["Heathrow"]}}, "airports"),
+        ({"retraining": {"airports": ["LHR"], "withoutScans": ["DEL"]}}, "withoutScans"),
     ],
 )
 def test_wrong_values_are_refused_by_name(values, named):

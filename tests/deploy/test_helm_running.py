@@ -118,3 +118,22 @@ def test_the_retraining_job_learns_from_the_events_topic_and_tells_the_predictor
     (change,) = site.records("raw")
     assert (change["type"], change["airport"]) == ("model", "XXH")
     assert (site.folder / "models-xxh" / "XXH" / "serving.json").is_file()
+
+
+def test_with_no_scans_the_retraining_job_learns_from_counts_and_starts_from_the_hubs_own_model(
+    bare_site, broker
+):
+    site, hub = bare_site, Hub(scale=0.02, layout="two-checkpoints")
+    own = f'tick_seconds = 3600\nmodel = "{SAMPLES_V1 / "model.json"}"\ntimezone'
+    site.configure(settings_toml(hub).replace("timezone", own), partitions=1)
+    retraining = {"airports": ["XXH"], "withoutScans": ["XXH"], "retrainArgs": ["--held-out-days", "1"]}
+    release = Release(site, broker, retraining=retraining)
+    ingest = LocalPipeline([wiring.ingest(load_settings(site.config))])
+    outputs = [output for one in recording(hub, date(2025, 6, 2), 4) for output in ingest.feed(one)]
+    site.publish("events", [one.value for one in outputs if one.record.kind != "scan"], key="XXH")
+
+    (said,) = release.run(release.manifests["CronJob"]["retrain-xxh"])
+
+    assert "Promoted: " in said
+    first = json.loads((site.folder / "models-xxh" / "XXH" / "promotions.jsonl").read_text().splitlines()[0])
+    assert first["model"] == load_model(SAMPLES_V1 / "model.json").id
