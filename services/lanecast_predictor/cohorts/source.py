@@ -24,7 +24,8 @@ class Cohort(Protocol):
     def guessed(self) -> bool:
         """Whether it stands in for a list that has yet to come."""
 
-    def draw(self, draws: int) -> Drawn | None: ...
+    def draw(self, paths: int) -> Drawn | None:
+        """It may give fewer draws than there are paths, and each then serves several."""
 
 
 class Scanners(Protocol):

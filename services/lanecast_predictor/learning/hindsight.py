@@ -163,8 +163,8 @@ class Hindsight:
 
     def _scanned_of(self, flight: Feeder) -> list[float]:
         """How many of each party pass a scanner."""
-        trips = zip(flight.arrival.parties, flight.party_trips, strict=True)
-        return [len(party.passenger_ids) * self._chance_of_scan(trip) for party, trip in trips]
+        parties = zip(flight.listed.onward, flight.listed.groups, strict=True)
+        return [party.people * self._hub.router.sight(mix)[0] for party, mix in parties]
 
     def _unlisted_of(self, flight: Feeder) -> float:
         if flight.unlisted is None:

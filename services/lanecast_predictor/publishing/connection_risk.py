@@ -1,18 +1,19 @@
 """Each listed passenger's forecast: when they reach the desk, and the chance that they miss their flight."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import to_minutes
+from lanecast.flow.copulas import Floats
 from lanecast.flow.desk_times import DeskTime
 from lanecast.layout.trips import Trip
 from lanecast.records.forecasts import HOLD_MINUTES
-from lanecast_predictor.board import Departure, Party
 from lanecast_predictor.board.sightings import SeenScan
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
+from lanecast_predictor.cohorts.transfers.passenger_list import Onward
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.statements import (
     CERTAIN,
@@ -31,7 +32,6 @@ from lanecast_predictor.publishing.statements import (
 from lanecast_predictor.simulation.waits import Waits
 
 _HOLDS: Final = np.array(HOLD_MINUTES, dtype=np.float64)
-_GRID: Final = np.linspace(-1, 0, 25)
 
 
 class ConnectionRisk:
@@ -44,32 +44,33 @@ class ConnectionRisk:
         feeder = self._hub.transfers.inbound.feeders.get(key)
         if feeder is None or not feeder.passenger_ids:
             return nobody()
-        parties, groups = feeder.arrival.parties, feeder.travellers.groups
-        scans = {scan.passenger_id: scan for scan in self._hub.scans.of(key)}
-        scanned = [place for place, one in enumerate(feeder.passenger_ids) if one in scans]
-        deadlines = np.array([self._deadline_minutes(party.onward) for party in parties])
-        table = np.zeros((len(parties), LATE.stop), np.int64)
-        table[:, PROGRESS] = ON_CHOCKS if feeder.error_source == "actual_chocks" else DUE
-        table[:, CHOCKS] = feeder.chocks.timestamp()
-        for time, places in self._hub.transfers.listed(key).desk_times(np.unique(np.delete(groups, scanned))):
-            table[places, QUANTILES] = np.rint(60 * (feeder.best_minutes + time.quantiles))
-            slack = deadlines[places] - feeder.best_minutes
-            # Most deadlines are hours away, past anyone's reach.
-            for place in places[slack < time.last_minutes + self._waits.longest_minutes].tolist():
-                late = self._late(feeder, time, feeder.party_trips[place], deadlines[place] + _HOLDS)
-                table[place, LATE] = np.rint(CERTAIN * late)
+        listed, best = feeder.listed, feeder.best_minutes
+        deadlines = listed.leaves_minutes - self._late_minutes
+        table = np.zeros((len(deadlines), LATE.stop))
+        table[:, : CHOCKS + 1] = ON_CHOCKS if feeder.error_source == "actual_chocks" else DUE, 60 * best
+        slack = (deadlines - best)[:, None] + _HOLDS
+        for time, parties in self._hub.transfers.listed(key).desk_times:
+            table[parties, QUANTILES] = 60 * (best + time.quantiles)
+            table[parties, LATE] = CERTAIN * time.later_than(slack[parties])
+            if self._waits.longest_minutes:
+                for party in parties[
+                    slack[parties, 0] < time.last_minutes + self._waits.longest_minutes
+                ].tolist():
+                    self._add_waits(table[party, LATE], time, listed.trip(party), slack[party], best)
         table[np.isnan(deadlines), LATE] = UNKNOWN
-        table = table[groups]
-        if scanned:
-            seen = [scans[feeder.passenger_ids[place]] for place in scanned]
-            table[scanned] = _observed(table[scanned], seen, deadlines[groups[scanned]])
-        return Statements(feeder.passenger_ids, bookings(feeder), table)
+        people = table.round().astype(np.int64)[listed.party_of]
+        if self._hub.scans.count_of(key):
+            scans = {scan.passenger_id: scan for scan in self._hub.scans.of(key)}
+            if scanned := [place for place, one in enumerate(listed.passenger_ids) if one in scans]:
+                seen = [scans[listed.passenger_ids[place]] for place in scanned]
+                people[scanned] = _observed(people[scanned], seen, deadlines[listed.party_of[scanned]])
+        return Statements(listed.passenger_ids, list(_bookings(feeder)), people)
 
     def scanned_row(self, key: str, place: int, scan: SeenScan) -> NDArray[np.int64]:
         feeder = self._hub.transfers.inbound.feeders[key]
-        onward = feeder.arrival.parties[feeder.travellers.groups[place]].onward
-        row = np.full((1, LATE.stop), feeder.chocks.timestamp(), np.int64)
-        return np.asarray(_observed(row, [scan], np.array([self._deadline_minutes(onward)]))[0])
+        deadline = feeder.listed.leaves_minutes[feeder.listed.party_of[place], None] - self._late_minutes
+        row = np.full((1, LATE.stop), round(60 * feeder.best_minutes))
+        return np.asarray(_observed(row, [scan], deadline)[0])
 
     def note_wait(self, scan: SeenScan) -> None:
         """The wait is fixed at the scan, as the queue that later passengers meet is another."""
@@ -84,65 +85,45 @@ class ConnectionRisk:
         """After news of onward flights alone. Most such news changes no word, and puts nobody at risk."""
         inbound = self._hub.transfers.inbound
         feeder = inbound.feeders[key]
-        if said.bookings != bookings(feeder):
+        if said.bookings != _bookings(feeder):
             return True
-        latest = inbound.landings[key].latest_minutes + feeder.longest_minutes + self._waits.longest_minutes
-        at_risk = said.table[:, LATE.start] > 0
+        # Whoever's flight leaves after this cannot miss it.
+        safe = inbound.landings[key].latest_minutes + feeder.longest_minutes + self._late_minutes
         return any(
-            self._deadline_minutes(party.onward) < latest or at_risk[feeder.travellers.groups == place].any()
-            for place, party in enumerate(feeder.arrival.parties)
-            if party.onward is not None and party.onward.key in departures
+            not feeder.listed.leaves_minutes[party] > safe + self._waits.longest_minutes
+            or said.table[feeder.listed.party_of == party, LATE.start].any()
+            for party, onward in enumerate(feeder.listed.onward)
+            if onward.departure in departures
         )
 
-    def _deadline_minutes(self, onward: Departure | None) -> float:
-        """NaN while the onward time is not known."""
-        leaves = leaves_at(onward)
-        return np.nan if leaves is None else to_minutes(leaves) - self._late_minutes
-
-    def _late(
-        self, feeder: Feeder, time: DeskTime, trip: Trip, deadlines: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
-        """The chance of being through the queues after each deadline."""
-        plain = time.later_than(deadlines - feeder.best_minutes)
-        if not (longest := self._waits.longest_minutes):
-            return np.asarray(plain)
-        late, starts = np.zeros(len(deadlines)), deadlines[-1] + _GRID * (longest + _HOLDS[-1])
+    def _add_waits(
+        self, late: Floats, time: DeskTime, trip: Trip, slack: Floats, best_minutes: float
+    ) -> None:
+        """Add to a party's chances of being late what the queues on its routes add."""
+        plain = late.copy()
         for route, share in self._hub.router.routes(trip):
-            if (waits := self._waits.along(route, starts)) is None:
-                late += share * plain
-            else:
-                # Nobody overtakes in a queue, so each deadline means a latest time to set out.
-                latest = np.array([np.interp(deadlines, through, starts) for through in starts + waits])
-                late += share * time.later_than(latest - feeder.best_minutes).mean(axis=0)
-        return late
+            if (waits := self._waits.before(route, best_minutes + slack)) is not None and waits.any():
+                late += share * (CERTAIN * time.later_than(slack - waits).mean(axis=0) - plain)
 
 
-def leaves_at(departure: Departure | None) -> datetime | None:
-    """A flight that leaves early has waited for its passengers, so the schedule is the earliest."""
-    if departure is None or (scheduled := departure.facts.scheduled) is None:
-        return None
-    return max(scheduled, departure.expected or scheduled)
+def _bookings(feeder: Feeder) -> list[Booking]:
+    inbound = feeder.arrival.facts
+    return _bookings_of(inbound.flight, inbound.scheduled, feeder.model.id, feeder.listed.onward)
 
 
-def bookings(feeder: Feeder) -> list[Booking]:
-    return [one for party in feeder.arrival.parties for one in _of_party(feeder, party)]
-
-
-def _of_party(feeder: Feeder, party: Party) -> list[Booking]:
-    inbound, onward = feeder.arrival.facts, party.onward
-    scheduled, status, key = (onward.facts.scheduled, onward.status, onward.key) if onward else (None,) * 3
-    shared = Booking(
-        inbound.flight,
-        inbound.scheduled,
-        party.outbound_flight,
-        scheduled,
-        status,
-        key,
-        party.cabin,
-        feeder.model.id,
-    )
-    named = [shared._replace(name_hash=one) for one in (party.name_hashes or ())[: len(party.passenger_ids)]]
-    return named + [shared] * (len(party.passenger_ids) - len(named))
+@lru_cache(maxsize=512)
+def _bookings_of(
+    flight: str, scheduled: datetime | None, model: str, parties: tuple[Onward, ...]
+) -> list[Booking]:
+    """The list is shared, so copy it to change it."""
+    bookings = []
+    for one in parties:
+        shared = Booking(
+            flight, scheduled, one.flight, one.scheduled, one.status, one.departure, one.cabin, model
+        )
+        named = [shared._replace(name_hash=name) for name in one.name_hashes[: one.people]]
+        bookings += named + [shared] * (one.people - len(named))
+    return bookings
 
 
 def _observed(

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from lanecast.records.base import FlightStatus
 from lanecast.records.forecasts import HOLD_MINUTES, ConnectionForecast
 from lanecast_predictor.board import Board
-from lanecast_predictor.publishing.connection_risk import leaves_at
+from lanecast_predictor.cohorts.transfers.passenger_list import leaves_at
 from lanecast_predictor.publishing.passengers import Revision
 from lanecast_predictor.publishing.statements import CERTAIN, LATE, PROGRESS, SCANNED, UNKNOWN, Statement
 

@@ -18,6 +18,7 @@ from lanecast_predictor.routes.router import Router
 from lanecast_predictor.simulation.totals import Entrance, Totals
 
 RECENT_STEPS: Final = 60 // STEP_MINUTES
+_DRAWS: Final = 250
 
 
 @dataclass(slots=True)
@@ -72,7 +73,7 @@ class Seen:
                 groups.append(numbers.setdefault(routes, len(numbers)))
         self._totals.remove(step)
         if minutes and infer:
-            name, times = f"seen/{step}", np.tile(np.array(minutes)[:, None], self._totals.draws)
+            name, times = f"seen/{step}", np.tile(np.array(minutes)[:, None], min(self._totals.paths, _DRAWS))
             drawn = Drawn(name, step * STEP_MINUTES, times, seeds_for(name, len(times)), np.array(groups))
             self._totals.add(step, drawn, Routing(list(numbers)))
         return counted

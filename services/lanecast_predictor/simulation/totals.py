@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.flow.counting import Routing, StepCounts, count_stops
-from lanecast.flow.draws import deal, distinct_draws
+from lanecast.flow.draws import deal
 from lanecast.flow.flight import Drawn
 from lanecast.flow.rolling import RollingFlow
 from lanecast.layout.layout import Stop
@@ -17,9 +17,7 @@ Entrance = tuple[str, str | None]
 
 class Totals:
     def __init__(self, *, steps: int, paths: int) -> None:
-        self._first_step, self._steps, self._paths = 0, steps, paths
-        self.draws = distinct_draws(paths)
-        """How often each cohort is to be drawn."""
+        self._first_step, self._steps, self.paths = 0, steps, paths
         self._stops: dict[Hashable, tuple[Stop, ...]] = {}
         self._flows: dict[Entrance, RollingFlow] = {}
         self._guessed: dict[Entrance, RollingFlow] = {}
@@ -32,13 +30,14 @@ class Totals:
     def add(self, key: Hashable, drawn: Drawn, routing: Routing, *, guessed: bool = False) -> None:
         counted = count_stops(drawn, routing)
         self._stops[key] = tuple(counted)
-        dealt = None if self.draws == self._paths else deal(drawn.name, self.draws, self._paths)
+        draws = drawn.minutes.shape[1]
+        dealt = deal(drawn.name, draws, self.paths)
         for stop, (first_step, counts, _) in counted.items():
-            self._flow_of(self._flows, stop, self._paths).put(
+            self._flow_of(self._flows, stop, self.paths).put(
                 (key, stop), StepCounts(first_step, counts, dealt)
             )
             if guessed:
-                sums = StepCounts(first_step, counts.sum(1, np.uint32, keepdims=True))
+                sums = StepCounts(first_step, counts @ np.bincount(dealt).astype(np.uint32)[:, None])
                 self._flow_of(self._guessed, stop, 1).put((key, stop), sums)
 
     def remove(self, key: Hashable) -> None:
@@ -53,7 +52,7 @@ class Totals:
 
     def guessed_means(self) -> dict[Entrance, NDArray[np.float64]]:
         """Those of them who stand in for a list, by step."""
-        return {entrance: flow.counts()[:, 0] / self.draws for entrance, flow in self._guessed.items()}
+        return {entrance: flow.counts()[:, 0] / self.paths for entrance, flow in self._guessed.items()}
 
     def _flow_of(self, flows: dict[Entrance, RollingFlow], stop: Stop, paths: int) -> RollingFlow:
         if (entrance := (stop.checkpoint, stop.via)) not in flows:

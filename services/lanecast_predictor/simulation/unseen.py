@@ -41,7 +41,7 @@ class Unseen:
             )
             if rerouted or (entry.cohort is not cohort and entry.cohort != cohort):
                 self._totals.remove(key)
-                if entry.routing.passes and (drawn := cohort.draw(self._totals.draws)) is not None:
+                if entry.routing.passes and (drawn := cohort.draw(self._totals.paths)) is not None:
                     self._totals.add(key, drawn, entry.routing, guessed=cohort.guessed)
             entry.cohort = cohort
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from lanecast.aviation.clock import to_minutes
+from lanecast.flow.copulas import Floats
 from lanecast.flow.counting import STEP_MINUTES
 from lanecast.layout.layout import Route
 from lanecast.queueing.planning.checkpoint import Calibrations
@@ -18,6 +19,7 @@ from lanecast.settings import AirportSettings
 from lanecast_predictor.simulation.simulation import FlowAhead
 
 _PATHS: Final = 16
+_RESOLUTION_MINUTES: Final = 1
 # Passengers are forecast again when the waits are replaced, so that needs a change worth having.
 _SLIGHT_MINUTES: Final = 1
 _URGENT_MINUTES: Final = 5
@@ -39,7 +41,7 @@ class Waits:
         self._backlogs = {name: one for name, one in state.backlogs.items() if name in known}
         self._reports_used = dict(state.reports_used)
         waits = {name: np.array(table) for name, table in state.waits.items()}
-        self._in_use = LeastWaits(np.array(state.minutes), waits, {})
+        self._use(LeastWaits(np.array(state.minutes), waits, {}))
 
     def state(self) -> WaitState:
         return WaitState(
@@ -49,10 +51,26 @@ class Waits:
             waits={name: table.tolist() for name, table in self._in_use.waits.items()},
         )
 
-    @property
-    def longest_minutes(self) -> float:
+    def _use(self, waits: LeastWaits) -> None:
+        self._in_use = waits
+        self.longest_minutes = float(sum(table.max() for table in waits.waits.values()))
         """More than anyone waits in all."""
-        return float(sum(table.max() for table in self._in_use.waits.values()))
+        self._by_deadline: dict[Route, NDArray[np.float64] | None] = {}
+
+    def before(self, route: Route, deadline_minutes: Floats) -> NDArray[np.float64] | None:
+        """The waits of those who are through just at these deadlines, by path. None if the route has none."""
+        first = self._in_use.minutes[0]
+        if route not in self._by_deadline:
+            starts = np.arange(first, self._in_use.minutes[-1] + self.longest_minutes, _RESOLUTION_MINUTES)
+            waits = self.along(route, starts)
+            # Nobody overtakes in a queue, so each deadline means one latest time to set out.
+            self._by_deadline[route] = (
+                None if waits is None else np.array([np.interp(starts, starts + one, one) for one in waits])
+            )
+        if (table := self._by_deadline[route]) is None:
+            return None
+        places = np.rint((deadline_minutes - first) / _RESOLUTION_MINUTES).astype(np.intp)
+        return np.asarray(table.take(places, axis=1, mode="clip"))
 
     def along(self, route: Route, start_minutes: NDArray[np.float64]) -> NDArray[np.float64] | None:
         """The waits of people who set out at these times, by path. None if the route has none."""
@@ -85,7 +103,7 @@ class Waits:
         )
         due = not self._in_use.waits or to_minutes(now) - self._in_use.minutes[0] >= _RENEW_MINUTES
         if replaced := change >= (_SLIGHT_MINUTES if due and waits else _URGENT_MINUTES if waits else 1e-9):
-            self._in_use = fresh
+            self._use(fresh)
         return replaced
 
 

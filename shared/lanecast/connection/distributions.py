@@ -28,6 +28,10 @@ class Shape:
 
     deviations: tuple[float, ...]
 
+    def __hash__(self) -> int:
+        # Distributions are looked up by the hundred thousand, and two figures tell shapes apart.
+        return hash((self.deviations[0], self.deviations[-1]))
+
     @cached_property
     def _table(self) -> NDArray[np.float64]:
         known, hazards = np.array(self.deviations), -special.log_ndtr(-_SCORES)

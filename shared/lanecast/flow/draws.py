@@ -51,14 +51,9 @@ def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
     return np.random.default_rng(seed_of(name)).permutation(count).astype(np.int32)
 
 
-def distinct_draws(paths: int) -> int:
-    """How often one flight is drawn. Flights are dealt out differently, so the paths all differ."""
-    return max(paths // 2, min(paths, 250))
-
-
 @lru_cache(maxsize=1024)
 def deal(name: str, draws: int, paths: int) -> NDArray[np.int16]:
-    """Which of a flight's draws each path takes."""
+    """Which of a flight's draws each path takes. Flights are dealt differently, so the paths all differ."""
     return (shuffled_ranks.__wrapped__(f"{name}/deal", paths) % draws).astype(np.int16)
 
 

@@ -74,7 +74,7 @@ class FlightEvidence:
         travellers, scenarios = prior.travellers, prior.scenarios
         self._travellers, self._best_minutes, self._capture = travellers, best_minutes, sight.capture
         self.kinds, self.rows, self.scan_chances = _kinds(travellers, sight)
-        self._waiting = np.isnan(scan_minutes)
+        self.waiting = np.isnan(scan_minutes)
         zero = best_minutes + sight.walk_minutes
         self.seen_until = coverage.seen_until_minutes - zero
         gaps = [gap for gap in coverage.gaps if gap.end_minutes > zero + float(scenarios.errors.min())]
@@ -89,7 +89,7 @@ class FlightEvidence:
         self._unseen = self._ahead + (no_show_share / (1 - no_show_share) + 1e-12)
         if (passed := self._passed_unscanned(scenarios, -_LONG_AGO_MINUTES)) is not None:
             self._unseen += passed
-        self._waiting_by_kind = np.bincount(self.kinds[self._waiting], minlength=len(self.rows))
+        self._waiting_by_kind = np.bincount(self.kinds[self.waiting], minlength=len(self.rows))
         log_likelihood = (self._waiting_by_kind[:, None] * np.log(self._unseen)).sum(axis=0) + of_scans
         trust = 1 / (_PARTY_SIZE + len(travellers) / _MOST_WITNESSES)
         weights = scenarios.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
@@ -134,7 +134,7 @@ class FlightEvidence:
         passed = self._passed_unscanned(self.scenarios, counted_from)
         counted = self._ahead if passed is None else self._ahead + passed
         chances = (counted / self._unseen * self.scenarios.weights).sum(axis=1)
-        people = np.flatnonzero(self._waiting & (chances > _NEGLIGIBLE)[self.kinds])
+        people = np.flatnonzero(self.waiting & (chances > _NEGLIGIBLE)[self.kinds])
         if not len(people):
             return None
 

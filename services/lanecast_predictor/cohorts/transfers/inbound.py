@@ -9,12 +9,13 @@ from lanecast.flow.evidence import Sight
 from lanecast.flow.landing import ChocksErrors, Landing
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Arrival, Board
+from lanecast_predictor.board import Board
 from lanecast_predictor.board.scans import ScanLog
 from lanecast_predictor.cohorts.source import Mix, Scanners
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, landing_of
+from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
 
 # What the mere passing of time changes is looked at this often, as each look can republish passengers.
 REVIEW_SECONDS: Final = 300
@@ -68,22 +69,19 @@ class Inbound:
     def update(self, key: str) -> bool:
         """Bring one arrival up to date with the board. False if only its onward flights have changed."""
         arrival, old = self.board.arrival(key), self.feeders.get(key)
-        if (
-            old is not None
-            and arrival is not None
-            and _onward_numbers(arrival) == _onward_numbers(old.arrival)
-            and old.absorb(arrival)
-        ):
+        if arrival is None or arrival.status != "scheduled" or arrival.chocks is None:
+            self.drop(key)
+            if arrival is not None and arrival.status == "scheduled":
+                self.unplaced[key] = sum(len(party.passenger_ids) for party in arrival.parties)
+            return True
+        listed = PassengerList(arrival, old.listed if old else None)
+        if old is not None and old.absorb(arrival, listed):
             return False
-        self.drop(key)
-        if arrival is None or arrival.status != "scheduled":
-            return True
-        if arrival.chocks is None:
-            self.unplaced[key] = sum(len(party.passenger_ids) for party in arrival.parties)
-            return True
-        self.feeders[key] = Feeder(arrival, arrival.chocks, self.model, self.airport)
-        for party in arrival.parties:
-            self._feeding[party.outbound_flight].add(key)
+        if old is None or old.listed.onward is not listed.onward or old.arrival.facts != arrival.facts:
+            self.drop(key)
+            for party in arrival.parties:
+                self._feeding[party.outbound_flight].add(key)
+        self.feeders[key] = Feeder(arrival, arrival.chocks, listed, self.model, self.airport)
         self.place(key)
         return True
 
@@ -101,7 +99,11 @@ class Inbound:
     def review(self, now: datetime, reporting: Reporting) -> set[str]:
         """Move the clock, and give the arrivals whose landing that changes."""
         self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
-        return {key for key in self.feeders if self.place(key)}
+        return {
+            key
+            for key, one in self.feeders.items()
+            if one.error_source != "actual_chocks" and self.place(key)
+        }
 
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""
@@ -127,17 +129,17 @@ class Inbound:
         """How much of a flight the scanners see."""
         feeder = self.feeders[key]
         unlisted = self.unlisted_groups(key) if feeder.unlisted else ()
-        basis = self._scanners.revision, feeder.groups, unlisted
+        guess = feeder.unlisted.mean if feeder.unlisted else 0
+        basis = self._scanners.revision, feeder.listed.groups, feeder.listed.onward, unlisted, guess
         if key not in self._sights or self._sights[key][0] != basis:
-            sizes = [len(party.passenger_ids) for party in feeder.arrival.parties]
-            sizes_and_guess = [*sizes, feeder.unlisted.mean] if feeder.unlisted else sizes
-            sights = [self._scanners.sight(mix) for mix in (*feeder.groups, *unlisted)]
-            seen = [size * chance for size, (chance, _) in zip(sizes_and_guess, sights, strict=True)]
-            walk = sum(people * minutes for people, (_, minutes) in zip(seen, sights, strict=True)) / (
-                sum(seen) or 1
-            )
+            sizes = [party.people for party in feeder.listed.onward]
+            sights = [self._scanners.sight(mix) for mix in (*feeder.listed.groups, *unlisted)]
+            seen = [size * chance for size, (chance, _) in zip([*sizes, guess], sights, strict=False)]
+            walked = sum(people * minutes for people, (_, minutes) in zip(seen, sights, strict=True))
             chances = tuple(chance for chance, _ in sights[: len(sizes)])
-            listed = Sight(chances if min(chances, default=1) < 1 else None, round(walk, 1))
+            listed = Sight(
+                chances if min(chances, default=1) < 1 else None, round(walked / (sum(seen) or 1), 1)
+            )
             self._sights[key] = basis, FeederSight(listed, sights[-1][0] if unlisted else 1, sum(seen))
         return self._sights[key][1]
 
@@ -158,7 +160,3 @@ class Inbound:
         """Whether a flight's last passenger will have come by then."""
         latest = self.landings[key].latest_minutes
         return latest < minutes and latest + self.feeders[key].longest_minutes < minutes
-
-
-def _onward_numbers(arrival: Arrival) -> list[str]:
-    return [party.outbound_flight for party in arrival.parties]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.flow import draws as seeded
+from lanecast.flow.counting import STEP_MINUTES
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.desk_times import DeskTime, before_scans, not_yet_scanned
 from lanecast.flow.evidence import FlightEvidence, Sight
@@ -21,6 +22,7 @@ from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 # Without some no-shows, one missing person would be taken as proof that the whole flight is slow.
 _LEAST_NO_SHOW_SHARE: Final = 0.002
+_FEWEST_DRAWS: Final = 250
 
 
 class Watch(NamedTuple):
@@ -38,7 +40,6 @@ class _OnFeeder:
     feeder: Feeder
     landing: Landing
     watch: Watch | None
-    groups: tuple[Mix, ...] = field(compare=False)
 
     @property
     def no_show_share(self) -> float:
@@ -46,6 +47,10 @@ class _OnFeeder:
         return (
             (self.feeder.model.live.no_show_share or 0.0) if self.feeder.airport.forecast.use_scans else 0.0
         )
+
+    def draws_for(self, paths: int) -> int:
+        """Each draw serves several paths, and more of them for a flight that is drawn at every tick."""
+        return max(paths // (2 if self.watch is None else 4), min(paths, _FEWEST_DRAWS))
 
     def chocks_errors(self, draws: int) -> NDArray[np.float64]:
         """One error for each path, shared by everyone on the flight."""
@@ -57,6 +62,19 @@ class _OnFeeder:
 
 class ListedPeople(_OnFeeder):
     guessed = False
+
+    @property
+    def groups(self) -> tuple[Mix, ...]:
+        return self.feeder.listed.groups
+
+    @cached_property
+    def due_in_step(self) -> float:
+        """The people, listed or not, who are expected in the step after the watch ends."""
+        due = self.evidence.due_within(STEP_MINUTES) if self.evidence else 0
+        if self.watch and (guess := self.feeder.unlisted):
+            walked = self.watch.coverage.seen_until_minutes - self.feeder.best_minutes
+            due += guess.mean * float(np.diff(guess.connection.cdf([walked, walked + STEP_MINUTES]))[0])
+        return due
 
     @cached_property
     def evidence(self) -> FlightEvidence | None:
@@ -74,21 +92,28 @@ class ListedPeople(_OnFeeder):
             no_show_share=USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
         )
 
-    def desk_times(self, parties: NDArray[np.intp]) -> list[tuple[DeskTime, NDArray[np.intp]]]:
-        """For someone in each of these parties who has not been scanned, with the parties that share it."""
-        travellers, evidence = self.feeder.travellers, self.evidence if len(parties) else None
-        kinds = (travellers.rows if evidence is None else evidence.kinds)[
-            travellers.groups.searchsorted(parties)
-        ]
-        distinct = np.unique(kinds)
+    @cached_property
+    def desk_times(self) -> list[tuple[DeskTime, NDArray[np.intp]]]:
+        """For someone who has not been scanned, with the parties that share it."""
+        travellers, evidence = self.feeder.travellers, self.evidence
+        if self.watch is not None and evidence is None:
+            return []
+        kinds, waiting = (
+            (travellers.rows, slice(None)) if evidence is None else (evidence.kinds, evidence.waiting)
+        )
+        parties: dict[int, list[int]] = {}
+        for party, kind in dict(
+            zip(travellers.groups[waiting].tolist(), kinds[waiting].tolist(), strict=True)
+        ).items():
+            parties.setdefault(kind, []).append(party)
         if evidence is None:
-            times = [before_scans(travellers.distributions[row], self.landing) for row in distinct]
+            times = [before_scans(travellers.distributions[row], self.landing) for row in parties]
         else:
-            times = not_yet_scanned(travellers.distributions, evidence, distinct)
-        return [(time, parties[kinds == kind]) for time, kind in zip(times, distinct, strict=True)]
+            times = not_yet_scanned(travellers.distributions, evidence, np.array(list(parties)))
+        return list(zip(times, map(np.array, parties.values()), strict=True))
 
-    def draw(self, draws: int) -> Drawn | None:
-        feeder, key = self.feeder, self.feeder.arrival.key
+    def draw(self, paths: int) -> Drawn | None:
+        feeder, key, draws = self.feeder, self.feeder.arrival.key, self.draws_for(paths)
         if self.watch is None:
             return draw_flight(
                 key,
@@ -106,11 +131,12 @@ class ListedPeople(_OnFeeder):
 
 @dataclass(frozen=True)
 class UnlistedPeople(_OnFeeder):
+    groups: tuple[Mix, ...] = field(compare=False)
     scan_chance: float
     guessed = True
 
-    def draw(self, draws: int) -> Drawn | None:
-        feeder, watch = self.feeder, self.watch
+    def draw(self, paths: int) -> Drawn | None:
+        feeder, watch, draws = self.feeder, self.watch, self.draws_for(paths)
         if feeder.unlisted is None:
             return None
         return draw_unlisted(

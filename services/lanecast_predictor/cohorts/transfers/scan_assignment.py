@@ -10,8 +10,9 @@ from lanecast.records.journeys import FlightFacts
 from lanecast_predictor.board import Departure
 from lanecast_predictor.board.scans import SCANS_THAT_PROVE_A_LANDING, ScanLog
 from lanecast_predictor.board.sightings import SeenScan
-from lanecast_predictor.cohorts.transfers.feeder import Feeder, onward_trip
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.cohorts.transfers.inbound import Inbound
+from lanecast_predictor.cohorts.transfers.passenger_list import onward_trip
 from lanecast_predictor.cohorts.transfers.scan_claims import Candidate, Match, match_named, match_unnamed
 
 _LOOSE_MINUTES: Final = 90
@@ -46,10 +47,12 @@ def assign(scan: SeenScan, scans: ScanLog, flights: Inbound, *, only: str | None
         if arrival is not None and arrival in flights.feeders:
             match = match_named(scan, operating, candidate(arrival))
     if match is not None and match.place is not None:
-        trip = match.flight.party_trips[match.place]
+        trip = match.flight.listed.trip(match.place)
     else:
         facts = FlightFacts(scan.outbound_flight) if onward is None else onward.facts
-        trip = onward_trip(Trip("transfer") if match is None else match.flight.trip, facts, None, scan.cabin)
+        trip = onward_trip(
+            Trip("transfer") if match is None else match.flight.listed.inbound, facts, None, scan.cabin
+        )
     scans.assign(scan, arrival, None if match is None else match.passenger_id, trip)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Final
 
-import numpy as np
 from pydantic import BaseModel
 
 from lanecast.aviation.clock import floor_time, to_minutes
@@ -70,7 +69,8 @@ class Transfers:
         self.inbound = Inbound(board, scans, model, airport, state.reporting, now, scanners, state.onward)
         self._judge(state.scan_feed)
         self._listed: dict[str, ListedPeople] = {}
-        self._openings: dict[str, tuple[ListedPeople, bool]] = {}
+        self._openings: dict[str, ListedPeople] = {}
+        self._coverages: tuple[Coverage, Coverage] | None = None
 
     def state(self) -> TransferState:
         return TransferState(
@@ -135,12 +135,25 @@ class Transfers:
 
     def listed(self, key: str) -> ListedPeople:
         """The same object while nothing has changed, so its evidence serves flow and passengers alike."""
-        feeder, watch = self.inbound.feeders[key], self._watch(key)
-        people = ListedPeople(feeder, self.inbound.landings[key], watch, feeder.groups)
-        people = (watch and self._at_opening_if_quiet(key, people, watch)) or people
-        if (old := self._listed.get(key)) is None or old != people or old.groups is not people.groups:
-            old = self._listed[key] = people
-        return old
+        if (coverage := self.trusted_coverage()) is None or not self._watched(key, coverage):
+            return self._people(key, None, self._listed)
+        scans, sight = self._scans.summary(key), self.inbound.sight(key).listed
+        counted_from = self._window_start_minutes
+        if self.capture < 1:
+            sight = sight._replace(capture=self.capture)
+        elif sight.chances is None:
+            # Only a gap can have hidden anyone, so any start after the last one is as good.
+            counted_from = min(counted_from, coverage.gaps[-1].end_minutes)
+        # Many watched flights bring nobody in a step, and then its minutes tell next to nothing of them.
+        opening = self._at_opening(coverage)
+        if (
+            coverage.live
+            and max(scans.last_minutes, coverage.gaps[-1].end_minutes) <= opening.seen_until_minutes
+        ):
+            people = self._people(key, Watch(opening, scans, sight, counted_from), self._openings)
+            if people.due_in_step < _QUIET_PASSENGERS:
+                return people
+        return self._people(key, Watch(coverage, scans, sight, counted_from), self._listed)
 
     def scan_coverage(self) -> Coverage | None:
         return self._scans.coverage(to_minutes(self._now), self._airport.forecast.scan_silence_minutes)
@@ -154,15 +167,23 @@ class Transfers:
         self._feed, self.partial_scans = feed, feed.is_partial(no_show_share)
         self.capture = feed.capture(no_show_share)
 
-    def _watch(self, key: str) -> Watch | None:
-        if (coverage := self.trusted_coverage()) is None or not self._watched(key, coverage):
-            return None
-        sight = self.inbound.sight(key).listed._replace(capture=self.capture)
-        counted_from = to_minutes(floor_time(self._now, 60 * self._airport.window_minutes))
-        if sight.chances is None and sight.capture == 1:
-            # Only a gap can have hidden anyone, so any start after the last one is as good.
-            counted_from = min(counted_from, coverage.gaps[-1].end_minutes)
-        return Watch(coverage, self._scans.summary(key), sight, counted_from)
+    @property
+    def _window_start_minutes(self) -> float:
+        length = self._airport.window_minutes
+        return to_minutes(self._now) // length * length
+
+    def _people(self, key: str, watch: Watch | None, kept: dict[str, ListedPeople]) -> ListedPeople:
+        feeder, landing, old = self.inbound.feeders[key], self.inbound.landings[key], kept.get(key)
+        if old is None or (old.feeder, old.landing, old.watch) != (feeder, landing, watch):
+            old = kept[key] = ListedPeople(feeder, landing, watch)
+        return old
+
+    def _at_opening(self, coverage: Coverage) -> Coverage:
+        """The coverage as it was at the start of its last step."""
+        if self._coverages is None or self._coverages[0] is not coverage:
+            start = coverage.seen_until_minutes // STEP_MINUTES * STEP_MINUTES
+            self._coverages = coverage, replace(coverage, seen_until_minutes=start)
+        return self._coverages[1]
 
     def _watched(self, key: str, coverage: Coverage) -> bool:
         if not self._scans.show_landed(key):
@@ -170,32 +191,6 @@ class Transfers:
             if in_the_air or not self.inbound.may_be_walking(key, coverage.seen_until_minutes):
                 return False
         return self.inbound.is_scanned(key)
-
-    def _at_opening_if_quiet(self, key: str, people: ListedPeople, watch: Watch) -> ListedPeople | None:
-        """The people as at the start of this step, if none has just come and hardly any is due in it.
-
-        Many watched flights are like this, and the step's minutes tell next to nothing of them.
-        """
-        start = watch.coverage.seen_until_minutes // STEP_MINUTES * STEP_MINUTES
-        if (
-            not watch.coverage.live
-            or max(watch.scans.last_minutes, watch.coverage.gaps[-1].end_minutes) > start
-        ):
-            return None
-        opening = replace(
-            people, watch=watch._replace(coverage=replace(watch.coverage, seen_until_minutes=start))
-        )
-        if (
-            (old := self._openings.get(key)) is None
-            or old[0] != opening
-            or old[0].groups is not people.groups
-        ):
-            due = opening.evidence.due_within(STEP_MINUTES) if opening.evidence else 0
-            if guess := people.feeder.unlisted:
-                walked = start - people.feeder.best_minutes
-                due += guess.mean * float(np.diff(guess.connection.cdf([walked, walked + STEP_MINUTES]))[0])
-            old = self._openings[key] = opening, due < _QUIET_PASSENGERS
-        return old[0] if old[1] else None
 
     def _review(self, last_minutes: float, changes: Changes) -> None:
         inbound, now_minutes = self.inbound, to_minutes(self._now)
@@ -210,6 +205,6 @@ class Transfers:
             reviewed = to_minutes(floor_time(self._now, REVIEW_SECONDS))
             self._judge(self._feed.reviewed(inbound, self._scans, coverage, last_minutes, reviewed))
             changes.aged.update(key for key in active if self._watched(key, coverage))
-        for key in self._listed.keys() - active:
-            self._listed.pop(key).feeder.release()
-            self._openings.pop(key, None)
+        for kept in (self._listed, self._openings):
+            for key in kept.keys() - active:
+                kept.pop(key).feeder.release()

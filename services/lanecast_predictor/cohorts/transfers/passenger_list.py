@@ -1,0 +1,119 @@
+"""An arrival's listed passengers, as arrays. Most news of a flight leaves them as they were."""
+
+from dataclasses import replace
+from datetime import datetime
+from math import nan
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.aviation.clock import to_minutes
+from lanecast.flow.draws import seed_of
+from lanecast.layout.trips import Trip
+from lanecast.records.base import Cabin, FlightStatus
+from lanecast.records.journeys import FlightFacts
+from lanecast_predictor.board import Arrival, Departure, Party
+from lanecast_predictor.cohorts.source import Mix
+
+
+class Onward(NamedTuple):
+    """How a party goes on, in the words of its records."""
+
+    people: int
+    flight: str
+    scheduled: datetime | None
+    status: FlightStatus | None
+    departure: str | None
+    """The flight's key on the board."""
+    cabin: Cabin
+    name_hashes: tuple[str, ...]
+
+
+class _Line(NamedTuple):
+    party: Party
+    mix: Mix
+    onward: Onward
+    leaves_minutes: float
+
+
+class PassengerList:
+    """It takes over from an `earlier` one whatever is unchanged, so that identity tells what has changed."""
+
+    inbound: Trip
+    passenger_ids: tuple[str, ...]
+    seeds: NDArray[np.uint64]
+    party_of: NDArray[np.intp]
+    groups: tuple[Mix, ...]
+    """The trip of each party."""
+    onward: tuple[Onward, ...]
+    _lines: list[_Line]
+
+    def __init__(self, arrival: Arrival, earlier: Self | None = None) -> None:
+        facts, parties = arrival.facts, arrival.parties
+        self.inbound = Trip(
+            "transfer", facts.other_airport, arrival_flight=facts.flight, arrival_terminal=facts.terminal
+        )
+        kept = (
+            {id(one.party): one for one in earlier._lines}
+            if earlier and earlier.inbound == self.inbound
+            else {}
+        )
+        self._lines = [kept.get(id(party)) or _line(self.inbound, party) for party in parties]
+        _, groups, onward, leaves = zip(*self._lines, strict=True) if parties else ((),) * 4
+        self.groups = earlier.groups if earlier and earlier.groups == groups else groups
+        self.onward = earlier.onward if earlier and earlier.onward == onward else onward
+        self.leaves_minutes = np.array(leaves)
+        """When each party's onward flight is expected to leave, or NaN."""
+        self._ids_by_party: list[tuple[str, ...]] = [party.passenger_ids for party in parties]
+        if earlier and earlier._ids_by_party == self._ids_by_party:
+            self.passenger_ids, self.seeds, self.party_of = (
+                earlier.passenger_ids,
+                earlier.seeds,
+                earlier.party_of,
+            )
+        else:
+            self.passenger_ids = tuple(one for ids in self._ids_by_party for one in ids)
+            self.seeds = np.array(list(map(seed_of, self.passenger_ids)), dtype=np.uint64)
+            self.party_of = np.arange(len(parties)).repeat(list(map(len, self._ids_by_party)))
+
+    def trip(self, party: int) -> Trip:
+        return self.groups[party][0][0]
+
+
+def _line(inbound: Trip, party: Party) -> _Line:
+    facts, flight = onward_facts(party), party.onward
+    status, key = (flight.status, flight.key) if flight else (None, None)
+    people, leaves = len(party.passenger_ids), flight and leaves_at(flight)
+    onward = Onward(
+        people, party.outbound_flight, facts.scheduled, status, key, party.cabin, party.name_hashes or ()
+    )
+    mix = ((onward_trip(inbound, facts, party.destination, party.cabin), 1.0),)
+    return _Line(party, mix, onward, to_minutes(leaves) if leaves else nan)
+
+
+def leaves_at(departure: Departure) -> datetime | None:
+    """A flight that leaves early has waited for its passengers, so the schedule is the earliest."""
+    scheduled = departure.facts.scheduled
+    return scheduled and max(scheduled, departure.expected or scheduled)
+
+
+def onward_trip(inbound: Trip, onward: FlightFacts, destination: str | None, cabin: Cabin | None) -> Trip:
+    return Trip(
+        "transfer",
+        origin=inbound.origin,
+        destination=destination or onward.other_airport,
+        arrival_flight=inbound.arrival_flight,
+        departure_flight=onward.flight,
+        arrival_terminal=inbound.arrival_terminal,
+        departure_terminal=onward.terminal,
+        departure_gate=onward.gate,
+        cabin=cabin,
+    )
+
+
+def onward_facts(party: Party) -> FlightFacts:
+    if party.onward is None:
+        return FlightFacts(party.outbound_flight, other_airport=party.destination)
+    facts = party.onward.facts
+    return facts if facts.other_airport else replace(facts, other_airport=party.destination)
