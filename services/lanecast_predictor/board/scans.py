@@ -3,9 +3,10 @@
 from array import array
 from bisect import bisect_left, insort
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from itertools import islice
 from math import inf
+from operator import attrgetter
 from typing import Any, Final
 
 import numpy as np
@@ -24,6 +25,7 @@ _RECENT_SCANS: Final = 100
 SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
+_MINUTES: Final = attrgetter("minutes")
 _NONE_SEEN: Final = FlightScans({}, 0, -inf)
 
 
@@ -84,9 +86,11 @@ class ScanLog:
         self._index(first)
 
     def assign(self, scan: SeenScan, arrival: str | None, passenger_id: str | None, trip: Trip) -> None:
-        self._unindex(scan)
+        _remove(self._by_arrival, scan.arrival, scan)
+        self._forget_summaries(scan)
         scan.arrival, scan.passenger_id, scan.trip = arrival, passenger_id, trip
-        self._index(scan)
+        self._by_arrival[arrival][scan.seq] = scan
+        self._summaries.pop(arrival, None)
 
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
@@ -136,7 +140,7 @@ class ScanLog:
         if arrival not in self._summaries:
             scans = self._by_arrival[arrival].values()
             listed = {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
-            last = max(scan.minutes for scan in scans)
+            last = max(map(_MINUTES, scans))
             self._summaries[arrival] = FlightScans(listed, len(scans) - len(listed), last)
         return self._summaries[arrival]
 
@@ -173,25 +177,31 @@ class ScanLog:
             self._last_at[place] = max(minutes, self._last_at.get(place, -inf))
 
     def _index(self, scan: SeenScan) -> None:
-        for index, key in self._entries(scan):
-            index[key][scan.seq] = scan
+        self._by_arrival[scan.arrival][scan.seq] = self._by_onward[scan.outbound_flight][scan.seq] = scan
+        for step in self._forget_summaries(scan):
+            self._by_step[step][scan.seq] = scan
 
     def _unindex(self, scan: SeenScan) -> None:
-        for index, key in self._entries(scan):
-            del index[key][scan.seq]
-            if not index[key]:
-                del index[key]
+        _remove(self._by_arrival, scan.arrival, scan)
+        _remove(self._by_onward, scan.outbound_flight, scan)
+        for step in self._forget_summaries(scan):
+            _remove(self._by_step, step, scan)
 
-    def _entries(self, scan: SeenScan) -> Iterator[tuple[dict[Any, dict[int, SeenScan]], Hashable]]:
-        """Where a scan is indexed. What was summed up from there is forgotten."""
+    def _forget_summaries(self, scan: SeenScan) -> set[int]:
+        """Gives the steps in which the passenger was seen."""
         self._summaries.pop(scan.arrival, None)
-        yield self._by_arrival, scan.arrival
-        yield self._by_onward, scan.outbound_flight
-        for step in {
-            int(minutes // STEP_MINUTES) for minutes in (scan.minutes, *(one.minutes for one in scan.later))
-        }:
+        steps = {int(scan.minutes // STEP_MINUTES)}
+        for one in scan.later:
+            steps.add(int(one.minutes // STEP_MINUTES))
+        for step in steps:
             self._seen_in.pop(step, None)
-            yield self._by_step, step
+        return steps
+
+
+def _remove(index: dict[Any, dict[int, SeenScan]], key: Hashable, scan: SeenScan) -> None:
+    del index[key][scan.seq]
+    if not index[key]:
+        del index[key]
 
 
 def _ids_of(scan: SeenScan) -> list[str]:

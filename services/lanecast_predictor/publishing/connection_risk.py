@@ -2,18 +2,19 @@
 
 from datetime import datetime
 from functools import lru_cache
+from math import isnan
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lanecast.flow.copulas import Floats
 from lanecast.flow.desk_times import DeskTime
 from lanecast.layout.trips import Trip
+from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board.sightings import SeenScan
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
-from lanecast_predictor.cohorts.transfers.passenger_list import Onward
+from lanecast_predictor.cohorts.transfers.passenger_list import Onward, PassengerList
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.statements import (
     CERTAIN,
@@ -21,7 +22,6 @@ from lanecast_predictor.publishing.statements import (
     DUE,
     LATE,
     ON_CHOCKS,
-    PROGRESS,
     QUANTILES,
     SCANNED,
     UNKNOWN,
@@ -31,6 +31,7 @@ from lanecast_predictor.publishing.statements import (
 )
 from lanecast_predictor.simulation.waits import Waits
 
+_IN_TIME: Final = [0] * len(HOLD_MINUTES)
 _HOLDS: Final = np.array(HOLD_MINUTES, dtype=np.float64)
 
 
@@ -52,10 +53,8 @@ class ConnectionRisk:
         for time, parties in self._hub.transfers.listed(key).desk_times:
             table[parties, QUANTILES] = 60 * (best + time.quantiles)
             table[parties, LATE] = CERTAIN * time.later_than(slack[parties])
-            if self._waits.longest_minutes:
-                for party in parties[
-                    slack[parties, 0] < time.last_minutes + self._waits.longest_minutes
-                ].tolist():
+            if longest := self._waits.longest_minutes:
+                for party in parties[slack[parties, 0] < time.last_minutes + longest].tolist():
                     self._add_waits(table[party, LATE], time, listed.trip(party), slack[party], best)
         table[np.isnan(deadlines), LATE] = UNKNOWN
         people = table.round().astype(np.int64)[listed.party_of]
@@ -63,14 +62,16 @@ class ConnectionRisk:
             scans = {scan.passenger_id: scan for scan in self._hub.scans.of(key)}
             if scanned := [place for place, one in enumerate(listed.passenger_ids) if one in scans]:
                 seen = [scans[listed.passenger_ids[place]] for place in scanned]
-                people[scanned] = _observed(people[scanned], seen, deadlines[listed.party_of[scanned]])
+                own = deadlines[listed.party_of[scanned]].tolist()
+                people[scanned] = [
+                    _observed(scan, best, deadline) for scan, deadline in zip(seen, own, strict=True)
+                ]
         return Statements(listed.passenger_ids, list(_bookings(feeder)), people)
 
-    def scanned_row(self, key: str, place: int, scan: SeenScan) -> NDArray[np.int64]:
+    def scanned_row(self, key: str, place: int, scan: SeenScan) -> tuple[int, ...]:
         feeder = self._hub.transfers.inbound.feeders[key]
-        deadline = feeder.listed.leaves_minutes[feeder.listed.party_of[place], None] - self._late_minutes
-        row = np.full((1, LATE.stop), round(60 * feeder.best_minutes))
-        return np.asarray(_observed(row, [scan], deadline)[0])
+        leaves = float(feeder.listed.leaves_minutes[feeder.listed.party_of[place]])
+        return _observed(scan, feeder.best_minutes, leaves - self._late_minutes)
 
     def note_wait(self, scan: SeenScan) -> None:
         """The wait is fixed at the scan, as the queue that later passengers meet is another."""
@@ -81,20 +82,16 @@ class ConnectionRisk:
                 if (waits := self._waits.along(route[place:], start)) is not None:
                     scan.wait_minutes += round(share * float(waits.mean()), 1)
 
-    def may_have_moved(self, key: str, said: Statements, departures: list[str]) -> bool:
-        """After news of onward flights alone. Most such news changes no word, and puts nobody at risk."""
-        inbound = self._hub.transfers.inbound
-        feeder = inbound.feeders[key]
-        if said.bookings != _bookings(feeder):
+    def may_have_moved(self, key: str, before: PassengerList, said: Statements) -> bool:
+        """After news of onward flights alone. Most such news changes no word, and nobody's risk."""
+        now = self._hub.transfers.inbound.feeders[key].listed
+        if now.onward is not before.onward or (
+            self._waits.longest_minutes and now.groups is not before.groups
+        ):
             return True
-        # Whoever's flight leaves after this cannot miss it.
-        safe = inbound.landings[key].latest_minutes + feeder.longest_minutes + self._late_minutes
-        return any(
-            not feeder.listed.leaves_minutes[party] > safe + self._waits.longest_minutes
-            or said.table[feeder.listed.party_of == party, LATE.start].any()
-            for party, onward in enumerate(feeder.listed.onward)
-            if onward.departure in departures
-        )
+        delay = (now.leaves_minutes - before.leaves_minutes)[now.party_of]
+        # A delay cannot lower a chance that is already nothing.
+        return bool((delay < 0).any() or said.table[delay > 0, LATE.start].any())
 
     def _add_waits(
         self, late: Floats, time: DeskTime, trip: Trip, slack: Floats, best_minutes: float
@@ -126,12 +123,11 @@ def _bookings_of(
     return bookings
 
 
-def _observed(
-    rows: NDArray[np.int64], scans: list[SeenScan], deadlines: NDArray[np.float64]
-) -> NDArray[np.int64]:
-    minutes, waits = np.array([(scan.minutes, scan.wait_minutes) for scan in scans]).T
-    rows[:, PROGRESS] = SCANNED
-    rows[:, QUANTILES] = np.rint(60 * minutes)[:, None]
-    rows[:, LATE] = CERTAIN * ((minutes + waits - deadlines)[:, None] > _HOLDS)
-    rows[np.isnan(deadlines), LATE] = UNKNOWN
-    return rows
+def _observed(scan: SeenScan, chocks_minutes: float, deadline_minutes: float) -> tuple[int, ...]:
+    over = scan.minutes + scan.wait_minutes - deadline_minutes
+    late = (
+        _IN_TIME
+        if over <= 0
+        else [UNKNOWN if isnan(over) else CERTAIN * (over > hold) for hold in HOLD_MINUTES]
+    )
+    return SCANNED, round(60 * chocks_minutes), *[round(60 * scan.minutes)] * len(QUANTILE_LEVELS), *late

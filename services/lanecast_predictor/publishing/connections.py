@@ -67,6 +67,7 @@ class ConnectionBook:
         for key, tally in self._tallies.items():
             self._departures[tally.flight, tally.scheduled].add(key)
         self._touched: set[_Identity] = set()
+        self._new: set[str] = set()
 
     def state(self) -> ConnectionState:
         return ConnectionState(
@@ -93,12 +94,13 @@ class ConnectionBook:
     def follow(
         self, board: Board, changed: Iterable[str], now: datetime, last_departure: datetime | None
     ) -> None:
-        """Take up the board's word on departures: those `changed`, and any whose passengers just have.
+        """Take up the board's word on departures: those `changed`, and any that is new here.
 
         `last_departure` is when the feed last reported one.
         """
         reported = last_departure is not None and now - last_departure < _FEED_MEMORY
-        for key in {*changed, *(key for one in self._touched for key in self._departures.get(one, ()))}:
+        keys, self._new = {*changed, *self._new}, set()
+        for key in keys:
             if (tally := self._tallies.get(key)) is None:
                 continue
             before, departure = (tally.expected, tally.left), board.departure(key)
@@ -154,6 +156,7 @@ class ConnectionBook:
         tally = self._tallies.get(key)
         if tally is None:
             tally = self._tallies[key] = Tally(flight, scheduled, status)
+            self._new.add(key)
         elif (tally.flight, tally.scheduled, tally.status) == (flight, scheduled, status):
             return
         else:

@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Final, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
@@ -97,7 +96,7 @@ class PassengerBook:
                 self._said[key] = old
         return [Revision(passenger_id, old, None) for passenger_id, old in moving.items()] + revisions
 
-    def revise_one(self, key: str, place: int, row: NDArray[np.int64]) -> Revision:
+    def revise_one(self, key: str, place: int, row: tuple[int, ...]) -> Revision:
         said = self._said[key]
         old, said.table[place] = said[place], row
         return Revision(said.passenger_ids[place], old, said[place])

@@ -56,7 +56,8 @@ class TransferPublisher:
     ) -> tuple[list[PassengerForecast], list[ConnectionForecast]]:
         """With `catch_up`, some of the stale arrivals are looked at too."""
         hub, connections = self._hub, self._connections
-        self._passengers.lapse(changes.lapsed, hub.now)
+        if changes.lapsed:
+            self._passengers.lapse(changes.lapsed, hub.now)
         for key in changes.expired + (self._passengers.long_lapsed(hub.now) if changes.reviewed else []):
             connections.retire(self._passengers.retire(key))
         revisions = self._revise(changes, catch_up=catch_up)
@@ -75,14 +76,15 @@ class TransferPublisher:
         book, risk, scan = self._passengers, self._risk, changes.scan
         if scan is not None:
             risk.note_wait(scan)
-        self._stale |= dict.fromkeys(sorted(changes.aged))
-        keys = changes.revised | (self._batch() if catch_up else set())
-        keys |= {
-            key for key in changes.rebooked if risk.may_have_moved(key, book.said(key), changes.departures)
-        }
+        if changes.aged:
+            self._stale |= dict.fromkeys(sorted(changes.aged))
+        keys = changes.revised | self._batch() if catch_up else set(changes.revised)
+        for key, before in changes.rebooked.items():
+            if risk.may_have_moved(key, before, book.said(key)):
+                keys.add(key)
         for key in keys:
             self._stale.pop(key, None)
-        revisions = book.revise({key: risk.statements(key) for key in sorted(keys)})
+        revisions = book.revise({key: risk.statements(key) for key in sorted(keys)}) if keys else []
         if scan and scan.arrival and scan.passenger_id and scan.arrival not in keys:
             place = book.said(scan.arrival).passenger_ids.index(scan.passenger_id)
             revisions.append(

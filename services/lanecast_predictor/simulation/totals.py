@@ -1,6 +1,7 @@
 """Drawn people, added up at each entrance to a checkpoint."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,7 @@ class Totals:
                 (key, stop), StepCounts(first_step, counts, dealt)
             )
             if guessed:
-                sums = StepCounts(first_step, counts @ np.bincount(dealt).astype(np.uint32)[:, None])
+                sums = StepCounts(first_step, counts @ np.bincount(dealt)[:, None])
                 self._flow_of(self._guessed, stop, 1).put((key, stop), sums)
 
     def remove(self, key: Hashable) -> None:
@@ -46,7 +47,7 @@ class Totals:
                 if (flow := flows.get((stop.checkpoint, stop.via))) is not None:
                     flow.put((key, stop), None)
 
-    def counts(self) -> dict[Entrance, NDArray[np.int32]]:
+    def counts(self) -> dict[Entrance, NDArray[Any]]:
         """People by step and path. They change with the next update."""
         return {entrance: flow.counts() for entrance, flow in self._flows.items()}
 
@@ -56,5 +57,10 @@ class Totals:
 
     def _flow_of(self, flows: dict[Entrance, RollingFlow], stop: Stop, paths: int) -> RollingFlow:
         if (entrance := (stop.checkpoint, stop.via)) not in flows:
-            flows[entrance] = RollingFlow(first_step=self._first_step, steps=self._steps, draws=paths)
+            flows[entrance] = RollingFlow(
+                first_step=self._first_step,
+                steps=self._steps,
+                draws=paths,
+                dtype=np.int16 if paths > 1 else np.int64,
+            )
         return flows[entrance]

@@ -18,7 +18,7 @@ _MOST_STEPS: Final = 2 * 24 * 60 // STEP_MINUTES
 class StepCounts(NamedTuple):
     first_step: int
     """Steps are numbered from the Unix epoch."""
-    counts: NDArray[np.unsignedinteger[Any]]
+    counts: NDArray[np.signedinteger[Any]]
     """Steps by draws."""
     deal: NDArray[np.int16] | None = None
     """The draw that each path takes, where there are more paths than draws."""
@@ -74,18 +74,20 @@ def count_steps(
     minutes: Floats, origin_minutes: float, present: NDArray[np.bool_] | None = None
 ) -> StepCounts:
     """Count a people-by-draws matrix of minutes after `origin_minutes`, where they are `present`."""
-    people, draws = minutes.shape
+    draws = minutes.shape[1]
     first_step = int((origin_minutes + float(minutes.min())) // STEP_MINUTES)
     places = minutes + (origin_minutes - first_step * STEP_MINUTES)
     places *= 1 / STEP_MINUTES
+    if present is not None:
+        places *= present
     if (steps := int(places.max()) + 1) > _MOST_STEPS:
         steps = _MOST_STEPS
         places.clip(0, steps - 1, out=places)
-    cells = places.astype(np.int32)
+    cells = places.astype(np.intp)
     cells *= draws
     # Cell 0 takes the absent, which is far quicker than leaving them out.
-    cells += np.arange(1, draws + 1, dtype=np.int32)
+    cells += np.arange(1, draws + 1)
     if present is not None:
         cells *= present
     counts = np.bincount(cells.ravel(), minlength=1 + steps * draws)[1:]
-    return StepCounts(first_step, counts.astype(np.min_scalar_type(people)).reshape(steps, draws))
+    return StepCounts(first_step, counts.astype(np.int16).reshape(steps, draws))

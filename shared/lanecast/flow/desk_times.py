@@ -20,8 +20,8 @@ from lanecast.flow.tables import ScoreTables
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 
 _GRID: Final = np.linspace(0, 1, 48) ** 2.2
-_FINE_GRID: Final = np.linspace(0, 1, 200) ** 1.7
-_ERROR_SCORES: Final = np.linspace(-4, 4, 41)
+_FINE_GRID: Final = np.linspace(0, 1, 120) ** 2
+_ERROR_SCORES: Final = np.linspace(-3.75, 3.75, 26)
 _ERROR_WEIGHTS: Final = np.exp(-(_ERROR_SCORES**2) / 2) / np.exp(-(_ERROR_SCORES**2) / 2).sum()
 _MOST_SCENARIOS: Final = 16
 # Room past the usual reach of a distribution, for the last quantile of a straggler.
@@ -36,14 +36,10 @@ class DeskTime(NamedTuple):
 
 
 def before_scans(distribution: Distribution, landing: Landing) -> DeskTime:
-    overdue = landing.not_before_minutes
-    relative = Landing(
-        0, landing.error_quantiles, None if overdue is None else overdue - landing.best_minutes
-    )
-    return _with_error(distribution, relative)
+    return _with_error(distribution, landing.relative())
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def _with_error(distribution: Distribution, landing: Landing) -> DeskTime:
     """On-chock error plus connection time. Many flights share a leaf and an error."""
     reach = _reach_minutes(distribution)
@@ -51,10 +47,15 @@ def _with_error(distribution: Distribution, landing: Landing) -> DeskTime:
         return DeskTime(
             distribution.quantile(QUANTILE_LEVELS), 2 * reach, lambda at: 1 - distribution.cdf(at)
         )
-    errors = landing.errors(_ERROR_SCORES)
+    errors = _errors(landing)
     minutes = errors[0] + (errors[-1] - errors[0] + reach) * _FINE_GRID
     scores = ScoreTables([distribution]).scores(np.zeros(1, dtype=np.intp), minutes[:, None] - errors)
-    return _on_grid(minutes, (special.ndtr(scores) * _ERROR_WEIGHTS).sum(axis=1))
+    return _on_grid(minutes, np.einsum("me,e->m", special.ndtr(scores), _ERROR_WEIGHTS))
+
+
+@lru_cache(maxsize=256)
+def _errors(landing: Landing) -> Floats:
+    return landing.errors(_ERROR_SCORES)
 
 
 def not_yet_scanned(

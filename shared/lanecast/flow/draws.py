@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 MAX_DRAWS: Final = 100_000
-_POOL_STARTS: Final = 1 << 18
+_POOL_STARTS: Final = 1 << 16
 
 
 @lru_cache(maxsize=16_384)
@@ -74,13 +74,13 @@ _Law = Literal["normal", "exponential", "uniform", "choice"]
 
 def _read(law: _Law, seeds: NDArray[np.uint64], count: int) -> NDArray[np.float32]:
     stretches = _stretches(law, count)
-    shuffle, start = np.divmod(seeds % (len(stretches) * count), count)
-    return stretches[shuffle, start]
+    starts = (seeds % _POOL_STARTS).astype(np.intp)
+    # Each shuffle stands twice in a row, so that a stretch can start anywhere in it.
+    return stretches[starts + starts // count * count]
 
 
 @lru_cache(maxsize=12)
 def _stretches(law: _Law, count: int) -> NDArray[np.float32]:
-    """Shuffles, by where the reading starts, by draws."""
     if not 1 <= count <= MAX_DRAWS:
         raise ValueError(f"draws must be from 1 to {MAX_DRAWS}, not {count}")
     random = np.random.default_rng(seed_of(law))
@@ -90,4 +90,4 @@ def _stretches(law: _Law, count: int) -> NDArray[np.float32]:
         pool = special.ndtri(pool)
     elif law == "exponential":
         pool = -np.log(pool)
-    return sliding_window_view(np.tile(pool.astype(np.float32), 2), count, axis=1)
+    return sliding_window_view(np.tile(pool.astype(np.float32), 2).ravel(), count)

@@ -125,8 +125,7 @@ class FlightEvidence:
 
     def _spread_over(self, draws: int) -> NDArray[np.intp]:
         """A scenario for each draw, in order, and each as often as its weight says."""
-        ends = np.rint(self.scenarios.weights.cumsum() * draws).astype(np.intp)
-        return np.arange(len(ends)).repeat(np.diff(ends, prepend=0))
+        return self.scenarios.weights.cumsum()[:-1].searchsorted(seeded.levels(draws))
 
     def draw(self, flight: str, *, draws: int, counted_from_minutes: float) -> Drawn | None:
         """The unscanned: those to come, and those who passed unseen after `counted_from_minutes`."""
@@ -152,7 +151,7 @@ class FlightEvidence:
         walks, errors = self.scenarios.walks, self.scenarios.errors
         straggling = self.scenarios.straggling(self.rows, np.array(self.seen_until))
         straggling = by_draw(straggling) if len(errors) > 1 else straggling[kinds].astype(np.float32)
-        stragglers = np.flatnonzero(level < straggling)
+        stragglers = (level < straggling).ravel().nonzero()[0]
         straggled = walks.stragglers.minutes_at(rows.take(stragglers // draws), level.take(stragglers))
         latent = noise_exceeded_with(walks.form, (level - straggling) * (1 / (1 - STRAGGLER_SHARE)))
         latent += self.scenarios.factors.astype(np.float32)[scenario]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Final
 
 import numpy as np
@@ -51,6 +52,11 @@ class Landing:
             return self.best_minutes + MOST_ERROR_MINUTES
         return self.best_minutes + (self.error_quantiles[-1] if self.error_quantiles else 0)
 
+    def relative(self) -> "Landing":
+        """Counted from the best time, so that flights with the same errors are equal."""
+        overdue = self.not_before_minutes
+        return Landing(0, self.error_quantiles, None if overdue is None else overdue - self.best_minutes)
+
     def errors(self, scores: ArrayLike) -> NDArray[np.float64]:
         """Actual minus best time, at the ranks of these normal scores."""
         if self.error_quantiles is None:
@@ -62,6 +68,7 @@ class Landing:
         return np.asarray(np.minimum(np.interp(hazards, _HAZARDS, table), MOST_ERROR_MINUTES))
 
 
+@lru_cache(maxsize=256)
 def _error_table(quantiles: tuple[float, ...]) -> NDArray[np.float64]:
     """The quantiles, then a Lomax tail: the longer a flight is overdue, the longer it may yet take."""
     beyond = np.maximum(_HAZARDS + np.log1p(-ERROR_LEVELS[_TAIL_FROM]), 0)

@@ -1,6 +1,7 @@
 """A simulated flow that is kept up to date cohort by cohort."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +16,11 @@ class RollingFlow:
     counts are whole numbers, so any order of updates gives exactly what a rebuild would.
     """
 
-    def __init__(self, *, first_step: int, steps: int, draws: int) -> None:
+    def __init__(
+        self, *, first_step: int, steps: int, draws: int, dtype: type[np.signedinteger[Any]] = np.int32
+    ) -> None:
         self._first_step = first_step
-        self._totals = np.zeros((steps, draws), dtype=np.int32)
+        self._totals = np.zeros((steps, draws), dtype)
         self._parts: dict[Hashable, StepCounts] = {}
 
     def put(self, key: Hashable, part: StepCounts | None) -> None:
@@ -36,7 +39,7 @@ class RollingFlow:
         for part in self._parts.values():
             self._combine(part, np.add)
 
-    def counts(self) -> NDArray[np.int32]:
+    def counts(self) -> NDArray[Any]:
         """People by step and draw. It changes with the next update."""
         return self._totals
 

@@ -40,6 +40,7 @@ class Stragglers:
         return np.asarray(waits + self._from_minutes.take(rows))
 
 
+@lru_cache(maxsize=4096)
 def without_stragglers(distribution: Distribution) -> Distribution:
     """The rest. Its `mean_minutes` and `sd_minutes` only place and scale its shape."""
     shape = _shape_of_the_rest(unit_of(distribution))

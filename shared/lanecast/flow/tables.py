@@ -13,7 +13,7 @@ from lanecast.flow.copulas import FactorForm, Floats
 
 _SCORE_LIMIT: Final = 5.0
 _KNOTS: Final = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 161)
-_CELLS: Final = 4096
+_CELLS: Final = 1024
 _CELL_SCORES: Final = (np.arange(_CELLS) + 0.5) * (2 * _SCORE_LIMIT / _CELLS) - _SCORE_LIMIT
 _MULTIPLES: Final = 512
 _BEYOND: Final = 40.0  # a score that no noise reaches
@@ -41,6 +41,7 @@ def _reach(unit: Distribution) -> float:
     return 1 + 20 * unit.sd_minutes
 
 
+@lru_cache(maxsize=4096)
 def unit_of(distribution: Distribution) -> Distribution:
     """The distribution scaled to a mean of 1."""
     spread = round(distribution.sd_minutes / distribution.mean_minutes, 3) or 0.001
@@ -54,13 +55,14 @@ def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDAr
     """
     scores += _SCORE_LIMIT
     scores *= _CELLS / (2 * _SCORE_LIMIT)
-    cells = scores.clip(0, _CELLS - 1, out=scores).astype(np.int32)
-    cells += (rows[:, None] * _CELLS).astype(np.int32)
+    np.minimum(np.maximum(scores, 0, out=scores), _CELLS - 1, out=scores)
+    cells = scores.astype(np.intp)
+    cells += rows[:, None] * _CELLS
     # No cell wraps, but that mode is the quickest.
     return _minutes_by_score(tuple(distributions)).take(cells, mode="wrap")
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _minutes_by_score(distributions: tuple[Distribution, ...]) -> NDArray[np.float32]:
     tables = [_multiples_of_mean(unit_of(one)) * np.float32(one.mean_minutes) for one in distributions]
     return np.concatenate(tables)

@@ -1,9 +1,10 @@
 """A feeder: an arrival that brings transfer passengers, with a connection time and a trip for each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from typing import Final
 
 import numpy as np
@@ -26,6 +27,8 @@ from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList, o
 # A list that says "more follows" has someone left on it, even if it already exceeds the usual count.
 _LEAST_SHARE_TO_FOLLOW: Final = 0.2
 _TAIL_SDS: Final = 8
+_own_facts = attrgetter(*(one.name for one in fields(Arrival) if one.name != "parties"))
+_booked = attrgetter("passenger_ids", "cabin", "outbound_flight", "destination")
 
 
 @dataclass(eq=False)
@@ -63,24 +66,15 @@ class Feeder:
             inbound = replace(inbound, pax_transfer=len(self.passenger_ids))
         return [Journey(inbound, self.chocks, onward_facts(party), party.cabin) for party in parties]
 
-    def absorb(self, arrival: Arrival, listed: PassengerList) -> bool:
-        """Take up news of onward flights that moves nobody's connection time. False for any other news."""
+    def to_rescore(self, arrival: Arrival) -> list[int] | None:
+        """The parties whose onward flight has other facts. None if there is any other news."""
         old, new = self.arrival.parties, arrival.parties
-        if listed.party_of is not self.listed.party_of or replace(arrival, parties=old) != self.arrival:
-            return False
-        places = [
-            place
-            for place, party in enumerate(new)
-            if party is not old[place] and _model_reads(party) != _model_reads(old[place])
-        ]
-        if any(new[place].outbound_flight != old[place].outbound_flight for place in places):
-            return False
-        if places:
-            times = self.model.connection_times(self.journeys(new[place] for place in places), self.airport)
-            if times != [self.party_distributions[place] for place in places]:
-                return False
-        self.arrival, self.listed = arrival, listed
-        return True
+        if len(old) != len(new) or _own_facts(arrival) != _own_facts(self.arrival):
+            return None
+        places = [place for place, party in enumerate(new) if party is not old[place]]
+        if any(_booked(new[place]) != _booked(old[place]) for place in places):
+            return None
+        return [place for place in places if onward_facts(new[place]) != onward_facts(old[place])]
 
     @cached_property
     def party_distributions(self) -> list[Distribution]:
@@ -133,7 +127,3 @@ class Feeder:
         """A connection time that practically nobody on the flight exceeds."""
         laws = [*self.travellers.distributions, *([self.unlisted.connection] if self.unlisted else [])]
         return max((law.mean_minutes + _TAIL_SDS * law.sd_minutes for law in laws), default=0.0)
-
-
-def _model_reads(party: Party) -> tuple[object, ...]:
-    return party.cabin, party.outbound_flight, party.destination, party.onward and party.onward.facts

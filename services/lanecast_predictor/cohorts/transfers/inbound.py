@@ -1,6 +1,7 @@
 """The feeders on the board, and when each will land."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Final, NamedTuple
 
@@ -9,7 +10,7 @@ from lanecast.flow.evidence import Sight
 from lanecast.flow.landing import ChocksErrors, Landing
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Board
+from lanecast_predictor.board import Arrival, Board
 from lanecast_predictor.board.scans import ScanLog
 from lanecast_predictor.cohorts.source import Mix, Scanners
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
@@ -54,8 +55,7 @@ class Inbound:
         self._errors = ChocksErrors(model.live.chocks_errors)
         self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
         self._feeding: defaultdict[str, set[str]] = defaultdict(set)
-        for key in board.arrival_keys():
-            self.update(key)
+        self.update(board.arrival_keys())
 
     def feeding(self, outbound_flight: str) -> list[str]:
         """The arrivals that list someone for an onward flight."""
@@ -66,24 +66,49 @@ class Inbound:
         unlisted = (key for key, flight in self.feeders.items() if flight.arrival.ptm != "complete")
         return [key for key in unlisted if self.may_be_walking(key, minutes)]
 
-    def update(self, key: str) -> bool:
-        """Bring one arrival up to date with the board. False if only its onward flights have changed."""
-        arrival, old = self.board.arrival(key), self.feeders.get(key)
+    def update(self, keys: Iterable[str]) -> tuple[set[str], dict[str, PassengerList]]:
+        """Bring arrivals up to date with the board.
+
+        Gives those that may have another forecast, and the earlier list of those whose onward flights alone
+        have other times or words. News of one departure reaches many, so they are scored together.
+        """
+        arrivals, rebooked = {key: self.board.arrival(key) for key in keys}, {}
+        kept = {
+            key: (feeder, arrival, parties)
+            for key, arrival in arrivals.items()
+            if arrival
+            and (feeder := self.feeders.get(key))
+            and (parties := feeder.to_rescore(arrival)) is not None
+        }
+        journeys = [
+            one
+            for feeder, arrival, parties in kept.values()
+            for one in feeder.journeys(arrival.parties[place] for place in parties)
+        ]
+        times = iter(self.model.connection_times(journeys, self.airport) if journeys else ())
+        for key, (feeder, arrival, parties) in kept.items():
+            if [next(times) for _ in parties] == [feeder.party_distributions[place] for place in parties]:
+                rebooked[key] = feeder.listed
+                feeder.arrival, feeder.listed = arrival, PassengerList(arrival, feeder.listed)
+        for key, arrival in arrivals.items():
+            if key not in rebooked:
+                self._replace(key, arrival)
+        return arrivals.keys() - rebooked.keys(), rebooked
+
+    def _replace(self, key: str, arrival: Arrival | None) -> None:
+        old = self.feeders.get(key)
         if arrival is None or arrival.status != "scheduled" or arrival.chocks is None:
             self.drop(key)
             if arrival is not None and arrival.status == "scheduled":
                 self.unplaced[key] = sum(len(party.passenger_ids) for party in arrival.parties)
-            return True
+            return
         listed = PassengerList(arrival, old.listed if old else None)
-        if old is not None and old.absorb(arrival, listed):
-            return False
         if old is None or old.listed.onward is not listed.onward or old.arrival.facts != arrival.facts:
             self.drop(key)
             for party in arrival.parties:
                 self._feeding[party.outbound_flight].add(key)
         self.feeders[key] = Feeder(arrival, arrival.chocks, listed, self.model, self.airport)
         self.place(key)
-        return True
 
     def drop(self, key: str) -> None:
         self.unplaced.pop(key, None)
@@ -99,21 +124,17 @@ class Inbound:
     def review(self, now: datetime, reporting: Reporting) -> set[str]:
         """Move the clock, and give the arrivals whose landing that changes."""
         self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
-        return {
-            key
-            for key, one in self.feeders.items()
-            if one.error_source != "actual_chocks" and self.place(key)
-        }
+        return {key for key in self.feeders if self.place(key)}
 
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""
-        landing = landing_of(
-            self.feeders[key],
-            self._errors,
-            self.reporting,
-            now_minutes=self._review_minutes,
-            scanned=self._scans.show_landed(key),
-        )
+        feeder = self.feeders[key]
+        landing = Landing(feeder.best_minutes)
+        if feeder.arrival.chocks_source != "actual_chocks":
+            scanned, now_minutes = self._scans.show_landed(key), self._review_minutes
+            landing = landing_of(
+                feeder, self._errors, self.reporting, now_minutes=now_minutes, scanned=scanned
+            )
         if landing == self.landings.get(key):
             return False
         self.landings[key] = landing
@@ -130,7 +151,7 @@ class Inbound:
         feeder = self.feeders[key]
         unlisted = self.unlisted_groups(key) if feeder.unlisted else ()
         guess = feeder.unlisted.mean if feeder.unlisted else 0
-        basis = self._scanners.revision, feeder.listed.groups, feeder.listed.onward, unlisted, guess
+        basis = self._scanners.revision, feeder.listed.groups, feeder.listed.ids_by_party, unlisted, guess
         if key not in self._sights or self._sights[key][0] != basis:
             sizes = [party.people for party in feeder.listed.onward]
             sights = [self._scanners.sight(mix) for mix in (*feeder.listed.groups, *unlisted)]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from math import nan
 from typing import NamedTuple, Self
 
@@ -65,17 +66,26 @@ class PassengerList:
         self.onward = earlier.onward if earlier and earlier.onward == onward else onward
         self.leaves_minutes = np.array(leaves)
         """When each party's onward flight is expected to leave, or NaN."""
-        self._ids_by_party: list[tuple[str, ...]] = [party.passenger_ids for party in parties]
-        if earlier and earlier._ids_by_party == self._ids_by_party:
+        self.ids_by_party: list[tuple[str, ...]] = [party.passenger_ids for party in parties]
+        if earlier and earlier.ids_by_party == self.ids_by_party:
+            self.ids_by_party = earlier.ids_by_party
             self.passenger_ids, self.seeds, self.party_of = (
                 earlier.passenger_ids,
                 earlier.seeds,
                 earlier.party_of,
             )
         else:
-            self.passenger_ids = tuple(one for ids in self._ids_by_party for one in ids)
+            self.passenger_ids = tuple(one for ids in self.ids_by_party for one in ids)
             self.seeds = np.array(list(map(seed_of, self.passenger_ids)), dtype=np.uint64)
-            self.party_of = np.arange(len(parties)).repeat(list(map(len, self._ids_by_party)))
+            self.party_of = np.arange(len(parties)).repeat(list(map(len, self.ids_by_party)))
+
+    @cached_property
+    def by_onward_flight(self) -> dict[str, list[int]]:
+        """The parties for each flight number."""
+        parties: dict[str, list[int]] = {}
+        for party, onward in enumerate(self.onward):
+            parties.setdefault(onward.flight, []).append(party)
+        return parties
 
     def trip(self, party: int) -> Trip:
         return self.groups[party][0][0]

@@ -1,7 +1,7 @@
 """A feeder's two cohorts: the people whom a PTM lists, and a guess at those whom none lists yet."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ class _OnFeeder:
         if self.landing.error_quantiles is None:
             return np.zeros(draws)
         ranks = seeded.shuffled_ranks(f"{self.feeder.arrival.key}/chocks", draws)
-        return self.landing.errors(seeded.normal_scores(draws))[ranks]
+        return _errors_by_rank(self.landing.relative(), draws)[ranks]
 
 
 class ListedPeople(_OnFeeder):
@@ -154,3 +154,8 @@ class UnlistedPeople(_OnFeeder):
             scan_chance=self.scan_chance,
             capture=watch.sight.capture if watch else 1,
         )
+
+
+@lru_cache(maxsize=256)
+def _errors_by_rank(landing: Landing, draws: int) -> NDArray[np.float64]:
+    return landing.errors(seeded.normal_scores(draws))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Final
 
 import numpy as np
@@ -17,6 +18,7 @@ _NEVER_SHOWS: Final = 0.02
 # Someone far behind their distribution must keep some claim to a scan.
 _FAR_BEHIND_SHARE: Final = 0.05
 _FAR_BEHIND_MINUTES: Final = 15
+_USUAL_RATE: Final = 0.08
 _LEAST_RATE: Final = 1e-6
 _LEAST_LEFT: Final = 0.5
 # People in one party reach the desk together, so a companion's scan a moment ago outweighs the rest.
@@ -51,7 +53,8 @@ def match_named(scan: SeenScan, operating_flight: str, candidate: Candidate) -> 
     choices = [fit for fit in fitting if _in_cabin(scan, candidate, fit[0])] or fitting
     if len(choices) < 2:
         return choices[0][1] if choices else Match(candidate.flight)
-    return max(choices, key=lambda fit: _party_rate(candidate, fit[0], scan.minutes))[1]
+    alike = len({candidate.flight.party_distributions[place] for place, _ in choices}) == 1
+    return max(choices, key=lambda fit: _party_rate(candidate, fit[0], scan.minutes, alike=alike))[1]
 
 
 def match_unnamed(
@@ -82,26 +85,34 @@ def match_unnamed(
 def _waiting_parties(
     scan: SeenScan, operating_flight: str, candidate: Candidate
 ) -> Iterator[tuple[int, Match]]:
-    for place, party in enumerate(candidate.flight.arrival.parties):
-        if not scan.outbound_flight or party.outbound_flight in (operating_flight, scan.outbound_flight):
-            waiting = next((one for one in party.passenger_ids if one not in candidate.scanned), None)
-            if waiting is not None:
-                yield place, Match(candidate.flight, place, waiting)
+    parties, places = candidate.flight.arrival.parties, candidate.flight.listed.by_onward_flight
+    numbers = {operating_flight, scan.outbound_flight} if scan.outbound_flight else places
+    for place in sorted(place for number in numbers for place in places.get(number, ())):
+        waiting = next((one for one in parties[place].passenger_ids if one not in candidate.scanned), None)
+        if waiting is not None:
+            yield place, Match(candidate.flight, place, waiting)
 
 
 def _in_cabin(scan: SeenScan, candidate: Candidate, place: int) -> bool:
     return scan.cabin in (None, candidate.flight.arrival.parties[place].cabin)
 
 
-def _party_rate(candidate: Candidate, place: int, minutes: float) -> float:
-    """The chance per minute that one of a party's unscanned members comes at this time."""
+def _party_rate(candidate: Candidate, place: int, minutes: float, *, alike: bool = False) -> float:
+    """The chance per minute that one of a party's unscanned members comes at this time.
+
+    Among parties that are `alike` in connection time, any usual rate ranks them the same.
+    """
     members = candidate.flight.arrival.parties[place].passenger_ids
     seen = [candidate.scanned[one] for one in members if one in candidate.scanned]
-    now, later = _chances(candidate.flight.party_distributions[place], candidate.landing, minutes)
-    rate = now / (later + _NEVER_SHOWS) * (len(members) - len(seen))
+    rate = _USUAL_RATE
+    if not alike:
+        now, later = _chances(candidate.flight.party_distributions[place], candidate.landing, minutes)
+        rate = now / (later + _NEVER_SHOWS)
+    rate *= len(members) - len(seen)
     return rate + _TOGETHER_RATE * any(abs(minutes - time) <= _TOGETHER_MINUTES for time in seen)
 
 
+@lru_cache(maxsize=64)
 def _chances(law: Distribution, landing: Landing, minutes: float) -> tuple[float, float]:
     """Of one passenger's coming in this minute, and of their not having come before it."""
     walked = minutes - landing.best_minutes - landing.errors(_ERROR_SCORES)

@@ -19,6 +19,7 @@ from lanecast_predictor.cohorts.source import Cohort, Scanners
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS, Inbound
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
+from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
 from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch
 from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
 from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
@@ -39,8 +40,8 @@ class Changes:
     """The arrivals whose passengers may have another forecast, or none."""
 
     revised: set[str] = field(default_factory=set)
-    rebooked: set[str] = field(default_factory=set)
-    """Those of which only the onward flights have changed."""
+    rebooked: dict[str, PassengerList] = field(default_factory=dict)
+    """Those of which only the onward flights have changed, with their lists as they were."""
     aged: set[str] = field(default_factory=set)
     """Those that time alone may have moved."""
     expired: list[str] = field(default_factory=list)
@@ -82,11 +83,10 @@ class Transfers:
 
     def follow(self, arrivals: Iterable[str], heard_minutes: float) -> Changes:
         """Take up the board's news of these arrivals."""
-        changes = Changes()
-        for key in arrivals:
-            (changes.revised if self.inbound.update(key) else changes.rebooked).add(key)
-        changes.revised |= reassign(changes.revised, self._scans, self.inbound, now_minutes=heard_minutes)
-        return changes
+        revised, rebooked = self.inbound.update(arrivals)
+        return Changes(
+            revised | reassign(revised, self._scans, self.inbound, now_minutes=heard_minutes), rebooked
+        )
 
     def learn_onward_trips(self, departures: Iterable[Departure]) -> None:
         renewed = self.inbound.onward.renewed(self.inbound.feeders.values(), departures, self._airport)
