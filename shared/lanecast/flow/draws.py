@@ -76,7 +76,7 @@ def _read(law: _Law, seeds: NDArray[np.uint64], count: int) -> NDArray[np.float3
     stretches = _stretches(law, count)
     starts = (seeds % _POOL_STARTS).astype(np.intp)
     # Each shuffle stands twice in a row, so that a stretch can start anywhere in it.
-    return stretches[starts + starts // count * count]
+    return np.asarray(stretches[starts + starts // count * count])
 
 
 @lru_cache(maxsize=12)

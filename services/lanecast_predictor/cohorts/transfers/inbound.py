@@ -90,9 +90,9 @@ class Inbound:
             if [next(times) for _ in parties] == [feeder.party_distributions[place] for place in parties]:
                 rebooked[key] = feeder.listed
                 feeder.arrival, feeder.listed = arrival, PassengerList(arrival, feeder.listed)
-        for key, arrival in arrivals.items():
+        for key in arrivals:
             if key not in rebooked:
-                self._replace(key, arrival)
+                self._replace(key, arrivals[key])
         return arrivals.keys() - rebooked.keys(), rebooked
 
     def _replace(self, key: str, arrival: Arrival | None) -> None:
