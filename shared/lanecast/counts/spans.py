@@ -18,14 +18,25 @@ _MINUTE: Final = pl.col("time").dt.epoch("s") / 60
 def with_spans(rows: pl.DataFrame) -> pl.DataFrame:
     """Add `minutes`. Parts may be counted at different steps, and a counter may change its step one day."""
     rows = rows.with_columns(date=pl.col("time").dt.date())
-    counted = rows.drop_nulls("count").select("part", "date", minute=_MINUTE).unique().sort("minute")
+    counted = rows.drop_nulls("count").select("part", "date", "count", minute=_MINUTE)
+    counted = counted.unique(["part", "minute"]).sort("minute")
     gap, day = pl.col("minute").diff().drop_nulls(), ("part", "date")
     # A day shows its own step if most of its gaps are the shortest, and the days beside it show the same.
     steady = (gap.len() >= _FEW_GAPS) & ((gap == gap.min()).mean() >= _STEADY)
     usual = gap.min().is_in([float(step) for step in (*_STEPS, _HOUR, *_LONG_STEPS)])
-    days = counted.group_by(day).agg(minutes=pl.when(steady & usual).then(gap.min())).drop_nulls().sort(day)
+    days = (
+        counted.group_by(day)
+        .agg(minutes=pl.when(steady & usual).then(gap.min()), mean=pl.col("count").mean())
+        .drop_nulls()
+        .sort(day)
+    )
     step = pl.col("minutes")
     days = days.filter(((step == step.shift(1)) | (step == step.shift(-1))).over("part"))
+    # Days that have lost every other row keep counts of the usual size. A longer span holds more people.
+    size, shortest = pl.col("size"), step == step.min()
+    days = days.with_columns(size=pl.col("mean").median().over("part", "minutes"))
+    grown = (size / size.filter(shortest).first()) ** 2 >= step / step.min()
+    days = days.filter((shortest | grown).over("part")).select(*day, step)
     rows = rows.join(days, day, "left", maintain_order="left").with_columns(
         step.fill_null(step.forward_fill().backward_fill().over("part", order_by="time"))
     )

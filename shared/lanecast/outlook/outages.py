@@ -31,18 +31,20 @@ def outage_hours(people: Floats) -> Mask:
     return out
 
 
-def dead_counter(values: Floats, shut: Mask, holiday: Mask) -> Mask:
+def dead_counter(values: Floats, shut: Mask, holiday: Mask, recent: Mask) -> Mask:
     """By day and hour: zeros through hours that were busy in the weeks before, and the hour on each side.
 
     Real closures are not outages: hours that are `shut`, or empty day after day; a holiday, or a day that is
-    empty in another year too; and a silence of over four weeks, or of a week that has not ended.
+    empty in another year too; and a silence of over four weeks, or of a week that has not ended. Before the
+    `recent` days, only a whole day with nobody at all is one: a storm leaves a few, and is part of history.
     """
     usual = _usual(values, 1)
     # A weekday that was shut for a time has opened again, so its empty days say nothing of the next.
     nobody = np.nansum(values, axis=1) == 0
     alone = nobody & (np.convolve(nobody, np.ones(5))[2:-2] <= 2)
     usual[alone] = np.maximum(usual, _usual(values, -1))[alone]
-    silent, heard = values <= _TRICKLE * usual, values > _TRICKLE * usual
+    trickle = _TRICKLE * usual * recent[:, None]
+    silent, heard = values <= trickle, values > trickle
     empty = np.where(silent.any(axis=1), ~heard.any(axis=1), np.nan)
     yearly = np.any([shifted(empty, side * days) == 1 for days in (365, 366) for side in (1, -1)], axis=0)
     closed = shut | _shortened(silent, heard) | ((holiday | yearly) & (empty == 1))[:, None]
@@ -52,7 +54,8 @@ def dead_counter(values: Floats, shut: Mask, holiday: Mask) -> Mask:
         hours, people = end - start, missed[start:end]
         if hours >= (_WEEK_HOURS if start > last else _USUAL_WEEKS * _WEEK_HOURS):
             continue
-        if (people >= _BUSY_PEOPLE).sum() > _BUSY_HOURS or (hours >= 24 and people.sum() > 2 * _BUSY_PEOPLE):
+        busy_hours = (people >= _BUSY_PEOPLE).sum() * recent[(end - 1) // 24]
+        if busy_hours > _BUSY_HOURS or (hours >= 24 and people.sum() > 2 * _BUSY_PEOPLE):
             first, final = start + np.flatnonzero(people)[[0, -1]]
             out[max(first - 1, 0) : final + 2] = True
     return out.reshape(values.shape)

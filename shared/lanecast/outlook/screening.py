@@ -15,6 +15,9 @@ from lanecast.outlook.outages import dead_counter, stuck_counter
 from lanecast.outlook.slips import rare_openings, slips
 
 _NAMED: Final = 5
+_RECENT_DAYS: Final = 84
+_DIP_DAYS: Final = 28
+_OVER_THE_PEAK: Final = 1.5
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,11 @@ def screen(history: Counts, calendar: Calendar) -> Screened:
         notes.append(f"nobody has come for weeks on {_named_days(whole_days)}: taken as shut on those days")
     notes += _shut_notes(hours & ~whole_days[:, None], ~whole_days)
     counts = Counts.from_day(date.fromordinal(days[0]), values)
-    return Screened(counts, hours | whole_days[:, None], tuple(notes))
+    return Screened(
+        counts,
+        hours | whole_days[:, None],
+        tuple(notes),
+    )
 
 
 def find_faults(
@@ -47,10 +54,14 @@ def find_faults(
     """`values` are for consecutive `days`. Only hours `among` those given are judged."""
     weekday = weekdays(days)
     shut = shut_hours(values, weekday) | shut_weekdays(values, weekday)[:, None]
-    dead = dead_counter(values, shut[weekday], calendar.days_off(days) > 0) & among
+    recent = days > days[-1] - _RECENT_DAYS
+    dead = dead_counter(values, shut[weekday], calendar.days_off(days) > 0, recent) & among
     stuck = stuck_counter(values) & ~dead & among
-    slipped = slips(np.where(dead | stuck, np.nan, values)) & among
-    rare = rare_openings(values) & ~(slipped | dead | stuck) & among
+    telling = _can_bend(values, recent) & among
+    spikes, dips = (each & telling for each in slips(np.where(dead | stuck, np.nan, values)))
+    # A dip can do less harm than a spike, and is more often real, as in an evacuation.
+    slipped = spikes | (dips & (days > days[-1] - _DIP_DAYS)[:, None])
+    rare = rare_openings(values) & ~(slipped | dead | stuck) & telling
 
     def when(place: int) -> str:
         return f"{date.fromordinal(days[place // 24])} {place % 24:02}:00"
@@ -66,9 +77,14 @@ def find_faults(
             f"{values.flat[place]:.0f} at {when(place)}" for place in np.flatnonzero(slipped).tolist()
         ],
     }
-    return dead | stuck | slipped | rare, [
-        f"left out {why}: {_latest(each)}" for why, each in found.items() if each
-    ]
+    notes = [f"left out {why}: {_latest(each)}" for why, each in found.items() if each]
+    return dead | stuck | slipped | rare, notes
+
+
+def _can_bend(values: Floats, recent: Mask) -> Mask:
+    """The last weeks set the profile. Before them, an odd count of ordinary size does no harm."""
+    peak = np.quantile(np.nan_to_num(values).max(axis=1), 0.9)
+    return np.asarray(recent[:, None] | (values > _OVER_THE_PEAK * peak))
 
 
 def _latest(items: list[str]) -> str:

@@ -17,8 +17,8 @@ _FEW_PEOPLE: Final = 10
 _MOST_IN_A_DAY: Final = 3
 
 
-def slips(values: Floats) -> Mask:
-    """Counts several times beyond what their hour has had on the days around, among hours that are not.
+def slips(values: Floats) -> tuple[Mask, Mask]:
+    """Lone counts several times above, and those several times below, what their hour has had lately.
 
     A holiday or a step moves many hours at once, and a new flight comes again, so none of those is a slip.
     """
@@ -28,7 +28,7 @@ def slips(values: Floats) -> Mask:
     enough = (~np.isnan(values)).sum(axis=0) >= _FEWEST_DAYS
     over, under = values / (high + _FEW_PEOPLE), low / (values + _FEW_PEOPLE)
     absurd = (over > _ABSURD) & (high >= _FEW_PEOPLE)
-    return np.asarray(enough & (_lone(over) | _lone(under) | absurd))
+    return enough & (_lone(over) | absurd), enough & _lone(under)
 
 
 def rare_openings(values: Floats) -> Mask:

@@ -198,8 +198,12 @@ def test_spans_keep_their_length_and_a_blank_is_not_zero(read, minutes):
 def test_two_hours_may_stand_in_the_first_of_two_rows_or_start_one_day(read):
     rows, _ = read("time,pax", [(at, "" if at.hour % 2 else n) for at, n in HOURS])
     assert (set(rows["end"] - rows["start"]), rows.height) == ({2 * HOUR}, 72)
-    rows, _ = read("time,pax", HOURS[:72] + HOURS[72::2])
+    rows, _ = read("time,pax", HOURS[:72] + [(at, 2 * n) for at, n in HOURS[72::2]])
     assert (rows["end"] - rows["start"]).to_list() == [HOUR] * 72 + [2 * HOUR] * 36
+
+
+def test_days_that_have_lost_every_other_row_are_still_hours(read):
+    assert as_hours(read("time,pax", HOURS[:72] + HOURS[72::2])[0]) == HOURS[:72] + HOURS[72::2]
 
 
 def test_wide_long_and_pivoted_tables_agree(read):

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 from datetime import UTC
-from functools import cache
 
-import ciw
 import numpy as np
 import pytest
 
-from lanecast.queueing.calibration.blocks import LaneReports, Scans
+from lanecast.queueing.calibration.blocks import Scans
 from lanecast.queueing.calibration.checkpoints import doubts
 from lanecast.queueing.calibration.file import load_calibration, save_calibration
 from lanecast.queueing.calibration.model import Calibration
@@ -16,35 +14,9 @@ from lanecast.queueing.calibration.report import calibrate
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.settings import CheckpointSettings
 from tests.support.paths import SAMPLES_V1
-from tests.support.queue_scans import MONDAY
-
-RATE, PEOPLE = 2.2, 12_000
-
-
-@cache
-def queue(variation, lanes, load, shape="gamma"):
-    spread = np.log(1 + variation**2)
-    service = {
-        "gamma": ciw.dists.Gamma(variation**-2, variation**2 / RATE),
-        "lognormal": ciw.dists.Lognormal(-np.log(RATE) - spread / 2, np.sqrt(spread)),
-    }[shape]
-    ciw.seed(4)
-    simulation = ciw.Simulation(
-        ciw.create_network(
-            arrival_distributions=[ciw.dists.Exponential(load * lanes * RATE)],
-            service_distributions=[service],
-            number_of_servers=[lanes],
-        )
-    )
-    simulation.simulate_until_max_customers(PEOPLE)
-    minutes = np.array([(one.arrival_date, one.service_start_date) for one in simulation.get_all_records()])
-    entries, exits = MONDAY.timestamp() + np.round(minutes.T * 60)
-    times = np.arange(MONDAY.timestamp(), exits.max(), 900)
-    return Scans(exits, (exits - entries) / 60), LaneReports(times, np.full(len(times), lanes))
-
-
-def fitted(scans, reports, **choices):
-    return calibrate(scans, reports, timezone=UTC, held_out_days=0, **choices).calibration
+from tests.support.queue_scans import CIW_RATE as RATE
+from tests.support.queue_scans import ciw_queue as queue
+from tests.support.queue_scans import fitted
 
 
 @pytest.mark.parametrize(
