@@ -74,7 +74,7 @@ def _print_tally(found: Findings, tally: Tally) -> None:
     notes = list(found.notes)
     if spread := sum(tally.spread.values()):
         notes.append(
-            f"{spread:,.0f} passengers have no known terminal, gate or airline, and are spread as usual"
+            f"Passengers spread by what is usual, for want of a terminal, gate or airline: {spread:,.0f}"
         )
     for index, note in enumerate(notes):
         print(f"{'' if index else chr(10)}{note}.")

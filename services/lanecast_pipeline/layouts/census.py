@@ -14,9 +14,9 @@ from lanecast.records.events import Event, FlightUpdate, TransferList
 from lanecast.records.journeys import FlightFacts
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Board, BoardLimitError, Departure
+from lanecast_predictor.cohorts.local.loads import load_of
 
 _STEP: Final = timedelta(hours=6)
-_LOAD: Final = 0.8
 
 
 class Census:
@@ -88,31 +88,28 @@ class Census:
             self._trips[replace(trip, destination=party.destination or trip.destination)] += people
             self._listed_onto[party.onward.key if party.onward else ""] += people
             listed += people
-        transfers = listed if arrival.ptm == "complete" else max(listed, facts.pax_transfer or 0)
-        if transfers > listed:
+        transfers = listed if arrival.ptm == "complete" else facts.pax_transfer
+        if transfers is not None and transfers > listed:
             self._unlisted[trip_between(facts, None, "transfer")] += transfers - listed
         elif arrival.ptm == "none" and facts.pax_transfer is None:
             self.notes["arrivals have no transfer list or count, so their passengers count as arriving"] += 1
-        self._count_locals("arrival", facts, "arriving", transfers)
+        self._count_locals("arrival", facts, transfers, listed)
 
     def _count_departure(self, departure: Departure) -> None:
         facts, listed = departure.facts, self._listed_onto.pop(departure.key, 0)
         if facts.pax_total != 0:
             self._departures[trip_between(None, facts, "transfer")] += 1
-        transfers = listed if facts.pax_transfer is None else facts.pax_transfer
-        self._count_locals("departure", facts, "departing", transfers)
+        self._count_locals("departure", facts, facts.pax_transfer, listed)
 
-    def _count_locals(self, way: Direction, facts: FlightFacts, journey: JourneyKind, transfers: int) -> None:
+    def _count_locals(self, way: Direction, facts: FlightFacts, transfers: int | None, listed: int) -> None:
+        journey: JourneyKind = "arriving" if way == "arrival" else "departing"
         self.flights[way] += 1
         if facts.scheduled is not None:
             day = facts.scheduled.astimezone(self._zone).date()
             self.usual.observe(way, facts.flight, day, facts.terminal, facts.gate)
-        on_board: float | None = facts.pax_total
-        if on_board is None and facts.capacity is None:
-            self.notes[f"{way}s give neither passengers nor seats, so no {journey} passenger is counted"] += 1
-            return
-        if on_board is None:
-            on_board = _LOAD * (facts.capacity or 0)
-            self.notes[f"{way}s give only their seats, of which {_LOAD:.0%} are taken to be filled"] += 1
+        load = load_of(facts, transfers, guessed_transfers=listed)
+        if facts.pax_total is None:
+            known = "neither passengers nor seats" if facts.capacity is None else "only their seats"
+            self.notes[f"{way}s give {known}, so their {journey} passengers are a guess"] += 1
         inbound, outbound = (facts, None) if way == "arrival" else (None, facts)
-        self._trips[trip_between(inbound, outbound, journey)] += max(on_board - transfers, 0)
+        self._trips[trip_between(inbound, outbound, journey)] += load.people
