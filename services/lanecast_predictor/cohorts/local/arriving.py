@@ -71,7 +71,7 @@ def arriving(feeder: Feeder, *, hub: bool) -> Travelling | None:
 def transferring(feeder: Feeder, *, inbound: Inbound) -> Travelling | None:
     """Transfer passengers as one crowd. It only accounts for their part of the counts."""
     sizes = [len(party.passenger_ids) for party in feeder.arrival.parties]
-    groups = list(zip(sizes, feeder.party_distributions, feeder.groups, strict=True))
+    groups = list(zip(sizes, feeder.party_distributions, feeder.listed.groups, strict=True))
     parts = [(float(size), law, mix) for size, law, mix in groups]
     if unlisted := feeder.unlisted:
         parts.append((unlisted.mean, unlisted.connection, inbound.unlisted_groups(feeder.arrival.key)[0]))
