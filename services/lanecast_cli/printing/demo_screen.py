@@ -1,79 +1,83 @@
 """The airport on a terminal: a screen that is redrawn, or a line an hour where output is not a terminal."""
 
+from collections.abc import Iterable, Mapping
+from math import ceil
 from typing import Final
 
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from lanecast.records.forecasts import FlowForecast
+from lanecast.settings.rules import JOURNEYS
 from lanecast_monitor.view import AirportView, CheckpointView, ConnectionView, WindowView
 
-_PAST_ROWS: Final = 2
-_OTHER_ROWS: Final = 13
-_FEWEST_CONNECTION_ROWS: Final = 3
+_OTHER_ROWS: Final = 10
+_BARS: Final = " ▁▂▃▄▅▆▇█"
+_COLOURS: Final = dict(zip(JOURNEYS, ("cyan", "yellow", "magenta"), strict=True))
+_NARROWEST_COLUMN: Final = 8
 
 
-def screen(view: AirportView, *, footer: str, width: int, height: int) -> RenderableType:
-    flow_rows = max(4, min(14, height - _OTHER_ROWS))
-    connection_rows = max(_FEWEST_CONNECTION_ROWS, min(8, height - flow_rows - _OTHER_ROWS + 3))
-    coverage = "" if view.ptm_coverage is None else f"   PTMs list {view.ptm_coverage:.0%} of the flow ahead"
+def screen(
+    view: AirportView, flows: Mapping[str, FlowForecast], *, footer: str, height: int
+) -> RenderableType:
+    coverage = (
+        "" if view.ptm_coverage is None else f"   PTMs list {view.ptm_coverage:.0%} of the transfers ahead"
+    )
     return Group(
         _one_line((f"{view.airport} (simulated)  {view.date} {view.time} local", "bold"), coverage),
         _one_line((view.notices[0].text if view.notices else "", "yellow")),
-        _flow_table(view.checkpoints, flow_rows, bar_width=max(8, min(48, width - 60))),
+        _flow_table(view.checkpoints, flows),
+        _one_line(("Most are: ", "dim"), *((f"{name}  ", colour) for name, colour in _COLOURS.items())),
         Text(),
         _one_line((f"Connections at risk: {view.passengers_at_risk} passengers likely to miss", "bold")),
-        _connections_table(view.connections, connection_rows),
+        _connections_table(view.connections, max(3, min(8, height - len(view.checkpoints) - _OTHER_ROWS))),
         _one_line((footer, "dim")),
     )
 
 
+def heading(checkpoints: Iterable[str]) -> str:
+    names = [name.rjust(_NARROWEST_COLUMN) for name in checkpoints]
+    return "Passengers / lanes in the next window, and transfers likely to miss their flight\n" + "  ".join(
+        ["Local", *names, "at risk"]
+    )
+
+
 def line(view: AirportView) -> str:
-    parts = [str(view.time)]
+    cells = [str(view.time)]
     for checkpoint in view.checkpoints:
-        upcoming = [window for window in checkpoint.windows if not window.ended][1]
-        parts.append(f"{checkpoint.name} {_range(upcoming):>13} lanes {upcoming.planned_lanes:>2}")
-    return " | ".join([*parts, f"at risk {view.passengers_at_risk:>3}"])
+        upcoming = _upcoming(checkpoint)
+        cell = f"{upcoming.mean:.0f} / {upcoming.planned_lanes:>2}"
+        cells.append(cell.rjust(max(len(checkpoint.name), _NARROWEST_COLUMN)))
+    return "  ".join([*cells, f"{view.passengers_at_risk:>7}"])
 
 
 def _one_line(*parts: str | tuple[str, str]) -> Text:
     return Text.assemble(*parts, no_wrap=True, overflow="ellipsis")
 
 
-def _flow_table(checkpoints: list[CheckpointView], rows: int, *, bar_width: int) -> Table:
-    first, *others = checkpoints
-    table = Table(box=None, pad_edge=False, header_style="dim")
-    table.add_column("Window")
-    table.add_column(f"{first.name.capitalize()} █ 5% ▒ 95%", width=bar_width, no_wrap=True, overflow="crop")
-    for heading in (
-        "Median (90%)",
-        "Came",
-        "Lanes",
-        *(f"{other.name.capitalize()} lanes" for other in others),
-    ):
-        table.add_column(heading, justify="right", no_wrap=True)
+def _upcoming(checkpoint: CheckpointView) -> WindowView:
+    return [window for window in checkpoint.windows if not window.ended][1]
 
-    now = sum(window.ended for window in first.windows)
-    shown = range(now - _PAST_ROWS, min(now - _PAST_ROWS + rows, len(first.windows)))
-    most = max([20, *(window.quantiles[-1] for window in first.windows if window.quantiles)])
-    for index in shown:
-        window = first.windows[index]
-        table.add_row(
-            window.time,
-            _bar(window, bar_width / most),
-            _range(window),
-            "" if window.observed is None else str(window.observed),
-            *(_lanes(checkpoint.windows[index]) for checkpoint in checkpoints),
-            style="dim" if window.ended else "bold" if index == now else "",
-        )
+
+def _flow_table(checkpoints: list[CheckpointView], flows: Mapping[str, FlowForecast]) -> Table:
+    table = Table("Checkpoint", "Hours ahead", box=None, pad_edge=False, header_style="dim")
+    for title in (f"From {_upcoming(checkpoints[0]).time} (90%)", "Lanes", "Queue now"):
+        table.add_column(title, justify="right", no_wrap=True)
+    for one in checkpoints:
+        upcoming = _upcoming(one)
+        queue = "" if one.queue_length is None else str(one.queue_length)
+        table.add_row(one.name, _outline(flows[one.name]), _range(upcoming), _lanes(upcoming), queue)
     return table
 
 
-def _bar(window: WindowView, cells_per_passenger: float) -> Text:
-    if window.quantiles is None:
-        return Text()
-    low, *_, high = (round(people * cells_per_passenger) for people in window.quantiles)
-    return Text("█" * low + "▒" * (high - low), "cyan")
+def _outline(flow: FlowForecast) -> Text:
+    """A bar for each window, in the colour of its largest journey."""
+    most, text = max(20, *(window.mean for window in flow.windows)), Text(no_wrap=True)
+    for window in flow.windows:
+        largest = max(JOURNEYS, key=lambda journey: window.by_journey.get(journey, 0))
+        text.append(_BARS[ceil(int(window.mean) / most * (len(_BARS) - 1))], _COLOURS[largest])
+    return text
 
 
 def _range(window: WindowView) -> str:

@@ -7,6 +7,7 @@ from typing import Final
 from lanecast.connection.cleaning import clean
 from lanecast.connection.history import as_history
 from lanecast.evaluation.scorecard import Scorecard
+from lanecast.layout.layout import Layout
 from lanecast.model.model import Model
 from lanecast.model.training.whole import TrainingOptions, train
 from lanecast.records.dead_letters import DeadLetter
@@ -19,7 +20,7 @@ from lanecast_pipeline import wiring
 from lanecast_simulator import Hub, history, recording, recording_end, settings
 
 TRAINING_DAYS: Final = 21
-TICK_MINUTES: Final = 5
+TICK_MINUTES: Final = 15
 # Connections are judged on what was said while a hold or an escort could still be arranged.
 CONNECTION_NOTICE: Final = timedelta(minutes=90)
 
@@ -60,7 +61,9 @@ class Play:
         self.hub, self.day, self.airport = hub, day, config.airport()
         self.end = recording_end(hub, day)
         self.messages = self.refused = 0
-        self.issued = {name: Issued(one.notice_minutes) for name, one in self.airport.checkpoints.items()}
+        names = Layout(self.airport).checkpoints
+        self.issued = {name: Issued(self.airport.checkpoints[name].notice_minutes) for name in names}
+        self.flows: dict[str, FlowForecast] = {}
         self.connections: dict[str, ConnectionForecast] = {}
         self._monitor = monitor
         self._pipeline = LocalPipeline(
@@ -68,8 +71,8 @@ class Play:
         )
 
     def ticks(self) -> Iterator[datetime]:
-        """Feed the day's messages, pausing after each tick has reached the last checkpoint's lanes."""
-        last_checkpoint = list(self.issued)[-1]
+        """Feed the day's messages, pausing after each tick has reached every checkpoint's lanes."""
+        planned = 0
         for message in messages_until(recording(self.hub, self.day), self.end):
             self.messages += 1
             for output in self._pipeline.feed(message):
@@ -83,5 +86,9 @@ class Play:
                         self.connections[record.outbound_flight] = record
                 elif isinstance(record, FlowForecast | LanesForecast):
                     self.issued[record.checkpoint].see(record)
-                if isinstance(record, LanesForecast) and record.checkpoint == last_checkpoint:
-                    yield record.as_of
+                if isinstance(record, FlowForecast):
+                    self.flows[record.checkpoint] = record
+                elif isinstance(record, LanesForecast):
+                    planned += 1
+                    if planned % len(self.issued) == 0:
+                        yield record.as_of

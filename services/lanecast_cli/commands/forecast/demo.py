@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from datetime import date, datetime
 from math import inf
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Final, Literal
 
 import typer
 from rich.console import Console
@@ -18,13 +18,14 @@ from lanecast.runtime.children import LOOPBACK
 from lanecast.runtime.kafka.service.health import Health
 from lanecast.runtime.kafka.service.http import start_server
 from lanecast.runtime.kafka.service.metrics import ServiceMetrics
+from lanecast_cli.options.simulator import Design, Seed
 from lanecast_cli.printing import demo_screen as terminal
 from lanecast_cli.printing.demo_report import print_report
 from lanecast_monitor.service import MonitorService
 from lanecast_monitor.view import AirportView
 from lanecast_pipeline.demo.playing import TRAINING_DAYS, Play, demo_settings, model_from_earlier_days
 from lanecast_simulator import Hub
-from lanecast_simulator.designs import DesignName
+from lanecast_simulator.sites import LayoutName
 
 _DAY: Final = date(2025, 6, 2)
 _SECONDS_ON_A_TERMINAL: Final = 60
@@ -39,8 +40,11 @@ def command(
             min=0, max=86_400, help="How long the day takes.", show_default="60 on a terminal, else 0"
         ),
     ] = None,
-    design: Annotated[DesignName, typer.Option(help="Which made-up hub.")] = "terminals",
-    seed: Annotated[int, typer.Option(help="Another seed gives another day.")] = 0,
+    design: Design = "terminals",
+    layout: Annotated[
+        Literal[LayoutName, "none"], typer.Option(help="Which example airport. With none, transfers only.")
+    ] = "schengen",
+    seed: Seed = 0,
     scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
     model: Annotated[
         Path | None,
@@ -55,9 +59,8 @@ def command(
     console = Console()
     if seconds is None:
         seconds = _SECONDS_ON_A_TERMINAL if console.is_interactive else 0
-    print_report(
-        asyncio.run(_show(Hub(design=design, seed=seed, scale=scale), model, seconds, http_port, console))
-    )
+    hub = Hub(design=design, seed=seed, scale=scale, layout=None if layout == "none" else layout)
+    print_report(asyncio.run(_show(hub, model, seconds, http_port, console)))
 
 
 async def _show(hub: Hub, model_path: Path | None, seconds: int, http_port: int, console: Console) -> Play:
@@ -75,7 +78,10 @@ async def _show(hub: Hub, model_path: Path | None, seconds: int, http_port: int,
     page = f"Operations page: http://{LOOPBACK}:{port}/"
     print(page, flush=True)
     views = (monitor.view(hub.code) async for _ in _paced(play, seconds))
-    await (_redraw(views, console, f"{page}   Ctrl-C stops") if console.is_interactive else _log(views))
+    if console.is_interactive:
+        await _redraw(views, play, console, f"{page}   Ctrl-C stops")
+    else:
+        await _log(views, play)
     return play
 
 
@@ -93,15 +99,15 @@ async def _paced(play: Play, seconds: int) -> AsyncIterator[datetime]:
         yield tick
 
 
-async def _redraw(views: AsyncIterator[AirportView], console: Console, footer: str) -> None:
+async def _redraw(views: AsyncIterator[AirportView], play: Play, console: Console, footer: str) -> None:
     with Live(console=console, auto_refresh=False, transient=True, vertical_overflow="crop") as live:
         async for view in views:
-            screen = terminal.screen(view, footer=footer, width=console.width, height=console.height)
+            screen = terminal.screen(view, play.flows, footer=footer, height=console.height)
             live.update(screen, refresh=True)
 
 
-async def _log(views: AsyncIterator[AirportView]) -> None:
-    print("Local time | next window: median passengers (90% band) and lanes | passengers likely to miss")
+async def _log(views: AsyncIterator[AirportView], play: Play) -> None:
+    print(terminal.heading(play.airport.checkpoints))
     async for view in views:
         if view.time is not None and view.time.endswith(":00"):
             print(terminal.line(view), flush=True)

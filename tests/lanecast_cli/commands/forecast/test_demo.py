@@ -11,17 +11,22 @@ import pytest
 
 from lanecast.model.file import save_model
 from lanecast.model.published import published_model
-from lanecast_simulator import Hub, history
+from lanecast_simulator import Hub, passages
 
 
 def test_piped_it_prints_plain_lines_and_ends_with_forecast_against_outcome(lanecast):
     result = lanecast("demo", "--scale", 0.05)
     assert "\x1b" not in result.stdout
-    assert re.search(r"^12:00 \| security .* lanes +\d+ \| immigration", result.stdout, re.MULTILINE)
+    assert re.search(r"^12:00( +\d+ / +\d+){6} +\d+$", result.stdout, re.MULTILINE)
     assert " 0 refused" in result.stdout
+    truth = passages(Hub(scale=0.05, layout="schengen"), date(2025, 6, 2))
     forecast, came = map(int, re.search(r"^Day +(\d+) +(\d+)$", result.stdout, re.MULTILINE).groups())
-    assert came == history(Hub(scale=0.05), date(2025, 6, 2)).height
+    assert came == truth.filter(checkpoint="entry").height
     assert forecast == pytest.approx(came, rel=0.25)
+    for checkpoint, journey in (("entry", "arriving"), ("security", "departing"), ("exit", "transfer")):
+        row = re.search(rf"^{checkpoint} +{journey} +(\d+) +(\d+)$", result.stdout, re.MULTILINE)
+        assert int(row[2]) == truth.filter(checkpoint=checkpoint, journey=journey).height
+        assert int(row[1]) == pytest.approx(int(row[2]), rel=0.25)
 
 
 def test_on_a_terminal_it_draws_the_day_serves_the_page_and_stops_cleanly(tmp_path):
