@@ -120,6 +120,10 @@ class Partition:
             if one.cause == "catching_up" and self.offset <= one.offset <= up_to:
                 del self.aside[airport]
 
+    @property
+    def saving_seconds(self) -> float:
+        return self._stages.saving_seconds
+
     def take_notes(self) -> Notes:
         notes, self._notes = self._notes, Notes()
         return notes
@@ -202,7 +206,7 @@ class Partition:
             return True
         self._owed.remove(airport)
         try:
-            self._stages.keep(airport, self._stages.get(airport).snapshot())
+            self._stages.save(airport)
         except Exception as error:  # noqa: BLE001 - The worker logs it, and raises an alert.
             self._set_aside(Fault(airport, None, error), self.offset)
             self._aside_then[airport] = self.aside[airport]

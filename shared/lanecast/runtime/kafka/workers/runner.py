@@ -123,10 +123,11 @@ class Runner:
         return any(offset is not None for _, offset in waiting)
 
     async def tend(self) -> None:
-        """Begin the saves that are due, and raise what a save or a delivery has raised."""
+        """Begin the save that is longest overdue, and raise what a save or a delivery has raised."""
         async with self._turn:
-            for held in self._held.values() if self._working else ():
-                if held.saver.is_due():
+            in_turn = sorted(self._held.values(), key=lambda held: held.saver.begun_at) if self._working else []
+            for held in in_turn:
+                if not any(one.saver.is_busy() for one in in_turn) and held.saver.is_due():
                     await held.saver.begin(held.partition)
                 held.report.changes(held.partition)
             self._publisher.check()
@@ -213,7 +214,7 @@ class Runner:
         held.report.changes(held.partition)
         self._job.health.progress()
         if _hour(held.partition.stream_time) != hour:
-            await held.saver.begin(held.partition, archive=True)
+            await held.saver.archive(held.partition)
         return delivery
 
 

@@ -1,5 +1,6 @@
 """The stages of one partition, each with the saved form that it can fall back to."""
 
+import time
 from collections.abc import Mapping
 
 from cramjam import snappy
@@ -13,6 +14,8 @@ class Stages:
     def __init__(self, service: Service, saved: Mapping[str, bytes]) -> None:
         self.unsaved_from: dict[str, int] = {}
         """The first offset that each stage has been given since it was saved."""
+        self.saving_seconds = 0.0
+        """The CPU time that `save` has taken in all."""
         self._service = service
         self._live: dict[str, Stage] = {}
         # Compressed, as hundreds of them are kept beside the stages themselves.
@@ -25,6 +28,11 @@ class Stages:
                 stage.restore(_expand(self._saved[airport]))
             self._live[airport] = stage
         return self._live[airport]
+
+    def save(self, airport: str) -> None:
+        began = time.thread_time()
+        self.keep(airport, self.get(airport).snapshot())
+        self.saving_seconds += time.thread_time() - began
 
     def keep(self, airport: str, snapshot: bytes) -> None:
         self._saved[airport] = _squeeze(snapshot)

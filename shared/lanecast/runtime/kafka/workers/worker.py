@@ -22,7 +22,7 @@ from lanecast.runtime.kafka.workers.wall_clock import write_clock
 from lanecast.runtime.kafka.workers.watch import Watch
 
 _DRAIN_SECONDS: Final = 20
-_TEND_SECONDS: Final = 0.25
+_TEND_SECONDS: Final = 0.1
 _PAGE_BYTES: Final = 256 << 10
 
 log = structlog.stdlib.get_logger(__name__)
