@@ -92,21 +92,32 @@ async def play(site, ptms):
         listening = asyncio.create_task(player.listen())
         await asyncio.sleep(1)
         for message in recording(HUB, DAY, days=4):
-            if b"\nPTM\n" not in b"\n" + message.body.replace(b"\r", b"") or message.received_at in player.ptms_sent:
+            if (
+                b"\nPTM\n" not in b"\n" + message.body.replace(b"\r", b"")
+                or message.received_at in player.ptms_sent
+            ):
                 backlog.append(message)
                 continue
             await player.play(backlog, message)
             backlog = []
             if len(player.ptms_sent) >= ptms and len(player.ptms_sent) % 20 == 0:
                 await asyncio.sleep(0.5)
-                if len((found := await asyncio.to_thread(milliseconds, site, player))["PTM to passengers"]) >= ptms:
+                if (
+                    len((found := await asyncio.to_thread(milliseconds, site, player))["PTM to passengers"])
+                    >= ptms
+                ):
                     break
         listening.cancel()
     return found
 
 
 def milliseconds(site, player):
-    found = {"PTM to passengers": [], "  clear of a tick": [], "  right behind a tick": [], "tick to lanes": []}
+    found = {
+        "PTM to passengers": [],
+        "  clear of a tick": [],
+        "  right behind a tick": [],
+        "tick to lanes": [],
+    }
     ptms = dict(player.ptms_sent)
     for entry in site.entries("events"):
         if b'"kind":"tick"' not in entry.value and b'"kind":"transfers"' not in entry.value:
@@ -133,5 +144,7 @@ def measure(site, ptms):
         for name, each in asyncio.run(play(site, ptms)).items()
         if each
     ]
-    print_table(("", "count", "median", "p90", "p99", "most"), rows, title="Latency at one simulated hub, in ms")
+    print_table(
+        ("", "count", "median", "p90", "p99", "most"), rows, title="Latency at one simulated hub, in ms"
+    )
     return bare_mb

@@ -6,8 +6,10 @@ work that comes only every fifth tick.
 
 import asyncio
 import json
+import re
 import time
 from datetime import datetime
+from functools import cache
 from itertools import pairwise, product
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -25,7 +27,7 @@ from lanecast.runtime.stage import Input
 from lanecast.settings.file import load_settings
 from lanecast_cli.printing.plain import print_table
 from lanecast_pipeline import wiring
-from lanecast_predictor.stage import fingerprint
+from lanecast_predictor.stage import PredictorStage
 from lanecast_simulator import settings, settings_toml
 from tests.support.kafka import wait_for
 
@@ -47,7 +49,9 @@ def busiest_hour(site):
         hours = pairwise(await list_archive(site.cluster, "predictor", partition))
         before, after = max(hours, key=lambda pair: pair[1].rank.offset - pair[0].rank.offset)
         span = {partition: range(before.rank.offset, after.rank.offset)}
-        return await load_archived(site.cluster, before), [one async for one in read(site.cluster, "events", span)]
+        return await load_archived(site.cluster, before), [
+            one async for one in read(site.cluster, "events", span)
+        ]
 
     snapshot, entries = asyncio.run(stored())
     services = [wiring.predictor(settings(HUB), published_model()), wiring.sizing(settings(HUB))]
@@ -59,29 +63,45 @@ def busiest_hour(site):
             if len(minutes) > 2 * PHASES:
                 break
             tick = datetime.fromisoformat(event["as_of"])
-            minutes.append(Minute({one.name: pipeline.stage(one, HUB.code).snapshot() for one in services}, []))
+            minutes.append(
+                Minute({one.name: pipeline.stage(one, HUB.code).snapshot() for one in services}, [])
+            )
         if minutes:
-            minutes[-1].events.append(((datetime.fromisoformat(event["as_of"]) - tick).total_seconds(), entry.value))
+            minutes[-1].events.append(
+                ((datetime.fromisoformat(event["as_of"]) - tick).total_seconds(), entry.value)
+            )
         list(pipeline.deliver("events", HUB.code, Input(entry.value, entry.written_at)))
     return minutes[-PHASES:]  # By then sizing, which began with no state, has a plan to follow.
 
 
+@cache
+def around_the_code(document):
+    return re.split(rb"\b%b\b" % HUB.code.encode(), document)
+
+
 def renamed(document, code):
-    return document.replace(HUB.code.encode(), code.encode())
+    return code.encode().join(around_the_code(document))
 
 
 async def seed(site, copies):
     model, airports = published_model(), load_settings(site.config).airports
 
+    @cache
+    def fingerprint(code):
+        return json.loads(PredictorStage(airports.get(code, AIRPORT), model).snapshot())[
+            "scored_under"
+        ].encode()
+
     def copy(service, code):
         # Or each predictor would take its new name for a change of settings, and score everyone again.
-        marks = (fingerprint(model, airport).encode() for airport in (AIRPORT, airports[code]))
-        return renamed(copies[code].stages[service], code).replace(*marks)
+        return renamed(copies[code].stages[service], code).replace(fingerprint(HUB.code), fingerprint(code))
 
     async with publishing(site.cluster) as publisher:
 
         async def write(service, partition):
-            stages = {code: copy(service, code) for code in copies if partition_of(code, PARTITIONS) == partition}
+            stages = {
+                code: copy(service, code) for code in copies if partition_of(code, PARTITIONS) == partition
+            }
             store = SnapshotStore(site.cluster, service, partition)
             await store.replace(publisher, Snapshot(0, PARTITIONS, stages))
 
@@ -102,7 +122,9 @@ async def play(site, copies):
 def measure(site, minutes, hubs, bare_mb):
     codes = ["Q" + "".join(pair) for pair in product(ascii_uppercase, repeat=2)][:hubs]
     copies = {code: minutes[number % PHASES] for number, code in enumerate(codes)}
-    site.configure("".join(settings_toml(HUB).replace(HUB.code, code) for code in codes), partitions=PARTITIONS)
+    site.configure(
+        "".join(settings_toml(HUB).replace(HUB.code, code) for code in codes), partitions=PARTITIONS
+    )
     site.create_topics()
     asyncio.run(seed(site, copies))
     workers = {service: start(site, service) for service in SERVICES}
@@ -120,4 +142,6 @@ def measure(site, minutes, hubs, bare_mb):
         rows.append((service, f"{core:.0%}", round(time.monotonic() - ended), *memory, restore_seconds))
     assert len(site.entries("lanes")) == hubs * len(AIRPORT.checkpoints)
     header = ("", "of a core", "s behind at the end", "MB", "MB a hub", "s to restore")
-    print_table(header, rows, title=f"\nOne minute of the busiest hour at {hubs} simulated hubs, in real time")
+    print_table(
+        header, rows, title=f"\nOne minute of the busiest hour at {hubs} simulated hubs, in real time"
+    )

@@ -9,7 +9,7 @@ import yaml
 from lanecast_simulator.sites import layout_toml
 from tools.asyncapi import asyncapi_document
 from tools.dashboards import DASHBOARDS
-from tools.reference import field_tables, metric_tables, topic_table
+from tools.reference import field_tables, metric_tables, rights_table, topic_table
 from tools.schemas import TOPICS, schema_file, schema_of
 from tools.settings_page import settings_tables
 from tools.surface import python_table
@@ -29,6 +29,7 @@ def generated_files() -> dict[str, str]:
         "docs/reference/topics.md": _filled(
             "docs/reference/topics.md", topics=topic_table(), fields=field_tables()
         ),
+        "docs/guides/own-cluster.md": _filled("docs/guides/own-cluster.md", rights=rights_table()),
         "docs/reference/monitoring.md": _filled("docs/reference/monitoring.md", metrics=metric_tables()),
         "docs/reference/settings.md": _filled("docs/reference/settings.md", settings=settings_tables()),
         "docs/reference/compatibility.md": _filled("docs/reference/compatibility.md", python=python_table()),

@@ -1,4 +1,4 @@
-"""The reference tables of docs/reference/topics.md and docs/reference/monitoring.md."""
+"""The reference tables of topics, rights and metrics in the manual."""
 
 from collections.abc import Iterable, Sequence
 from math import inf
@@ -8,6 +8,7 @@ from prometheus_client.metrics import MetricWrapperBase
 
 from lanecast.records import topics
 from lanecast.records.base import Record
+from lanecast.runtime.kafka.client.rights import rights_by_role
 from lanecast.runtime.kafka.client.topics import plan_topics
 from lanecast.runtime.kafka.service.health import Health
 from lanecast.runtime.kafka.service.metrics import ServiceMetrics
@@ -32,6 +33,19 @@ def topic_table() -> str:
         for name, when in written.items()
     ]
     return _table(("Short name", "Written", "Partitions", "Kept"), rows)
+
+
+def rights_table() -> str:
+    every, rows = set(plan_topics(KafkaSettings())), []
+    for role, rights in rights_by_role().items():
+        parts = []
+        for operation, kind in dict.fromkeys((right.operation, right.kind) for right in rights):
+            names = [right.name for right in rights if (right.operation, right.kind) == (operation, kind)]
+            listed = "every topic" if set(names) == every else ", ".join(f"`{name}`" for name in names)
+            target = {"topic": listed, "group": f"group {listed}", "cluster": "the cluster"}[kind]
+            parts.append(f"**{operation}** on {target}.")
+        rows.append((f"`{role}`", " ".join(parts)))
+    return _table(("Role", "Rights"), rows)
 
 
 def field_tables() -> str:

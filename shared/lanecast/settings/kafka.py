@@ -63,7 +63,10 @@ class KafkaSettings(Section):
         description="How long outlooks are kept. They must outlast the days they cover.",
     )
     snapshot_seconds: float = Field(
-        default=30, gt=0, le=3600, description="How often a worker saves changed state, unless that would take over a tenth of its time."
+        default=30,
+        gt=0,
+        le=3600,
+        description="How often a worker saves its state, unless that takes over a tenth of its time.",
     )
     session_timeout_seconds: float = Field(
         default=6,

@@ -18,7 +18,7 @@ from lanecast.recordings.files import write_recording
 from lanecast.records.raw import RawMessage
 from lanecast.runtime.kafka.client.rights import Right, rights_by_role
 from lanecast_cli.main import main
-from lanecast_simulator import Hub, settings_toml
+from lanecast_simulator import Hub, settings, settings_toml
 from tests.chaos.feed import simulated_messages
 from tests.support.administration import Account
 from tests.support.histories import make_history
@@ -26,7 +26,7 @@ from tests.support.kafka import LANECAST, Site, wait_for, wait_until_done
 
 pytestmark = pytest.mark.kafka
 
-HUB, RIGHTS = Hub(scale=0.03), rights_by_role()
+HUB, RIGHTS = Hub(scale=0.03, layout="twelve-checkpoints"), rights_by_role()
 WORKERS = ("ingest", "predictor", "sizing")
 
 
@@ -55,9 +55,9 @@ def worked(broker, tmp_path_factory):
     """A site made, fed and worked through by accounts with the least rights. Its workers have stopped."""
     folder = tmp_path_factory.mktemp("rights")
     with closing(Site(broker.bootstrap, folder)) as site, closing(Account(site, broker)) as account:
-        messages, site.until = simulated_messages([HUB], hours=2.5)
+        messages, site.until = simulated_messages([HUB], hours=1.5)
         write_recording(folder / "day.jsonl", [*messages, RawMessage(messages[-1].received_at, b"junk")])
-        airport = settings_toml(HUB).replace('country = "GB"', 'country = "GB"\ntick_seconds = 900')
+        airport = settings_toml(HUB).replace("\ncountry =", "\ntick_seconds = 900\ncountry =")
         site.configure(airport, partitions=1, snapshot_seconds=0.2)
         succeed(account, RIGHTS["topics"], "topics", "create")
         succeed(account, RIGHTS["send"], "send", folder / "day.jsonl", "--until", iso(site.until))
@@ -88,6 +88,8 @@ def command_of(role, site):
             return ("status",)
         case "replay":
             return "replay", "--from", late, "--to", iso(site.until), "--out", folder / "replayed"
+        case "flight":
+            return "flight", next(one["flight"] for one in site.records("events") if one["kind"] == "flight")
         case "dead-letters":
             return "dead-letters", "list"
         case "redrive":
@@ -140,6 +142,24 @@ COMMANDS = [role for role in RIGHTS if role not in (*WORKERS, "monitor", "topics
 def test_a_command_works_with_its_rights(worked, role):
     site, account = worked
     succeed(account, RIGHTS[role], *command_of(role, site))
+
+
+def test_status_and_replay_give_each_of_twelve_checkpoints_one_line(worked):
+    site, account = worked
+    names = list(settings(HUB).airport().checkpoints)
+    shown = succeed(account, RIGHTS["status"], "status").splitlines()
+    assert [line.split() for line in shown if line.split()[:1] in [[name] for name in names]] == [
+        [name, iso(site.until), iso(site.until)] for name in names
+    ]
+    assert "equals what was published" in succeed(account, RIGHTS["replay"], *command_of("replay", site))
+    save_model(published_model().with_copula(Copula(parameter=0)), other := site.folder / "other.json")
+    compared = succeed(
+        account, RIGHTS["replay"], *command_of("replay", site), "--model", other, "--pin-model"
+    )
+    lines = [line.split() for line in compared.splitlines()]
+    assert sorted(line[1] for line in lines if line[:1] == [HUB.code]) == sorted(names)
+    assert (len(names), max(map(len, shown)) <= 80, len(shown) < 50) == (12, True, True)
+    print(*shown, compared, sep="\n")
 
 
 def test_tail_needs_read_on_its_topic_and_says_so(worked):

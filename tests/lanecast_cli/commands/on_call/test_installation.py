@@ -1,8 +1,10 @@
 """Replay, status and rewind, on one installation that has worked through a simulated morning."""
 
+import asyncio
 import csv
 import json
 from contextlib import closing
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -12,11 +14,14 @@ from lanecast.flow.copulas import Copula
 from lanecast.model.file import save_model
 from lanecast.model.published import published_model
 from lanecast.recordings.files import write_recording
+from lanecast.runtime.kafka.on_call.replaying import Replay, Span
+from lanecast.settings.file import load_settings
+from lanecast_pipeline import wiring
 from lanecast_simulator import settings_toml
 from tests.chaos.faults import SERVICES
 from tests.chaos.feed import hubs_over, simulated_messages
 from tests.chaos.judge import judge
-from tests.support.kafka import Site, wait_until_done
+from tests.support.kafka import Site, wait_for, wait_until_done
 
 pytestmark = pytest.mark.kafka
 
@@ -26,7 +31,10 @@ FORECASTS = ("passengers", "connections", "flow", "lanes")
 
 @pytest.fixture(scope="module")
 def morning(broker, lanecast, tmp_path_factory):
-    """Its workers have stopped. `run` holds the same recording's files from `lanecast run`."""
+    """Its workers have stopped. `run` holds the same recording's files from `lanecast run`.
+
+    The predictor learnt of the last hub only at the end, so that hub's records come after all the others.
+    """
     with closing(Site(broker.bootstrap, tmp_path_factory.mktemp("morning"))) as site:
         messages, site.until = simulated_messages(HUBS, hours=3.5)
         airports = settings_toml(HUBS).replace('country = "GB"', 'country = "GB"\ntick_seconds = 300')
@@ -34,9 +42,17 @@ def morning(broker, lanecast, tmp_path_factory):
         site.create_topics()
         recording, site.run = site.folder / "recording.jsonl", site.folder / "run"
         write_recording(recording, messages)
-        workers = [site.serve(service, "--clock", "messages") for service in SERVICES]
+        fewer = site.folder / "fewer.toml"
+        whole = site.config.read_text()
+        fewer.write_text(whole[: whole.index(f"[airports.{HUBS[2].code}]")] + whole[whole.index("[kafka]") :])
+        workers = [site.serve(service, "--clock", "messages") for service in ("ingest", "sizing")]
+        unaware = site.serve("predictor", "--config", fewer)
         lanecast("send", recording, "--until", iso(site.until), *site.options)
         lanecast("run", recording, "--until", iso(site.until), "--config", site.config, "--out", site.run)
+        wait_until_done(site, SERVICES)
+        assert (unaware.metric("lanecast_hub_set_aside", airport=HUBS[2].code), unaware.end()) == (1, 0)
+        workers.append(site.serve("predictor"))
+        wait_for(lambda: workers[-1].logged("hub_caught_up"), "the last hub", 300)
         wait_until_done(site, SERVICES)
         assert [worker.end() for worker in workers] == [0, 0, 0]
         yield site
@@ -93,6 +109,35 @@ def test_replay_with_another_model_shows_what_changes(morning, lanecast, tmp_pat
     assert {row["airport"] for row in changes} == {HUBS[0].code}
     # Independent passengers bunch less.
     assert sum(float(row["replayed"]) - float(row["published"]) for row in changes) < 0
+
+
+def test_replay_goes_on_with_the_other_hubs_when_one_fails(morning):
+    hubs = load_settings(morning.config)
+    sound = wiring.predictor(hubs, published_model())
+
+    def make_stage(code):
+        stage = sound.make_stage(code)
+        if code == HUBS[2].code:
+            stage.apply = lambda _: 1 / 0
+        return stage
+
+    chosen = Span([HUBS[0].code, HUBS[2].code], morning.until - timedelta(minutes=10), morning.until)
+    faulty = Replay(
+        morning.cluster, replace(sound, make_stage=make_stage), wiring.sizing(hubs), chosen, print
+    )
+
+    async def lanes():
+        return [output.value.decode() async for output in faulty.outputs() if output.topic == "lanes"]
+
+    expected = [
+        line
+        for line in lines_of(morning.run / "lanes.jsonl", iso(chosen.first))
+        if json.loads(line)["airport"] == HUBS[0].code
+    ]
+    assert asyncio.run(lanes()) == expected != []
+    assert [(code, "division by zero" in why) for code, why in faulty.failures.items()] == [
+        (HUBS[2].code, True)
+    ]
 
 
 def test_replay_of_a_span_with_no_events_fails_and_leaves_no_files(morning, lanecast, tmp_path):

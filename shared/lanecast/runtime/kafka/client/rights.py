@@ -72,6 +72,7 @@ def rights_by_role() -> dict[str, list[Right]]:
             *(Right("Describe", "group", service) for service in INPUT_OF),
         ],
         "replay": on_topics("Read", *watched, archive_topic("predictor"), archive_topic("sizing")),
+        "flight": [*on_topics("Read", topics.EVENTS), *letters],
         "dead-letters": letters,
         "redrive": [*letters, *sending],
         **{

@@ -125,7 +125,9 @@ class Runner:
     async def tend(self) -> None:
         """Begin the save that is longest overdue, and raise what a save or a delivery has raised."""
         async with self._turn:
-            in_turn = sorted(self._held.values(), key=lambda held: held.saver.begun_at) if self._working else []
+            in_turn = (
+                sorted(self._held.values(), key=lambda held: held.saver.begun_at) if self._working else []
+            )
             for held in in_turn:
                 if not any(one.saver.is_busy() for one in in_turn) and held.saver.is_due():
                     await held.saver.begin(held.partition)

@@ -69,7 +69,9 @@ class Saver:
         if self._writing is not None:
             await asyncio.shield(self._writing)
 
-    async def _write(self, partition: Partition, steps: Iterator[Snapshot | None], spent_seconds: float, archive: bool) -> None:
+    async def _write(
+        self, partition: Partition, steps: Iterator[Snapshot | None], spent_seconds: float, archive: bool
+    ) -> None:
         await self._publisher.flush()
         while (snapshot := next(steps)) is None:
             self._job.health.progress()
