@@ -65,7 +65,7 @@ def _usual(values: Floats, side: int) -> Floats:
     """The upper median of the same weekday and hour in the weeks before (1) or after (-1)."""
     weeks = np.sort([shifted(values, side * 7 * week) for week in range(1, _USUAL_WEEKS + 1)], axis=0)
     middle = (~np.isnan(weeks)).sum(axis=0) // 2
-    return np.nan_to_num(np.take_along_axis(weeks, middle[None], 0)[0])
+    return np.asarray(np.nan_to_num(np.take_along_axis(weeks, middle[None], 0)[0]))
 
 
 def _shortened(silent: Mask, heard: Mask) -> Mask:

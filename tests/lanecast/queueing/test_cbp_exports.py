@@ -111,3 +111,11 @@ def test_the_mmc_cost_overloads_only_hours_at_their_maximum(lanecast, reference)
 def test_real_exports_are_read_whole(name, rows, reference):
     read = read_cbp_exports([reference / "data/cbp_awt" / name])
     assert (len(read.records), read.notes) == (rows, [])
+
+
+def test_an_export_pivoted_to_hours_1_to_24_keeps_its_hours_and_terminal(tmp_path):
+    header = "terminal,date,hour,Average,p0-15,p16-30,p31-45,p46-60,excluded,total,booths"
+    rows = (f"{'A,2024-05-13' if n == 1 else ','},{n},9,1,1,1,1,0,{100 + n},2" for n in range(1, 25))
+    (tmp_path / "pivot.csv").write_text("\n".join([header, *rows]))
+    records = read_cbp_exports([tmp_path / "pivot.csv"], terminal="A").records
+    assert (records.hour.tolist(), records.arrivals.tolist()) == (list(range(24)), list(range(101, 125)))

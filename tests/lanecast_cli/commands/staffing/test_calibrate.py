@@ -100,3 +100,10 @@ def test_overlapping_exports_do_not_double_the_arrivals(tmp_path):
 def test_logs_that_leave_something_open_are_refused(scans, options, cause, tmp_path):
     with pytest.raises((InputError, UsageError), match=cause):
         read(tmp_path, scans, **options)
+
+
+def test_a_slip_in_the_open_lanes_is_left_out_and_named(tmp_path):
+    rows = (f"2026-03-02 09:{minute:02},{55 if minute == 30 else 5}\n" for minute in range(60))
+    logs, notes = read(tmp_path, f"{SCANS},{AT_NINE},\n", reports="time,open_lanes\n" + "".join(rows))
+    assert logs["security"].reports.open_lanes.tolist() == [5] * 59
+    assert "55 at 2026-03-02 09:30" in notes[0]
