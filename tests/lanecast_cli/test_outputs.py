@@ -24,6 +24,7 @@ EXPORTS = ["--flights", "a.csv", "--bags", "a.csv", "--scans", "a.csv"]
 ALSO_NEEDED = {
     ("outlook", "counts"): ["--time-column", "time"],
     ("outlook", "config"): ["--from-topic"],
+    ("train", "config"): ["--recording", "input.png"],
     ("history", "config"): ["--from-topic"],
     ("history", "model"): ["--from-topic", "--guess-inbound"],
     **{("history", name): EXPORTS for name in ("flights", "bags", "scans")},
