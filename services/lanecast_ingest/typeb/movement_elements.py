@@ -41,9 +41,10 @@ _FLIGHT: Final = (
     "estimated_touchdown",
     "estimated_on_block",
 )
-_TAXIING: Final = (("touchdown", "on_block"), ("off_block", "airborne"), _FLIGHT[-2:])
+_TAXIING: Final = (("touchdown", "on_block"), ("off_block", "airborne"))
 _MAX_TAXI: Final = timedelta(hours=12)
 _FURTHEST_ZONE: Final = timedelta(hours=14)
+_NEAR_ZONE: Final = timedelta(hours=4)
 _ESTIMATE_PAST: Final = timedelta(hours=6)
 _HELD_UP: Final = timedelta(hours=12)
 
@@ -111,6 +112,14 @@ def _take(match: re.Match[str], number: int, elements: Elements) -> None:
             elements.destination = read_airport(airport, key)
 
 
+def is_day_assumed(elements: Elements, times: dict[str, datetime], now: datetime) -> bool:
+    """Whether an arrival estimate stands alone with no day, and would be nearer to `now` a day earlier."""
+    return all(
+        meaning in _FLIGHT[-2:] and len(written.text) == 4 and times[meaning] - now > DAY / 2
+        for meaning, written in elements.times.items()
+    ) and bool(times)
+
+
 def place_times(
     elements: Elements, day: date, sent_at: datetime | None, context: Context
 ) -> dict[str, datetime]:
@@ -126,13 +135,13 @@ def place_times(
             if len(text) == 6:
                 time = nearest_time(text, near, line=number)
             elif previous is not None:
-                # An estimate that came to nothing can be later than the actual time beside it.
-                slack = _HELD_UP if meaning in _FLIGHT[1:4] else timedelta()
+                # An estimate that came to nothing can be out of order with the time beside it.
+                stale = meaning in _FLIGHT[-1:] and "estimated_touchdown" in placed
+                slack = _HELD_UP if stale or meaning in _FLIGHT[1:4] else timedelta()
                 time = first_time_from(previous - slack, text, line=number)
             else:
-                time = _place_alone(
-                    Line(number, text), meaning.startswith("estimated"), day, sent_at, context
-                )
+                estimate = meaning.startswith("estimated")
+                time = _place_alone(Line(number, text), estimate, day, sent_at, context)
             previous = placed[meaning] = time
     for earlier, later in _TAXIING:
         if (
@@ -151,13 +160,14 @@ def _place_alone(
     """An actual time has passed, and an estimate is mostly ahead: a long flight's by over 12 hours."""
     if not context.receipt_known:
         return first_time_from(midnight(day), time.text, line=time.number)
-    reach = _ESTIMATE_PAST if estimate else DAY - CLOCK_ERROR
-    now = context.received_at
+    reach, now = _ESTIMATE_PAST if estimate else DAY - CLOCK_ERROR, context.received_at
     if sent_at is not None and now - sent_at > _HELD_UP:
         when_sent = first_time_from(sent_at - reach, time.text, line=time.number)
         if day <= when_sent.date() <= day + DAY:
             return when_sent
     placed = first_time_from(now - reach, time.text, line=time.number)
-    if not estimate and placed.date() < day and placed + DAY <= now + _FURTHEST_ZONE:
-        return placed + DAY  # Local time for UTC, which is then refused as lying ahead.
-    return placed
+    if estimate:
+        return placed
+    # Local time for UTC is likelier than a report a day late. It is then refused as lying ahead.
+    ahead = _FURTHEST_ZONE if placed.date() < day else _NEAR_ZONE
+    return placed + DAY if placed + DAY <= now + ahead else placed

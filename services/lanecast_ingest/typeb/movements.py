@@ -10,7 +10,7 @@ from lanecast_ingest.dates import DATE_PATTERN, stated_date
 from lanecast_ingest.origins import off_block_time
 from lanecast_ingest.refusals import RefusalError
 from lanecast_ingest.typeb.envelope import FLIGHT_PATTERN, Line, Telex
-from lanecast_ingest.typeb.movement_elements import Elements, place_times, read_elements
+from lanecast_ingest.typeb.movement_elements import Elements, is_day_assumed, place_times, read_elements
 
 _HEADER = re.compile(
     rf"{FLIGHT_PATTERN} ?/ ?{DATE_PATTERN} ?\. ?(?:[A-Z0-9-]{{0,10}} ?\. ?)?(?P<station>[A-Z]{{3,4}})\.?"
@@ -43,7 +43,10 @@ def read_movement(telex: Telex, context: Context) -> list[MessageEvent]:
         news: list[_News] = [(station, {"direction": "arrival", "status": "diverted"})]
     else:
         elements = read_elements(body, number)
-        news = _news(station, elements, place_times(elements, day, telex.sent_at, context))
+        times = place_times(elements, day, telex.sent_at, context)
+        news = _news(station, elements, times)
+        if context.receipt_known and is_day_assumed(elements, times, context.received_at):
+            news = [(airport, {**facts, "day_assumed": True}) for airport, facts in news]
     common: dict[str, Any] = {
         "source": str(telex.kind).lower(),
         "flight": flight,

@@ -1,6 +1,7 @@
 """Which day's flight a message means, if it gives a date and no schedule. Times are epoch hours."""
 
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Final
 
 from lanecast.records.base import Direction
@@ -88,6 +89,8 @@ class Calendar:
         for match in named:
             if settled is not None and abs(match.due - settled.due) >= _NEARLY_A_DAY_HOURS:
                 continue
+            if is_plan and match is not settled and self._is_of_an_earlier_date(thread, match):
+                continue
             dated = self.dating(thread, match)
             if (
                 match.flight_date
@@ -115,12 +118,42 @@ class Calendar:
             fits.append((misfit + (address.flight != match.flight) / 100, match))
         return fits
 
+    def _first_leg_date(self, thread: Thread, match: Match) -> date | None:
+        """The flight's own date on the thread's basis, if it is too early for the leg at the hub."""
+        if match.flight_date is None or match.flight_date[1] != thread.address.basis:
+            return None
+        day, hub = match.flight_date[0], self.airport
+        origin = match.other_airport if self.direction == "arrival" else hub.code
+        # Some senders give the local date where they should give UTC, which must not pass for a first leg's.
+        return (
+            day if dating(day, "local", origin, False, hub.code, hub.timezone).too_late(match.due) else None
+        )
+
+    def _is_of_an_earlier_date(self, thread: Thread, match: Match) -> bool:
+        own, stated = self._first_leg_date(thread, match), thread.address.origin_date
+        return own is not None and stated is not None and own < stated and thread.reported is None
+
     def _has_its_date(self, thread: Thread, match: Match) -> bool:
-        """Whether a schedule gave the flight this very date, and the flight can be here that soon."""
-        if match.flight_date != (thread.address.origin_date, thread.address.basis):
+        day = self._first_leg_date(thread, match)
+        if day is None or day != thread.address.origin_date:
             return False
         dated = self.dating(thread, match)
         return dated is not None and not dated.too_soon(match.due)
+
+    def learn_first_legs(self, movements: list[Thread], matches: list[Match]) -> None:
+        """A movement that is dated by a first leg shows how the number is dated on the days around it."""
+        for thread in movements:
+            day, found = (
+                thread.address.origin_date,
+                self.scheduled_flight(thread, [m for m in matches if m.may_take(thread)]),
+            )
+            dated = self.dating(thread, found)
+            if day is None or found is None or dated is None or not dated.too_late(found.due):
+                continue
+            for match in matches:
+                days = round((match.due - found.due) / 24)
+                if match.flight_date is None and abs(match.due - found.due - 24 * days) <= 1:
+                    match.flight_date = day + timedelta(days=days), thread.address.basis
 
     def _is_long_gone(self, thread: Thread, match: Match) -> bool:
         """Whether the flight of the stated date is over, so that the date may be that of a first leg."""

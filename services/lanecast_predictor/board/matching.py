@@ -37,11 +37,13 @@ class Matcher:
             matches = doubles.join_codeshares(doubles.join_schedules(matches))
         dated = [thread for thread in ordered if thread.address.scheduled is None]
         unscheduled: list[Match] = []
-        for thread in dated:
-            if thread.address.source in PLANS:
-                self._place_plan(thread, matches, unscheduled)
-                if crowded and thread.numbers:
-                    matches = doubles.join_codeshares(matches)
+        plans = [thread for thread in dated if thread.address.source in PLANS]
+        if plans and any(match.flight_date is None for match in matches):
+            self.calendar.learn_first_legs([t for t in dated if t.reported and t not in plans], matches)
+        for thread in plans:
+            self._place_plan(thread, matches, unscheduled)
+            if crowded and thread.numbers:
+                matches = doubles.join_codeshares(matches)
         # Legs are joined only now, when each has had the cancellations that name it.
         if crowded:
             matches = doubles.join_legs(matches, self._hub)
@@ -187,7 +189,10 @@ class Matcher:
 
 
 def _is_another_call(thread: Thread, match: Match) -> bool:
-    """Whether one message has the number on this leg twice, as a shuttle is."""
+    """Whether the number flies this leg again, as a shuttle does: after it has landed, or in one message."""
+    scheduled, landed = thread.address.scheduled, match.landed
+    if scheduled and landed and landed < thread.heard and hours(scheduled) - landed >= _SECOND_LANDING_HOURS:
+        return True
     return any(
         other.first_stamp[:2] == thread.first_stamp[:2]
         and other.address.source == thread.address.source

@@ -15,6 +15,7 @@ Update = Report[FlightUpdate]
 _ESTIMATES: Final = ("estimated_chocks", "estimated_runway")
 _ORIGIN_TIMES: Final = ("origin_off_block", "origin_scheduled")
 _SUSPICIOUSLY_EARLY: Final = timedelta(hours=3)
+_SUSPICIOUSLY_LATE: Final = timedelta(hours=8)
 _SMALL_RETIMING: Final = timedelta(minutes=30)
 
 
@@ -74,6 +75,15 @@ class Words:
             self._change_aircraft(says)
         if (time := best_time(says)) is not None:
             says = self._not_too_early(report, says)
+            if (
+                event.day_assumed
+                and (due := best_time(known) or known["scheduled"])
+                and time - due > _SUSPICIOUSLY_LATE
+            ):
+                self.rulings += [
+                    Ruling(report, name, "estimate_in_past") for name in _ESTIMATES if name in says
+                ]
+                says = _without(says, *_ESTIMATES)
         if time is None and event.only_if_known and "other_airport" in says:
             says = _without(says, "other_airport")
         if event.source in MOVEMENTS:

@@ -73,6 +73,9 @@ class FlightUpdate(MessageEvent):
     actual_chocks: Time | None = Field(default=None, description="On-block or off-block time.")
     estimated_runway: Time | None = Field(default=None, description="Expected touchdown or take-off.")
     actual_runway: Time | None = Field(default=None, description="Touchdown or take-off.")
+    day_assumed: bool | None = Field(
+        default=None, description="The estimates came with no day, and may be a day earlier."
+    )
     times_withdrawn: bool | None = Field(
         default=None, description="The flight turned back: earlier estimates and actual times are void."
     )

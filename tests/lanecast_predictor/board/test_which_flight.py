@@ -71,6 +71,13 @@ def test_one_asm_can_have_a_number_land_twice(action, second):
     assert played.coming == [("STR", "08:00", 0), (second, "12:00", 0)]
 
 
+@pytest.mark.parametrize("tell", [one.tell for one in FORMATS[:2]])
+def test_a_flight_that_has_landed_is_not_retimed(tell):
+    again = leg("STR", "15:10", "16:00")
+    played = Played(("08:15", tell(FIRST, actual_chocks="08:12")), ("09:00", tell(again)))
+    assert played.coming == [("STR", "08:12", 0), ("STR", "16:00", 0)]
+
+
 def test_movements_alone_can_tell_of_a_second_landing():
     played = Played(
         ("05:00", Json().tell(FIRST)),
@@ -139,6 +146,14 @@ def test_a_through_flight_is_dated_by_its_first_leg(tell, other, heard):
 def test_a_through_flights_cancellation_waits_for_its_own_day(tell):
     played = Played(("05:00", tell(through(0))), ("10:00", TypeB().tell(through(1), **CANCELLED)))
     assert played.coming == [("SIN", "14:40", 0)]
+
+
+@pytest.mark.parametrize("days", [(0,), (0, 1)])
+def test_a_cancellation_with_no_route_goes_by_the_date_that_the_flight_is_known_by(tell, days):
+    flights = [replace(through(day), origin="DOH", off=through(day).on - timedelta(hours=6)) for day in days]
+    left = ("09:00", "MVT\nQQ310/09.HBQQQ.DOH\nAD0840/0850 EA1435 ZRH")
+    played = Played(*(("05:00", tell(one)) for one in flights), left, ("12:00", "ASM\nCNL\nQQ310/10MAY33"))
+    assert played.coming == [("DOH", "14:40", 0)]
 
 
 def test_a_through_flight_that_leaves_the_hub_is_dated_by_its_first_leg_too(tell):

@@ -121,6 +121,16 @@ def test_a_late_start_shows_where_the_schedule_at_the_origin_is_not_known(moveme
     assert played.coming == [("ATH", chocks, 0)]
 
 
+@pytest.mark.parametrize(("elements", "chocks"), [("EA0105", "11:45"), ("EA1320 EB1145", "13:25")])
+def test_times_with_no_day_come_under_the_same_rules(elements, chocks):
+    played = Played(("05:00", TypeB().tell(ATHENS)), ("10:35", f"MVT\nQQ310/10.HBQQQ.ZRH\n{elements}"))
+    assert (played.coming, played.reasons.total()) == ([("ATH", chocks, 0)], 1)
+
+
+def test_local_time_for_utc_is_refused_of_an_overnight_flight_too():
+    assert Played(("06:15", "MVT\nQQ17/09.HBQQQ.ZRH\nAA0806/0814")).letters == ["implausible_time"]
+
+
 def test_a_departure_from_another_airport_delays_nothing():
     played = Played(("05:00", TypeB().tell(ATHENS)), ("10:35", "MVT\nQQ310/10.HBQQQ.SKG\nAD1020/1030"))
     assert played.coming == [("ATH", "11:45", 0)]
