@@ -86,10 +86,11 @@ def draw_days(axes: Axes, trial: Trial, zone: ZoneInfo, days: range) -> None:
     times = np.insert((walls + minutes / 2) / DAY_MINUTES, gaps, np.nan)
     people, usual, lowest, _, median, _, highest = np.insert(figures, gaps, np.nan, axis=0).T
     axes.fill_between(times, lowest, highest, color=BLUE, alpha=0.2, lw=0, label="90% band")
-    axes.plot(times, median, color=BLUE, lw=1.4, label="Lanecast, two hours ahead")
+    axes.plot(times, median, color=BLUE, lw=1.4, label="Lanecast, 1 to 2 hours ahead")
     if np.isfinite(usual).any():
         axes.plot(times, usual, color=ORANGE, lw=1.1, ls="--", label="mean of the last four weeks")
-    axes.plot(times, people, ".", color="black", ms=5 if len(times) < 80 else 2.5, label="people who passed")
+    size = 5 if len(times) < 80 else 2.5
+    axes.plot(times, people, ".", color="black", ms=size, clip_on=False, label="people who passed")
     axes.set(xlim=(days.start, days.stop), ylim=(0, None))
     axes.set_xticks(days, [f"{from_minutes(day * DAY_MINUTES):%a %d %b%n%Y}" for day in days])
     quarters = [(day + hour / 24, f"{hour:02}:00") for day in days for hour in (6, 12, 18)]
