@@ -92,6 +92,8 @@ def test_every_output_is_refused_over_every_input_and_every_file_that_the_settin
         victims += [("config", name) for name in ("hub.png", "model.png", "rates.png") if base]
         for output in (one for one in command.params if one.name in OUTPUTS):
             for name, victim in victims:
+                if (words[0], victim) == ("train", "model.png"):
+                    continue  # Training never reads that model, and is how it is renewed.
                 target = f"with-{victim}" if output.metavar == "DIR" else f"to-{victim}"
                 line = words_for(words, {name: victim, **base, output.name: target})
                 said = cli(*line, *ALSO_NEEDED.get((words[0], name), ()), status=2).stderr
