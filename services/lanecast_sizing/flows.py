@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from lanecast.errors import InputError, describe_invalid
 from lanecast.numerics.quantiles import QUANTILE_KEYS
-from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, unpacked
+from lanecast.queueing.planning.arrivals import STEP_MINUTES, unpacked
 from lanecast.records.forecasts import FlowForecast
 
 _MOST_PASSENGERS = 1_000_000
@@ -28,8 +28,8 @@ def read_flow(value: bytes | str) -> FlowForecast:
 
 def _check(flow: FlowForecast) -> None:
     paths, length = flow.paths, timedelta(minutes=flow.window_minutes)
-    if flow.window_minutes not in (5, 15) or paths.step_minutes != PATH_STEP_MINUTES:
-        raise InputError("its windows must be 5 or 15 minutes long, and its paths must be in 5-minute steps")
+    if flow.window_minutes not in (5, 10, 15, 30, 60) or paths.step_minutes != STEP_MINUTES:
+        raise InputError("its windows must be 5, 10, 15, 30 or 60 minutes long, and its steps 5 minutes")
     starts = [window.start for window in flow.windows]
     if not starts or starts != [paths.start + place * length for place in range(len(starts))]:
         raise InputError("its windows must follow each other from the start of its paths")
@@ -44,9 +44,13 @@ def _check(flow: FlowForecast) -> None:
         0 <= (count or 0) <= _MOST_PASSENGERS for count in (report.open_lanes, report.queue_length)
     ):
         raise InputError(f"its reported lanes and queue must be from 0 to {_MOST_PASSENGERS:,}")
-    if paths.draws < 1 or paths.steps * PATH_STEP_MINUTES < len(starts) * flow.window_minutes:
+    if paths.draws < 1 or paths.steps * STEP_MINUTES < len(starts) * flow.window_minutes:
         raise InputError("its paths must cover its windows")
+    shape = paths.start, paths.step_minutes, paths.draws, paths.steps
+    if any((via.start, via.step_minutes, via.draws, via.steps) != shape for via in flow.via.values()):
+        raise InputError("each of its `via` must have the same steps and draws as its paths")
     try:
-        unpacked(paths)
+        for each in (paths, *flow.via.values()):
+            unpacked(each)
     except (ValueError, zlib.error) as error:
         raise InputError(f"its paths cannot be unpacked ({error})") from error

@@ -17,7 +17,7 @@ from lanecast.runtime.snapshots import read_snapshot
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings
 from lanecast_sizing.flows import read_flow
-from lanecast_sizing.windows import lanes_record
+from lanecast_sizing.windows import LanesWriter
 
 
 class SizingState(BaseModel):
@@ -29,6 +29,7 @@ class SizingStage:
     def __init__(self, airport: AirportSettings, calibrations: Calibrations | None = None) -> None:
         self._airport = airport
         self._planner = Planner(airport, calibrations)
+        self._writer = LanesWriter()
         self._counts: Counter[tuple[str, str]] = Counter()
 
     def apply(self, record: Input) -> list[Output]:
@@ -46,9 +47,11 @@ class SizingStage:
             self._counts["skipped", "repeated_flow"] += 1
             return []
         planned = self._planner.plan(flow)
+        if flow.via.keys() - planned.situation.earlier.keys():
+            self._counts["skipped", "unknown_earlier_queue"] += 1
         if planned.restarted:
             self._counts["plan_restarted", "break_in_flow"] += 1
-        return [Output.of(topics.LANES, lanes_record(planned))]
+        return [Output.of(topics.LANES, self._writer.record(planned))]
 
     def snapshot(self) -> bytes:
         return SizingState(checkpoints=self._planner.states).model_dump_json().encode()

@@ -21,6 +21,11 @@ class QueueOutcome(Part):
 
 class LanesWindow(Part):
     start: Time = Field(description="When the window begins.")
+    reaching: float | None = Field(
+        default=None,
+        description="Mean passengers who reach the checkpoint in the whole window, given the plan for the "
+        "queue before it. With no such queue it is the flow's mean. Both lane counts follow it.",
+    )
     lanes: int = Field(description="Fewest lanes that meet the target at the configured flow quantile.")
     lanes_by_quantile: dict[str, int] = Field(description="The same, at each flow quantile.")
     utilisation: float | None = Field(description="Of `lanes`. Null when people come and no lane is open.")

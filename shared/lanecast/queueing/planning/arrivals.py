@@ -1,5 +1,7 @@
 """The passengers still to come on each simulated path, in the steps of the queue simulation."""
 
+import zlib
+from base64 import b64decode
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Final, Self
@@ -8,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lanecast.aviation.clock import to_minutes
+from lanecast.queueing.planning.curves import Curves, read_at
 from lanecast.queueing.planning.draws import Draws, Floats, draws_for
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.paths import Paths
 
-STEP_MINUTES: Final = 2.5
-PATH_STEP_MINUTES: Final = 5
+STEP_MINUTES: Final = 5
 _FEWEST_PATHS: Final = 200
 
 
@@ -22,12 +24,19 @@ def played_paths(draws: int) -> int:
     return draws * -(-_FEWEST_PATHS // draws)
 
 
-@lru_cache(maxsize=8)
-def unpacked(paths: Paths) -> NDArray[np.int64]:
-    """Draws by steps. A record's paths are read to check them, to plan, and again at the next tick."""
-    counts = paths.unpack()
-    counts.flags.writeable = False
-    return counts
+@lru_cache(maxsize=64)
+def unpacked(paths: Paths) -> NDArray[np.uint16]:
+    """Steps by draws. A record's paths are read to check them, to plan, and again at the next tick."""
+    return np.frombuffer(zlib.decompress(b64decode(paths.counts)), "<u2").reshape(paths.steps, paths.draws)
+
+
+def scans_see_everyone(flow: FlowForecast) -> bool:
+    """Scans are of transfer passengers, so they do not count a queue that others join too."""
+    return flow.scan_feed == "live" and not any(
+        people and journey != "transfer"
+        for window in flow.windows
+        for journey, people in window.by_journey.items()
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +48,7 @@ class Arrivals:
     cumulative: Floats
     """Edges by paths: the passengers from now until each edge."""
     draws: Draws
+    step_minutes: int = STEP_MINUTES
 
     @classmethod
     def of(
@@ -55,40 +65,34 @@ class Arrivals:
 
         The counts include the `observed` scans. If those are complete, they are all that has come so far.
         """
-        whole = np.asarray(counts, dtype=np.float32).T
+        whole = np.asarray(counts).T
         whole = np.tile(whole, played_paths(whole.shape[1]) // whole.shape[1])
-        steps, paths = 2 * whole.shape[0], whole.shape[1]
+        steps, paths = whole.shape
         draws = draws_for(round(start_minute / STEP_MINUTES), steps, paths)
-        grid = np.arange(steps + 1) * STEP_MINUTES
-
-        ends = np.cumsum(whole, axis=0)
-        halves = np.rint((whole + np.sqrt(whole) * draws.normal[::2]) / 2)
         cumulative = np.zeros((steps + 1, paths), dtype=np.float32)
-        cumulative[2::2] = ends
-        cumulative[1::2] = ends - np.minimum(np.maximum(halves, 0), whole)
+        np.cumsum(whole, axis=0, dtype=np.float32, out=cumulative[1:])
 
-        current = int(elapsed_minutes // PATH_STEP_MINUTES)
-        first, last = 2 * current, 2 * current + 2
-        gone = np.float32(elapsed_minutes / PATH_STEP_MINUTES - current)
-        expected = cumulative[first] + np.floor(gone * whole[current] + draws.uniform[first])
-        so_far = np.minimum(observed if scans_complete else np.maximum(expected, observed), cumulative[last])
-        cumulative[: first + 1] = 0
-        if gone:
-            before_middle = max(0.0, float((0.5 - gone) / (1 - gone)))
-            cumulative[first + 1] = so_far + np.rint(before_middle * (cumulative[last] - so_far))
-        cumulative = np.maximum(cumulative - so_far, 0)
-        return cls(window_minutes, np.maximum(grid, elapsed_minutes), cumulative, draws)
+        current = int(elapsed_minutes // STEP_MINUTES)
+        gone = np.float32(elapsed_minutes / STEP_MINUTES - current)
+        expected = cumulative[current] + np.floor(gone * whole[current] + draws.uniform[current])
+        so_far = observed if scans_complete else np.maximum(expected, observed)
+        cumulative -= np.minimum(so_far, cumulative[current + 1])
+        cumulative[: current + 1] = 0
+        edges = np.maximum(np.arange(steps + 1.0) * STEP_MINUTES, elapsed_minutes)
+        return cls(window_minutes, edges, cumulative, draws)
 
     @classmethod
-    def of_flow(cls, flow: FlowForecast) -> Self:
-        steps = len(flow.windows) * flow.window_minutes // PATH_STEP_MINUTES
+    def of_flow(cls, flow: FlowForecast, *, via: str | None = None) -> Self:
+        """Everyone, or those who first pass the checkpoint `via`."""
+        steps = len(flow.windows) * flow.window_minutes // STEP_MINUTES
+        paths = flow.paths if via is None else flow.via.get(via)
         return cls.of(
-            unpacked(flow.paths)[:, :steps],
+            np.zeros((flow.paths.draws, steps)) if paths is None else unpacked(paths)[:steps].T,
             window_minutes=flow.window_minutes,
             start_minute=to_minutes(flow.paths.start),
             elapsed_minutes=(flow.as_of - flow.paths.start).total_seconds() / 60,
-            observed=flow.windows[0].observed,
-            scans_complete=flow.scan_feed == "live",
+            observed=0 if via else flow.windows[0].observed,
+            scans_complete=via is None and scans_see_everyone(flow),
         )
 
     @property
@@ -97,19 +101,27 @@ class Arrivals:
 
     @property
     def steps_per_window(self) -> int:
-        return round(self.window_minutes / STEP_MINUTES)
+        return self.window_minutes // self.step_minutes
 
     @property
     def windows(self) -> int:
         return (len(self.edges) - 1) // self.steps_per_window
 
+    @property
+    def now(self) -> int:
+        """The first edge that begins a step of some length."""
+        return int(self.edges[0] // self.step_minutes)
+
+    def by_window(self) -> Floats:
+        """Windows by paths."""
+        return np.diff(self.cumulative[:: self.steps_per_window], axis=0)
+
+    def instead(self, cumulative: Curves) -> Self:
+        """Other passengers at the same times, rounded to whole people with no bias."""
+        return replace(self, cumulative=np.floor(cumulative.astype(np.float32) + self.draws.uniform[0]))
+
     def scaled(self, factor: float) -> Self:
-        """With `factor` times the passengers on every path, still in whole people."""
-        if factor == 1:
-            return self
-        return replace(
-            self, cumulative=np.floor(self.cumulative * np.float32(factor) + self.draws.uniform[0])
-        )
+        return self if factor == 1 else self.instead(self.cumulative * factor)
 
     def widened(self, factor: float) -> Self:
         """With every path `factor` times as far from the mean in each step, still in whole people."""
@@ -121,9 +133,4 @@ class Arrivals:
 
     def until(self, minutes: NDArray[np.float64]) -> Floats:
         """Times by paths: the passengers from now until each time, spread evenly within a step."""
-        now = int(np.searchsorted(self.edges, self.edges[0], side="right")) - 1
-        position = np.interp(minutes, self.edges[now:], np.arange(now, len(self.edges)))
-        row = np.minimum(position.astype(np.intp), len(self.edges) - 2)
-        before = self.cumulative[row]
-        part = (position - row).astype(np.float32)[:, None]
-        return np.asarray(before + part * (self.cumulative[row + 1] - before))
+        return read_at(minutes, self.edges[self.now :], self.cumulative[self.now :])

@@ -1,19 +1,19 @@
-"""Carrying the queue from one tick to the next, with the passengers who really came where scans tell."""
+"""Carrying the queue from one tick to the next, with the passengers who really came where that is known."""
 
 import math
 from collections.abc import Callable
 from datetime import timedelta
-from functools import cached_property, lru_cache
-from typing import Final, Self
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
-from scipy.special import gammaincc
 
-from lanecast.aviation.clock import to_minutes
-from lanecast.queueing.planning.arrivals import PATH_STEP_MINUTES, STEP_MINUTES, unpacked
-from lanecast.queueing.planning.draws import Floats, draws_at, poisson_strata
+from lanecast.aviation.clock import from_minutes, to_minutes
+from lanecast.queueing.planning.arrivals import STEP_MINUTES, played_paths, scans_see_everyone, unpacked
+from lanecast.queueing.planning.checkpoint import Checkpoint
+from lanecast.queueing.planning.draws import draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary
 from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast
@@ -21,44 +21,59 @@ from lanecast.records.paths import Paths
 
 LanesAt = Callable[[float], int]
 
-# Parties and shuttles bring people to a checkpoint together, about this many at a time.
-_GROUP_PEOPLE: Final = 10
-
 
 class LastFlow(BaseModel):
     """What is needed of one flow record to tell who came before the next."""
 
     as_of: Time
-    scans: dict[Time, int] | None = Field(description="By window. Null unless the feed was live.")
+    scans: dict[Time, int] | None = Field(description="By window. Null unless the scans saw everyone.")
     paths: Paths
 
     @classmethod
     def of(cls, flow: FlowForecast) -> Self:
-        return cls(as_of=flow.as_of, scans=_scans(flow), paths=flow.paths)
+        scans = None
+        if scans_see_everyone(flow):
+            scans = {window.start: window.observed for window in (*flow.recent, flow.windows[0])}
+        return cls(as_of=flow.as_of, scans=scans, paths=flow.paths)
 
-    def scanned_before(self, flow: FlowForecast) -> int | None:
-        """New scans, if the feed was live at both ticks."""
-        now = _scans(flow)
-        if self.scans is None or now is None:
+    def scanned_since(self, earlier: Self, *, window_minutes: int) -> int | None:
+        """New scans, if they saw everyone at both ticks."""
+        if self.scans is None or earlier.scans is None:
             return None
         # Scans that come long after their time are of people who have left the queue.
-        since = self.as_of - timedelta(minutes=flow.window_minutes + PATH_STEP_MINUTES)
-        return max(sum(count - self.scans.get(start, 0) for start, count in now.items() if start > since), 0)
-
-    def expected_before(self, flow: FlowForecast, paths: int) -> NDArray[np.float64]:
-        """On each path, those who were forecast to come between the two ticks."""
-        counts = unpacked(self.paths).astype(np.float64)
-        starts = to_minutes(self.paths.start) + PATH_STEP_MINUTES * np.arange(counts.shape[1])
-        ends, begin = starts + PATH_STEP_MINUTES, to_minutes(self.as_of)
-        overlap = np.minimum(ends, to_minutes(flow.as_of)) - np.maximum(starts, begin)
-        return np.resize((counts * overlap.clip(0)).sum(axis=1) / PATH_STEP_MINUTES, paths)
+        since = earlier.as_of - timedelta(minutes=window_minutes + STEP_MINUTES)
+        new = (count - earlier.scans.get(start, 0) for start, count in self.scans.items() if start > since)
+        return max(sum(new), 0)
 
 
-def _scans(flow: FlowForecast) -> dict[Time, int] | None:
-    if flow.scan_feed != "live":
-        return None
-    ended = {window.start: window.observed for window in flow.recent}
-    return ended | {flow.windows[0].start: flow.windows[0].observed}
+def counted_between(since: float, flow: FlowForecast) -> int | None:
+    """Those who came from an epoch minute until `flow`'s tick, if whole counted windows make up that time."""
+    counts = [one.observed for one in flow.recent if one.complete and to_minutes(one.start) >= since]
+    covered = counts and since + len(counts) * flow.window_minutes == to_minutes(flow.as_of)
+    return sum(counts) if covered else None
+
+
+def step_edges(since: float, until: float) -> list[float]:
+    """Two epoch minutes, and the start of each step between them."""
+    steps = range(math.floor(since / STEP_MINUTES) + 1, math.ceil(until / STEP_MINUTES))
+    return [since, *(float(STEP_MINUTES * step) for step in steps), until]
+
+
+def arrived_between(edges: list[float], expected: Paths, total: int | None) -> NDArray[np.float64]:
+    """Steps by paths: those who were expected, or else a known total in the shape that was expected."""
+    paths, minutes = played_paths(expected.draws), np.diff(edges)[:, None]
+    if total is not None and len(minutes) == 1:
+        return np.full((1, paths), float(total))
+    first = int((edges[0] - to_minutes(expected.start)) // STEP_MINUTES)
+    counts = unpacked(expected)[first : first + len(minutes)]
+    arrived = np.zeros((len(minutes), paths))
+    arrived[: len(counts)] = counts if paths == expected.draws else np.tile(counts, paths // expected.draws)
+    if total is None:
+        return arrived * (minutes / STEP_MINUTES)
+    # Those whom a path did not expect are spread evenly.
+    arrived *= minutes / STEP_MINUTES
+    arrived += np.maximum(total - arrived.sum(axis=0), 0) * minutes / minutes.sum()
+    return np.asarray(arrived * total / np.maximum(arrived.sum(axis=0), 1e-9))
 
 
 class CarriedQueue(BaseModel):
@@ -79,64 +94,25 @@ class CarriedQueue(BaseModel):
         backlog = np.array(self.backlog, dtype=np.float32)
         return Start(backlog if len(backlog) == paths else np.resize(backlog, paths), self.lanes)
 
-
-def advance(
-    start: Start,
-    arrived: NDArray[np.float64],
-    *,
-    from_minute: float,
-    to_minute: float,
-    lanes_at: LanesAt,
-    service_per_minute: float,
-    variation: float,
-    wait_minutes: float | None,
-) -> tuple[CarriedQueue, float]:
-    """The queue after `arrived` came between two epoch minutes, and how many of them will be late.
-
-    Without `wait_minutes` nobody is counted late.
-    """
-    backlog, lanes, paths = start.backlog, start.lanes, len(start.backlog)
-    steps = math.ceil((to_minute - from_minute) / STEP_MINUTES)
-    to_come, late = np.floor(arrived + draws_at(round(60 * to_minute) + 1, paths).uniform), 0.0
-    for step in range(steps):
-        minutes = (to_minute - from_minute) / steps
-        begins = from_minute + step * minutes
-        draws = draws_at(round(60 * begins), paths)
-        before, lanes = lanes, lanes_at(begins)
-        opening = backlog - np.float32(0 if before is None else max(lanes - before, 0))
-        came = _part_of(to_come, 1 / (steps - step), draws.normal)
-        to_come -= came
-        capacity = lanes * service_per_minute * minutes
-        served = vary(poisson_strata(capacity, paths)[draws.service_rank], capacity, variation)
-        busy = np.minimum(came / max(service_per_minute * minutes, 1), busy_at_floor(lanes))
-        floor = rebound(came, served, draws.exponential, variation) + np.floor(busy + draws.uniform) - lanes
-        backlog = np.maximum(opening + came - served, floor)
-        if wait_minutes is not None and came.any():
-            reach = _reach(begins + minutes / 2, wait_minutes, lanes_at, service_per_minute)
-            # The first to come finds the opening backlog, and the last is part of the closing one.
-            turns = np.rint([opening + 1, backlog]).astype(np.intp)
-            late += float((came * _late_chances(reach, variation).take(turns, mode="clip")).mean())
-    return CarriedQueue(backlog=backlog.tolist(), lanes=lanes), late
-
-
-def _part_of(people: NDArray[np.float64], share: float, normal: Floats) -> Floats:
-    """Those who come in a share of the time, if each group picks a moment at random."""
-    if share == 1:
-        return people.astype(np.float32)
-    part = np.rint(share * people + np.sqrt(share * (1 - share) * _GROUP_PEOPLE * people) * normal)
-    return np.asarray(np.clip(part, 0, people), dtype=np.float32)
-
-
-def _reach(minute: float, wait_minutes: float, lanes_at: LanesAt, service_per_minute: float) -> float:
-    """People whom the lanes can take within one target wait of `minute`."""
-    lanes = [lanes_at(minute + wait_minutes * part) for part in (0.1, 0.3, 0.5, 0.7, 0.9)]
-    opened = max(max(lanes) - lanes_at(minute), 0)
-    return sum(lanes) / len(lanes) * service_per_minute * wait_minutes + opened
-
-
-@lru_cache(maxsize=1024)
-def _late_chances(reach: float, variation: float) -> NDArray[np.float64]:
-    """By the services that someone must wait for, from none to so many that they are sure to be late."""
-    scale = max(variation**2, 1e-4)
-    turns = np.arange(1, reach + 8 * math.sqrt(scale * reach) + 16 * scale + 2)
-    return np.append(0, gammaincc(turns / scale, reach / scale))
+    def advanced(
+        self, edges: list[float], arrived: NDArray[np.float64], lanes_at: LanesAt, checkpoint: Checkpoint
+    ) -> "CarriedQueue":
+        """The queue at the last of these epoch minutes, if `arrived` (steps by paths) came between them."""
+        paths, variation = arrived.shape[1], checkpoint.service_variation
+        if not self.waiting and not arrived.any():
+            return self.empty(paths, lanes_at(edges[-2]))
+        backlog, lanes = self.start(paths).backlog, self.lanes
+        for begins, ends, people in zip(edges, edges[1:], arrived, strict=False):
+            if ends == begins:
+                continue
+            draws = draws_at(round(60 * begins), paths)
+            before, lanes = lanes, lanes_at(begins)
+            each_lane = checkpoint.service_per_minute(from_minutes(begins)) * (ends - begins)
+            came = np.floor(people + draws_at(round(60 * ends) + 1, paths).uniform, dtype=np.float32)
+            capacity = round(lanes * each_lane, 6)
+            served = vary(poisson_strata(capacity, paths)[draws.service_rank], capacity, variation)
+            busy = np.minimum(came / max(each_lane, 1), busy_at_floor(lanes))
+            floor = rebound(came, served, draws.exponential, variation) + np.floor(busy + draws.uniform)
+            opened = 0 if before is None else max(lanes - before, 0)
+            backlog = np.maximum(backlog + (came - served - opened), floor - lanes)
+        return CarriedQueue(backlog=backlog.tolist(), lanes=lanes)

@@ -12,8 +12,9 @@ from lanecast.errors import UsageError
 from lanecast.numerics.ranges import ROUNDING
 from lanecast.queueing.calibration.model import CheckpointCalibration
 from lanecast.queueing.mmc import steady_state
-from lanecast.queueing.targets import ServiceTarget, Sizing, people_for, size_lanes
+from lanecast.queueing.targets import ServiceTarget, Sizing, size_lanes
 from lanecast.settings import AirportSettings, CheckpointSettings
+from lanecast.settings.links import Links
 
 Calibrations = Mapping[str, CheckpointCalibration]
 
@@ -24,6 +25,8 @@ class Checkpoint:
     settings: CheckpointSettings
     zone: ZoneInfo
     calibration: CheckpointCalibration | None = None
+    walk_minutes: float = 0
+    """From the queue before, if there is one."""
 
     @classmethod
     def of(cls, airport: AirportSettings, name: str, calibrations: Calibrations | None = None) -> Self:
@@ -35,7 +38,7 @@ class Checkpoint:
         settings, calibration = airport.checkpoints[name], (calibrations or {}).get(name)
         if settings.calibration is not None and calibration is None:
             raise UsageError(f"The calibration of {airport.code} {name} is set, but was not loaded.")
-        return cls(name, settings, airport.zone, calibration)
+        return cls(name, settings, airport.zone, calibration, Links(airport.checkpoints).walk_minutes[name])
 
     @cached_property
     def target(self) -> ServiceTarget:
@@ -53,21 +56,20 @@ class Checkpoint:
             return self.settings.service_per_minute
         return self.calibration.service_per_minute(time.astimezone(self.zone))
 
-    @property
+    @cached_property
     def service_variation(self) -> float:
-        """The calibration's, unless the settings state one."""
-        measured = self.calibration.service_variation if self.calibration else None
-        stated = "service_variation" in self.settings.model_fields_set
-        return self.settings.service_variation if stated or measured is None else measured
+        """The calibration's, unless the settings give one."""
+        measured = self.calibration and self.calibration.service_variation
+        if measured is None or "service_variation" in self.settings.model_fields_set:
+            return self.settings.service_variation
+        return measured
 
-    @property
+    @cached_property
     def people_per_lane(self) -> float:
         return self.settings.staff_per_lane / (1 - self.settings.shrinkage)
 
     def people_for(self, lanes: int) -> int:
-        return people_for(
-            lanes, staff_per_lane=self.settings.staff_per_lane, shrinkage=self.settings.shrinkage
-        )
+        return math.ceil(lanes * self.people_per_lane * (1 - ROUNDING))
 
     def size(self, arrivals_per_minute: float, time: datetime) -> Sizing:
         """Lanes for a steady flow at `time`, by the configured method and within that hour's limits."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Curves = NDArray[np.floating[Any]]
 
 
-def read_at(times: ArrayLike, known_times: NDArray[np.float64], curves: Curves) -> Curves:
+def read_at(times: ArrayLike, known_times: NDArray[np.float64], curves: Curves) -> NDArray[Any]:
     """Each path's value at `times`. Beyond either end it stays as it is there."""
     position = np.interp(np.asarray(times), known_times, np.arange(len(known_times)))
     row = np.minimum(position.astype(np.intp), len(known_times) - 2)

@@ -15,6 +15,7 @@ from pydantic import BaseModel, Field
 
 from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.layout.layout import Stop
+from lanecast.queueing.planning.arrivals import STEP_MINUTES
 from lanecast.queueing.planning.checkpoint import Calibrations, Checkpoint
 from lanecast.queueing.planning.curves import Curves, read_at, read_each
 from lanecast.queueing.planning.metering import Held, Metering, Passage, meter, reaching
@@ -22,7 +23,6 @@ from lanecast.queueing.planning.staff import lanes_for
 from lanecast.settings import AirportSettings
 from lanecast.settings.links import Links
 
-STEP_MINUTES: Final = 5
 LONGEST_WAIT_MINUTES: Final = 1440
 
 
@@ -177,10 +177,10 @@ class _Queue:
         return Passage(self.minutes, self.demand, self.waiting + held)
 
     def carried_to(self, minute: float) -> Backlog:
-        held = {name: metering.carried_to(minute) for name, metering in self.meterings.items()}
+        held = {name: metering.ahead().at(minute) for name, metering in self.meterings.items()}
         return Backlog(
             waiting=round(float(read_at(minute, self.minutes, self.waiting).mean()), 6),
-            held={name: each for name, each in held.items() if each.people > 0.01 or each.share},
+            held={name: each for name, each in held.items() if each.walking or each.share},
         )
 
     def waits(self, capacity: NDArray[np.float64]) -> NDArray[np.float64]:

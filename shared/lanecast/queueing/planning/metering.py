@@ -16,8 +16,23 @@ from lanecast.queueing.planning.curves import Curves, read_at, read_each
 class Held(BaseModel):
     """What one earlier queue keeps from a later one, at one moment."""
 
-    people: float = Field(default=0, description="Those who would have come by now, but for that queue.")
+    walking: float = Field(default=0, description="How many more are on the walk than would be without it.")
     share: float | None = Field(default=None, description="Of all whom it holds, those who are bound here.")
+
+
+class HeldAhead(BaseModel):
+    """The same at each time ahead, as a mean over the paths."""
+
+    minutes: list[float]
+    walking: list[float]
+    bound: list[float] = Field(description="Those whom the earlier queue holds, and who are bound here.")
+    behind: list[float] = Field(description="All whom it holds.")
+
+    def at(self, minute: float) -> Held:
+        curves = self.walking, self.bound, self.behind
+        walking, bound, behind = (float(np.interp(minute, self.minutes, curve)) for curve in curves)
+        # A queue that was expected to be empty says nothing of who is in it.
+        return Held(walking=round(walking, 3), share=min(bound / behind, 1) if behind > 0.1 else None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,23 +44,34 @@ class Passage:
     behind: Curves
     """Those of the demand who have not been through: waiting here, or held by a queue before."""
 
+    def at(self, minutes: NDArray[np.float64], *, paths: int) -> "Passage":
+        """As seen by a later queue whose record has other times or another number of paths."""
+        if np.array_equal(minutes, self.minutes) and paths == self.demand.shape[1]:
+            return self
+        chosen = np.arange(paths) % self.demand.shape[1]
+        demand, behind = (read_at(minutes, self.minutes, one)[:, chosen] for one in (self.demand, self.behind))
+        return Passage(minutes, demand - demand[0], behind)
+
 
 @dataclass(frozen=True, slots=True)
 class Metering:
     """The people whom an earlier queue keeps from a later one, from now on."""
 
     passage: Passage
-    walk_minutes: float
     minutes: NDArray[np.float64]
     held: Curves
 
     def at(self, minutes: NDArray[np.float64]) -> Curves:
         return read_at(minutes, self.minutes, self.held)
 
-    def carried_to(self, minute: float) -> Held:
-        now, after_walk = self.at(np.array([minute, minute + self.walk_minutes])).mean(axis=1).tolist()
-        behind = float(read_at(minute, self.passage.minutes, self.passage.behind).mean())
-        return Held(people=now, share=min(after_walk / behind, 1) if behind > 0 else None)
+    def ahead(self) -> HeldAhead:
+        minutes, held = self.passage.minutes, self.held.mean(axis=1, dtype=float)
+        return HeldAhead(
+            minutes=minutes.tolist(),
+            walking=(np.interp(minutes, self.minutes, held) - held[1:]).round(3).tolist(),
+            bound=held[1:].round(3).tolist(),
+            behind=self.passage.behind.mean(axis=1, dtype=float).round(3).tolist(),
+        )
 
 
 def meter(passage: Passage, via: Curves, held: Held, *, walk_minutes: float) -> Metering:
@@ -60,12 +86,11 @@ def meter(passage: Passage, via: Curves, held: Held, *, walk_minutes: float) -> 
     places = np.concatenate([-behind[:1], demand])
     bound_by_place = np.concatenate([bound[:1] - share * behind[:1], bound])
     kept = np.clip(bound - read_each(demand - behind, places, bound_by_place), 0, behind)
-    # A count of the earlier queue may have found more people there than were thought to be held.
-    now = np.maximum(kept[:1] - bound[:1], held.people)
+    now = np.maximum(kept[:1] + np.maximum(held.walking, -bound[:1]), 0)
     times = np.append(minutes[0], minutes + max(walk_minutes, 1e-3))
-    return Metering(passage, walk_minutes, times, np.concatenate([now, kept]))
+    return Metering(passage, times, np.concatenate([now, kept], dtype=via.dtype))
 
 
 def reaching(demand: Curves, held: Curves) -> Curves:
     """Those who come from now on. `held` is by all the queues before, at the times of `demand`."""
-    return np.maximum.accumulate(demand + held[0] - held, axis=0)
+    return np.asarray(np.maximum.accumulate(demand + (held[0] - held), axis=0))

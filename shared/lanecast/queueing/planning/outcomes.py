@@ -1,13 +1,14 @@
 """Waits, queues and the chance of missing the target, window by window, for given lanes."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.queueing.planning.draws import Floats
-from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start
+from lanecast.queueing.planning.simulation import Lanes, QueueSimulation
 from lanecast.records.lanes import QueueOutcome
 
 # A backlog above this means that no lane is idle. Backlogs are not always whole numbers.
@@ -34,10 +35,11 @@ def waits_at_edges(simulation: QueueSimulation, lanes: Lanes, backlog: Floats, t
 
 
 def outcomes(
-    simulation: QueueSimulation, lanes: Lanes, start: Start, *, wait_minutes: float, share: float
+    simulation: QueueSimulation, lanes: Lanes, run: tuple[Floats, Floats], *, wait_minutes: float, share: float
 ) -> list[QueueOutcome]:
+    """`run` is what the simulation gives for these lanes."""
     per_window, windows = simulation.arrivals.steps_per_window, len(lanes)
-    backlog, taken = simulation.run(lanes, start)
+    backlog, taken = run
     window_edges = np.arange(windows)[:, None] * per_window + np.arange(per_window + 1)
     waits = waits_at_edges(simulation, lanes, backlog, taken)[window_edges]
     weights = _passengers_at_edges(simulation, backlog[window_edges])
@@ -69,6 +71,17 @@ def outcomes(
             strict=True,
         )
     ]
+
+
+@lru_cache(maxsize=256)
+def no_waits(lanes: int) -> QueueOutcome:
+    return QueueOutcome(
+        lanes=lanes,
+        wait_quantiles=dict.fromkeys(QUANTILE_KEYS, 0.0),
+        queue_quantiles=dict.fromkeys(QUANTILE_KEYS, 0),
+        share_within_target=1,
+        miss_probability=0,
+    )
 
 
 def _passengers_at_edges(simulation: QueueSimulation, backlog: Floats) -> Floats:

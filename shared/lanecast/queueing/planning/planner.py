@@ -2,35 +2,37 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import to_minutes
 from lanecast.queueing.planning.checkpoint import Calibrations, Checkpoint
-from lanecast.queueing.planning.prospects import Prospects
+from lanecast.queueing.planning.review import Prospects, Review
 from lanecast.queueing.planning.schedule import Schedule, Slot
-from lanecast.queueing.planning.situation import Situation
+from lanecast.queueing.planning.situation import Earlier, Situation
 from lanecast.queueing.planning.staff import staffed_lanes
 from lanecast.queueing.planning.tracking import Tracker, open_lanes
 from lanecast.records.forecasts import FlowForecast
 from lanecast.settings import AirportSettings
+from lanecast.settings.links import Links
 
 
 class CheckpointState(BaseModel):
     seq: int
     tracker: Tracker
     schedule: Schedule
-    with_plan: Prospects | None = None
-    with_open_lanes: Prospects | None = None
+    review: Review | None = None
+    flow: FlowForecast | None = Field(default=None, description="The latest, if a later queue follows it.")
 
     def is_past(self, flow: FlowForecast) -> bool:
         return flow.seq <= self.seq and flow.as_of <= self.tracker.last.as_of
 
-    def reaches(self, flow: FlowForecast) -> bool:
-        """Whether the plan covers all the time from the last tick to `flow`'s."""
-        length = self.schedule.window_minutes
-        plan_ends = max(self.schedule.slots) + timedelta(minutes=length)
-        return length == flow.window_minutes and self.tracker.last.as_of <= flow.as_of <= plan_ends
+    def reaches(self, flow: FlowForecast, tick: timedelta) -> bool:
+        """Whether `flow` is the next tick, or the plan covers all the time until it."""
+        last, length = self.tracker.last.as_of, timedelta(minutes=self.schedule.window_minutes)
+        return last <= flow.as_of and (
+            flow.as_of <= last + tick or flow.as_of <= max(self.schedule.slots) + length
+        )
 
 
 @dataclass(frozen=True)
@@ -41,27 +43,36 @@ class Planned:
     state: CheckpointState
     restarted: bool
     """True after a break in the flow that no plan covered."""
+    review: Review
 
-    @property
+    @cached_property
     def slots(self) -> list[Slot]:
         return [self.state.schedule.slots[time] for time in self.situation.starts]
 
     def prospects(self) -> tuple[Prospects, Prospects | None]:
         """Of the plan, and of the lanes reported open if there is a recent report."""
-        situation, state = self.situation, self.state
-        state.with_plan = Prospects.of(situation, [slot.lanes for slot in self.slots], state.with_plan)
+        situation, review = self.situation, self.review
+        review.with_plan = self._of([slot.lanes for slot in self.slots], review.with_plan)
         lanes = open_lanes(situation.flow, situation.checkpoint)
-        state.with_open_lanes = (
-            None
-            if lanes is None
-            else Prospects.of(situation, [lanes] * len(situation.starts), state.with_open_lanes)
+        review.with_open_lanes = (
+            None if lanes is None else self._of([lanes] * len(self.slots), review.with_open_lanes)
         )
-        return state.with_plan, state.with_open_lanes
+        return review.with_plan, review.with_open_lanes
+
+    def _of(self, lanes: list[int], earlier: Prospects | None) -> Prospects:
+        if earlier is not None and lanes == [outcome.lanes for outcome in earlier.outcomes]:
+            return earlier
+        return Prospects(as_of=self.situation.flow.as_of, outcomes=self.situation.outcomes(lanes))
 
 
 class Planner:
+    """Give it one tick's records with the earlier queues first, as the predictor sends them."""
+
     def __init__(self, airport: AirportSettings, calibrations: Calibrations | None = None) -> None:
-        self._airport = airport
+        self._airport, self._links = airport, Links(airport.checkpoints)
+        self._tick = timedelta(seconds=airport.tick_seconds)
+        self._followed = {name for before in self._links.before.values() for name in before}
+        self._earlier: dict[str, Earlier] = {}
         self.checkpoints = {name: Checkpoint.of(airport, name, calibrations) for name in airport.checkpoints}
         self.states: dict[str, CheckpointState] = {}
 
@@ -71,35 +82,82 @@ class Planner:
 
     def plan(self, flow: FlowForecast) -> Planned:
         """Bring the queue and the plan of `flow`'s checkpoint up to its tick."""
-        checkpoint, earlier = self.checkpoints[flow.checkpoint], self.states.get(flow.checkpoint)
-        state = self.states[flow.checkpoint] = _followed(earlier, flow, checkpoint)
-        situation = Situation(flow, checkpoint, state.tracker.real, self._limits(flow, checkpoint))
-        tick = timedelta(seconds=self._airport.tick_seconds)
-        state.schedule.revise(situation, state.tracker.ledger, tick=tick)
-        return Planned(situation, state, restarted=earlier is not None and state is not earlier)
+        name, earlier = flow.checkpoint, self.states.get(flow.checkpoint)
+        state = self.states[name] = self._moved_on(earlier, flow)
+        situation = self._situation(flow, state, self._limits(flow))
+        review = state.review
+        if review is None or self._needs_review(review, situation, state.schedule):
+            state.schedule.revise(situation, state.tracker.ledger, tick=self._tick)
+            review = state.review = Review.of(situation, state.tracker)
+        planned = Planned(situation, state, earlier is not None and state is not earlier, review)
+        state.flow = flow if name in self._followed else None
+        if state.flow is not None:
+            self._forget_after(name)
+            self._earlier[name] = Earlier(situation, [slot.lanes for slot in planned.slots])
+        return planned
 
-    def _limits(self, flow: FlowForecast, checkpoint: Checkpoint) -> list[tuple[int, int]]:
-        staff, everyone, limits = self._airport.staff, list(self.checkpoints.values()), []
-        for window in flow.windows:
-            fewest, most = checkpoint.lane_limits(window.start)
-            if staff.people is not None or staff.hours:
-                slots = {name: state.schedule.slots.get(window.start) for name, state in self.states.items()}
-                staffed = staffed_lanes(checkpoint.name, window.start, staff, everyone, slots)
-                most = most if staffed is None else min(most, staffed)
-            limits.append((fewest, most))
-        return limits
-
-
-def _followed(state: CheckpointState | None, flow: FlowForecast, checkpoint: Checkpoint) -> CheckpointState:
-    if state is not None and state.reaches(flow):
-        # Lateness that the limits caused says nothing of the forecast.
-        judge = not state.schedule.is_held_back_at(to_minutes(state.tracker.last.as_of))
-        state.tracker.follow(flow, checkpoint, state.schedule.lanes_at, judge=judge)
-        state.seq = flow.seq
+    def _moved_on(self, state: CheckpointState | None, flow: FlowForecast) -> CheckpointState:
+        checkpoint = self.checkpoints[flow.checkpoint]
+        if state is None or not state.reaches(flow, self._tick):
+            tracker = Tracker.begin(flow, checkpoint)
+            if state is not None:
+                tracker.ledger = state.tracker.ledger
+            schedule = Schedule(window_minutes=flow.window_minutes)
+            return CheckpointState(seq=flow.seq, tracker=tracker, schedule=schedule)
+        reach = state.review and state.review.reach
+        state.tracker.follow(flow, checkpoint, state.schedule, reach.paths if reach else None)
+        state.seq, state.schedule = flow.seq, state.schedule.in_windows_of(flow.window_minutes)
         return state
-    tracker = Tracker.begin(flow, checkpoint)
-    if state is not None:
-        tracker.ledger = state.tracker.ledger
-    return CheckpointState(
-        seq=flow.seq, tracker=tracker, schedule=Schedule(window_minutes=flow.window_minutes)
-    )
+
+    def _needs_review(self, review: Review, situation: Situation, schedule: Schedule) -> bool:
+        before = (self.states[name].review for name in situation.earlier)
+        return (
+            not review.stands(situation)
+            or schedule.is_due(situation, tick=self._tick)
+            or any(other is not None and other.as_of > review.as_of for other in before)
+        )
+
+    def _situation(
+        self, flow: FlowForecast, state: CheckpointState, limits: list[tuple[int, int]]
+    ) -> Situation:
+        earlier = {name: self._earlier_queue(name) for name in self._links.before[flow.checkpoint]}
+        return Situation(
+            flow,
+            self.checkpoints[flow.checkpoint],
+            state.tracker.real,
+            limits,
+            earlier={name: queue for name, queue in earlier.items() if queue is not None},
+            carried=state.review.carried_to(flow.as_of) if state.review else {},
+        )
+
+    def _earlier_queue(self, name: str) -> Earlier | None:
+        """It follows from the states alone, so a planner that was restored finds the same."""
+        state = self.states.get(name)
+        if name not in self._earlier and state is not None and state.flow is not None:
+            slots = [state.schedule.slots[window.start] for window in state.flow.windows]
+            situation = self._situation(state.flow, state, [slot.limits for slot in slots])
+            self._earlier[name] = Earlier(situation, [slot.lanes for slot in slots])
+        return self._earlier.get(name)
+
+    def _forget_after(self, name: str) -> None:
+        for later, before in self._links.before.items():
+            if name in before:
+                self._earlier.pop(later, None)
+                self._forget_after(later)
+
+    def _limits(self, flow: FlowForecast) -> list[tuple[int, int]]:
+        staff, own = self._airport.staff, self.checkpoints[flow.checkpoint]
+        starts = [window.start for window in flow.windows]
+        limits = [own.lane_limits(start) for start in starts]
+        if staff.people is None and not staff.hours:
+            return limits
+        slots = {
+            name: state.schedule.in_windows_of(flow.window_minutes).slots
+            for name, state in self.states.items()
+        }
+        planned_first = self._links.order[: self._links.order.index(own.name)]
+        staffed = staffed_lanes(own, starts, staff, self.checkpoints, slots, planned_first)
+        return [
+            (fewest, most if lanes is None else min(most, lanes))
+            for (fewest, most), lanes in zip(limits, staffed, strict=True)
+        ]

@@ -7,18 +7,24 @@ from functools import partial
 from typing import Final
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import from_minutes
+from lanecast.aviation.clock import floor_time, from_minutes
+from lanecast.queueing.planning.arrivals import STEP_MINUTES
 from lanecast.queueing.planning.ledger import Ledger
-from lanecast.queueing.planning.plan import Limits, make_plan
+from lanecast.queueing.planning.plan import Limits, Plan, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
 from lanecast.queueing.planning.simulation import Lanes
 from lanecast.queueing.planning.situation import Situation
 from lanecast.records.base import Time
 
+Flags = NDArray[np.bool_]
+
 # Between decisions the plan is reopened only for news: a window's work has moved by a lane and by this share.
 _NEWS_SHARE: Final = 0.2
+KEPT_MINUTES: Final = 180
+"""Past windows stay this long, as they are audited when their counts come."""
 _HALF_SECOND: Final = 1 / 120
 # The ledger is told of this much of each plan. Later windows will be better known before they are decided.
 _ENTERED_MINUTES: Final = 60
@@ -33,6 +39,9 @@ class Slot(BaseModel):
     work: float = Field(description="Lanes that the expected passengers would keep busy.")
     limits: tuple[int, int]
 
+    def is_upset_by(self, limits: tuple[int, int]) -> bool:
+        return limits != self.limits and bool(self.shortfall or not limits[0] <= self.lanes <= limits[1])
+
 
 class Schedule(BaseModel):
     window_minutes: int
@@ -45,6 +54,31 @@ class Schedule(BaseModel):
 
     def lanes_at(self, minute: float) -> int:
         return self.slot_at(minute).lanes
+
+    def in_windows_of(self, minutes: int) -> "Schedule":
+        """The same plan in other windows. Each takes the most lanes of its parts, and is fixed if they all are."""
+        if minutes == self.window_minutes:
+            return self
+        parts: dict[datetime, list[Slot]] = {}
+        for start, slot in sorted(self.slots.items()):
+            for offset in range(0, self.window_minutes, STEP_MINUTES):
+                parts.setdefault(floor_time(start + timedelta(minutes=offset), 60 * minutes), []).append(slot)
+        slots = {
+            start: max(each, key=lambda slot: slot.lanes).model_copy(
+                update={"fixed": all(slot.fixed for slot in each)}
+            )
+            for start, each in parts.items()
+        }
+        return Schedule(window_minutes=minutes, slots=slots)
+
+    def is_due(self, situation: Situation, *, tick: timedelta) -> bool:
+        """Whether a window is new or must be decided now, or its limits have changed in a way that matters."""
+        last_decided = _last_decided(situation, tick)
+        for time, limits in zip(situation.starts, situation.limits, strict=True):
+            slot = self.slots.get(time)
+            if slot is None or (not slot.fixed and (time < last_decided or slot.is_upset_by(limits))):
+                return True
+        return False
 
     def is_held_back_at(self, minute: float) -> bool:
         """Whether the limits deny this window lanes, or keep it from clearing what shortfalls left."""
@@ -62,7 +96,7 @@ class Schedule(BaseModel):
             opening_cost_minutes=settings.opening_cost_minutes,
             min_open_windows=max(math.ceil(settings.min_open_minutes / self.window_minutes), 1),
         )
-        oldest = starts[0] - timedelta(minutes=self.window_minutes * rules.min_open_windows)
+        oldest = starts[0] - timedelta(minutes=max(self.window_minutes * rules.min_open_windows, KEPT_MINUTES))
         self.slots = {time: slot for time, slot in self.slots.items() if time >= oldest}
         slots = [self.slots.get(time) for time in starts]
         fixed = self._fixed_lanes(starts, flow.as_of + timedelta(minutes=settings.notice_minutes))
@@ -70,38 +104,18 @@ class Schedule(BaseModel):
         if first == len(starts):
             return
 
-        # A window is decided at the last tick that gives the notice.
-        last_decided = flow.as_of + tick + timedelta(minutes=settings.notice_minutes)
+        last_decided = _last_decided(situation, tick)
         deciding = [time < last_decided for time in starts[first:]]
         work = _work(situation, fixed)
         news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], strict=True)]
         if not any(deciding) and not any(news):
             return
 
-        planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots[first:]])
-        earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
-        search_after = partial(
-            LaneSearch,
-            situation.cautious_simulation,
-            situation.start,
-            rules,
-            earlier=np.array(earlier, dtype=np.int64),
-            published=np.where(np.logical_or(deciding, news), NOT_PLANNED, planned),
-        )
-        denied = np.array([self.slots[time].shortfall for time in starts[:first]], dtype=np.int64)
-        search = search_after(fixed=fixed)
-        granted = search_after(fixed=fixed + denied) if denied.any() else search
-        wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots[first:]])
         fewest, most = np.array(limits[first:]).T
-        guess = np.where(news, granted.generous(), wanted)
-        price = ledger.price(settings.target_share)
-        lane_minutes = price / float(situation.service_per_minute[first])
-        plan = make_plan(search, granted, lane_minutes, Limits(fewest, most), guess)
-        if any(deciding):
-            # Without the upper limits, so that a peak beyond them does not raise the price of other hours.
-            passengers, late = granted.lateness(plan.wanted, minutes=_ENTERED_MINUTES)
-            part = self.window_minutes / _ENTERED_MINUTES
-            ledger.expect(passengers=part * passengers, late=part * late, price=price)
+        if situation.is_quiet and all(slot.lanes <= slot.limits[0] for slot in self.slots.values()):
+            plan = Plan(np.minimum(fewest, most), np.maximum(fewest - most, 0), fewest)
+        else:
+            plan = self._search(situation, ledger, rules, fixed, np.array(deciding), np.array(news))
         for place, time in enumerate(starts[first:]):
             self.slots[time] = Slot(
                 lanes=int(plan.lanes[place]),
@@ -110,6 +124,36 @@ class Schedule(BaseModel):
                 work=work[place],
                 limits=limits[first + place],
             )
+
+    def _search(
+        self, situation: Situation, ledger: Ledger, rules: Rules, fixed: Lanes, deciding: Flags, news: Flags
+    ) -> Plan:
+        starts, first = situation.starts, len(fixed)
+        slots = [self.slots.get(time) for time in starts[first:]]
+        planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots])
+        earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
+        search_after = partial(
+            LaneSearch,
+            situation.cautious_simulation,
+            situation.start,
+            rules,
+            earlier=np.array(earlier, dtype=np.int64),
+            published=np.where(deciding | news, NOT_PLANNED, planned),
+        )
+        denied = np.array([self.slots[time].shortfall for time in starts[:first]], dtype=np.int64)
+        search = search_after(fixed=fixed)
+        granted = search_after(fixed=fixed + denied) if denied.any() else search
+        wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots])
+        guess = np.where(news, granted.generous(), wanted)
+        price = ledger.price(situation.checkpoint.settings.target_share)
+        lane_minutes = price / float(situation.service_per_minute[first])
+        plan = make_plan(search, granted, lane_minutes, Limits(*np.array(situation.limits[first:]).T), guess)
+        if deciding.any():
+            # Without the upper limits, so that a peak beyond them does not raise the price of other hours.
+            passengers, late = granted.lateness(plan.wanted, minutes=_ENTERED_MINUTES)
+            part = int(deciding.sum()) * self.window_minutes / _ENTERED_MINUTES
+            ledger.expect(passengers=part * passengers, late=part * late, price=price)
+        return plan
 
     def _fixed_lanes(self, starts: Sequence[datetime], notice_ends: datetime) -> Lanes:
         """The leading windows that may not change. If ticks were missed, what was last published stands."""
@@ -121,6 +165,11 @@ class Schedule(BaseModel):
             slot.fixed = True
             lanes.append(slot.lanes)
         return np.array(lanes, dtype=np.int64)
+
+
+def _last_decided(situation: Situation, tick: timedelta) -> datetime:
+    """A window is decided at the last tick that gives the notice."""
+    return situation.flow.as_of + tick + timedelta(minutes=situation.checkpoint.settings.notice_minutes)
 
 
 def _work(situation: Situation, fixed: Lanes) -> list[float]:
@@ -139,6 +188,4 @@ def _is_news(slot: Slot | None, work: float, limits: tuple[int, int]) -> bool:
         return True
     if (work == 0 < slot.work and slot.lanes > limits[0]) or (slot.work == 0 < work and slot.lanes == 0):
         return True
-    if limits != slot.limits and (slot.shortfall or not limits[0] <= slot.lanes <= limits[1]):
-        return True
-    return abs(work - slot.work) > max(1, _NEWS_SHARE * slot.work)
+    return slot.is_upset_by(limits) or abs(work - slot.work) > max(1, _NEWS_SHARE * slot.work)

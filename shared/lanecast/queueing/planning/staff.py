@@ -1,6 +1,6 @@
 """Sharing an airport's staff between its checkpoints."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -13,33 +13,39 @@ from lanecast.settings.checkpoint import StaffSettings
 
 
 def staffed_lanes(
-    name: str,
-    start: datetime,
+    own: Checkpoint,
+    starts: Sequence[datetime],
     staff: StaffSettings,
-    checkpoints: Sequence[Checkpoint],
-    slots: Mapping[str, Slot | None],
-) -> int | None:
-    """The most lanes that `name` can staff in the window at `start`. None if staff are not limited.
+    checkpoints: Mapping[str, Checkpoint],
+    slots: Mapping[str, Mapping[datetime, Slot]],
+    planned_first: Collection[str],
+) -> list[int | None]:
+    """The most lanes that `own` can staff in each window. None where staff are not limited.
 
     Fixed lanes come first, then every checkpoint's minimum, then what each wants, in the order listed.
-    `slots` holds each checkpoint's latest plan for the window.
+    `slots` holds each checkpoint's latest plan. Those `planned_first` have published theirs for this tick.
     """
-    place = [checkpoint.name for checkpoint in checkpoints].index(name)
-    own = checkpoints[place]
-    people = staff.on_duty(start.astimezone(own.zone).hour)
-    if people is None:
-        return None
-    later_minimums = 0
-    for other_place, other in enumerate(checkpoints):
-        slot = slots.get(other.name)
-        if other_place == place:
+    hours = [start.astimezone(own.zone).hour for start in starts]
+    taken, minimums, is_listed_first = [0] * len(starts), [0] * len(starts), True
+    for name, other in checkpoints.items():
+        if name == own.name:
+            is_listed_first = False
             continue
-        if slot is not None and (slot.fixed or other_place < place):
-            people -= other.people_for(slot.lanes)
-        else:
-            later_minimums += other.people_for(other.lane_limits(start)[0])
-    own_minimum = min(own.lane_limits(start)[0], int(lanes_for(people, own)))
-    return max(own_minimum, int(lanes_for(people - later_minimums, own)))
+        plan, has_published = slots.get(name, {}), name in planned_first
+        for place, (start, hour) in enumerate(zip(starts, hours, strict=True)):
+            slot, (fewest, most) = plan.get(start), other.limits_by_hour[hour]
+            if slot is not None and (slot.fixed or has_published):
+                taken[place] += other.people_for(slot.lanes)
+            elif slot is not None and is_listed_first:
+                # It is planned after this one, yet served before, so room is left for all that it wanted.
+                minimums[place] += other.people_for(min(slot.lanes + slot.shortfall, most))
+            else:
+                minimums[place] += other.people_for(fewest)
+    on_duty = [staff.on_duty(hour) for hour in hours]
+    left = np.array([people or 0 for people in on_duty]) - taken
+    own_minimum = np.minimum([own.limits_by_hour[hour][0] for hour in hours], lanes_for(left, own))
+    lanes = np.maximum(own_minimum, lanes_for(left - minimums, own)).tolist()
+    return [None if people is None else int(count) for people, count in zip(on_duty, lanes, strict=True)]
 
 
 def lanes_for(people: ArrayLike, checkpoint: Checkpoint) -> NDArray[np.float64]:

@@ -1,26 +1,39 @@
 """The queue as it stands: followed from tick to tick, and set right by the checkpoint's own reports."""
 
+import math
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Final, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import from_minutes, to_minutes
-from lanecast.queueing.planning.arrivals import played_paths
-from lanecast.queueing.planning.carry import CarriedQueue, LanesAt, LastFlow, advance
+from lanecast.aviation.clock import to_minutes
+from lanecast.queueing.planning.arrivals import STEP_MINUTES, played_paths
+from lanecast.queueing.planning.audit import group_size, play, spread_out
+from lanecast.queueing.planning.carry import (
+    CarriedQueue,
+    LanesAt,
+    LastFlow,
+    arrived_between,
+    counted_between,
+    step_edges,
+)
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.ledger import Ledger
-from lanecast.queueing.planning.simulation import Start
+from lanecast.queueing.planning.schedule import KEPT_MINUTES, Schedule
 from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast, QueueReport
+from lanecast.records.paths import Paths
+
+# A window that has not been counted by this long after its end never will be.
+_COUNT_DUE_MINUTES: Final = 60
 
 
 def open_lanes(flow: FlowForecast, checkpoint: Checkpoint) -> int | None:
     """The lanes really open, if a report is recent enough to believe."""
-    report = flow.report or QueueReport()
-    return report.open_lanes if _is_recent(report.open_lanes_time, flow, checkpoint) else None
+    report = flow.report
+    return report.open_lanes if report and _is_recent(report.open_lanes_time, flow, checkpoint) else None
 
 
 def _is_recent(time: datetime | None, flow: FlowForecast, checkpoint: Checkpoint) -> bool:
@@ -28,15 +41,13 @@ def _is_recent(time: datetime | None, flow: FlowForecast, checkpoint: Checkpoint
     return time is not None and flow.as_of - time <= valid
 
 
-def _pace(flow: FlowForecast) -> float:
-    return sum(window.mean for window in flow.windows) / len(flow.windows) / flow.window_minutes
-
-
 class Tracker(BaseModel):
     last: LastFlow
     real: CarriedQueue = Field(description="On the lanes reported open, or else on the planned ones.")
     on_plan: CarriedQueue = Field(description="Had the plan been followed. The ledger is kept on this one.")
+    audited_until: float | None = Field(default=None, description="The epoch minute of `on_plan`.")
     came: list[tuple[float, float]] = Field(description="Epoch minutes, and the passengers until each.")
+    scanned_at: list[float] = Field(default=[], description="The unaudited ticks at which scans told that.")
     report_used: tuple[Time, int] | None = None
     ledger: Ledger = Field(default_factory=Ledger)
 
@@ -50,36 +61,73 @@ class Tracker(BaseModel):
             came=[(to_minutes(flow.as_of), 0)],
         )
         tracker._take_report(flow, checkpoint, lambda _: 0)
-        tracker.ledger.count(passengers=0, minutes=0, expected_per_minute=_pace(flow))
         return tracker
 
-    def follow(self, flow: FlowForecast, checkpoint: Checkpoint, planned_at: LanesAt, *, judge: bool) -> None:
-        """Move on to `flow`'s tick. The ledger takes the interval if scans cover it and `judge` is true."""
-        since, now, paths = to_minutes(self.last.as_of), to_minutes(flow.as_of), len(self.real.backlog)
-        scanned = self.last.scanned_before(flow)
-        arrived = (
-            self.last.expected_before(flow, paths) if scanned is None else np.full(paths, float(scanned))
-        )
-        oldest = now - checkpoint.settings.report_valid_minutes
-        passengers = float(arrived.mean())
-        total = self.came[-1][1] + passengers
-        self.came = [*(entry for entry in self.came[:-1] if entry[0] >= oldest), self.came[-1], (now, total)]
+    def follow(self, flow: FlowForecast, checkpoint: Checkpoint, plan: Schedule, reach: Paths | None) -> None:
+        """Move on to `flow`'s tick. `reach` is who was expected, where an earlier queue held people back."""
+        since, now, latest = to_minutes(self.last.as_of), to_minutes(flow.as_of), LastFlow.of(flow)
+        scanned = None
+        if plan.window_minutes == flow.window_minutes:
+            scanned = latest.scanned_since(self.last, window_minutes=flow.window_minutes)
+        total = counted_between(since, flow) if scanned is None else scanned
+        edges = step_edges(since, now)
+        arrived = arrived_between(edges, reach or self.last.paths, total)
+        for minute, people in zip(edges[1:], arrived.sum(axis=1).tolist(), strict=True):
+            self.came.append((minute, round(self.came[-1][1] + people / arrived.shape[1], 3)))
+        if scanned is not None:
+            self.scanned_at.append(now)
 
         reported = open_lanes(flow, checkpoint)
-        real_at = planned_at if reported is None else lambda _: reported
-        follows_plan = reported is None and (self.real is self.on_plan or self.real == self.on_plan)
-        self.on_plan, late = _advance(
-            self.on_plan.start(paths), arrived, since, now, planned_at, checkpoint, count_late=True
+        lanes_at = plan.lanes_at if reported is None else lambda _: reported
+        self.real = self.real.advanced(edges, arrived, lanes_at, checkpoint)
+        self._take_report(flow, checkpoint, lanes_at)
+        if self.audited_until is None:
+            self.audited_until = STEP_MINUTES * math.ceil(since / STEP_MINUTES)
+        while self._audit_next(flow, checkpoint, plan, self.audited_until):
+            pass
+        oldest = now - max(checkpoint.settings.report_valid_minutes, KEPT_MINUTES)
+        while self.came[1][0] < oldest:
+            del self.came[0]
+        self.last = latest
+
+    def came_until(self, minutes: ArrayLike) -> NDArray[np.float64]:
+        known_minutes, totals = zip(*self.came, strict=True)
+        return np.asarray(np.interp(np.asarray(minutes), known_minutes, totals))
+
+    def _audit_next(self, flow: FlowForecast, checkpoint: Checkpoint, plan: Schedule, start: float) -> bool:
+        """Play the next window through the planned lanes, once its count is in or will not come."""
+        length, now = flow.window_minutes, to_minutes(flow.as_of)
+        end = (start // length + 1) * length
+        if end > now:
+            return False
+        window = next((one for one in flow.recent if to_minutes(one.start) == start), None)
+        count = window.observed if window and window.complete else None
+        minutes = np.arange(start, end + 1)
+        known = np.array([0, *(round(tick - start) for tick in self.scanned_at if start < tick < end)])
+        is_scanned = bool(self.scanned_at) and self.scanned_at[0] <= end <= self.scanned_at[-1]
+        if count is None and not is_scanned and now < end + _COUNT_DUE_MINUTES:
+            return False
+
+        means = np.diff(self.came_until(minutes))
+        if count is not None:
+            means += max(count - means.sum(), 0) / len(means)
+            means *= count / max(means.sum(), 1e-9)
+        came = spread_out(
+            means,
+            np.unique(known[known < len(means)]),
+            group=group_size(self.last.paths),
+            paths=len(self.real.backlog),
+            seed=abs(int(start)),
         )
-        if follows_plan:
-            self.real = self.on_plan
-        else:
-            self.real, _ = _advance(self.real.start(paths), arrived, since, now, real_at, checkpoint)
-        self._take_report(flow, checkpoint, real_at)
-        self.ledger.count(passengers=passengers, minutes=now - since, expected_per_minute=_pace(flow))
-        if scanned is not None and judge:
-            self.ledger.judge(passengers=scanned, late=late, target_share=checkpoint.settings.target_share)
-        self.last = LastFlow.of(flow)
+        self.on_plan, late = play(self.on_plan, int(start), came, plan.lanes_at, checkpoint)
+        self.audited_until, self.scanned_at = end, [tick for tick in self.scanned_at if tick > end]
+        pace = sum(one.mean for one in flow.windows) / len(flow.windows) / length
+        self.ledger.count(passengers=float(means.sum()), minutes=end - start, expected_per_minute=pace)
+        # Lateness that the limits caused says nothing of the price.
+        if (count is not None or is_scanned) and not plan.is_held_back_at(start):
+            share = checkpoint.settings.target_share
+            self.ledger.judge(passengers=float(means.sum()), late=late, target_share=share)
+        return True
 
     def _take_report(self, flow: FlowForecast, checkpoint: Checkpoint, lanes_at: LanesAt) -> None:
         """Restart the real queue from a new count of it, and bring that count up to now."""
@@ -90,33 +138,11 @@ class Tracker(BaseModel):
         if not _is_recent(time, flow, checkpoint):
             return
         self.report_used = time, waiting
-        paths, now = len(self.real.backlog), to_minutes(flow.as_of)
+        now = to_minutes(flow.as_of)
+        backlog = [waiting or min(people, 0) for people in self.real.backlog]
+        self.real = CarriedQueue(backlog=backlog, lanes=self.real.lanes)
         # Nothing is known of who came before the first tick, so an earlier count is taken as made then.
-        since = min(max(to_minutes(time), self.came[0][0]), now)
-        minutes, totals = np.array(self.came).T
-        arrived = totals[-1] - np.interp(since, minutes, totals)
-        idle = np.minimum(self.real.start(paths).backlog, 0)
-        counted = Start(np.full(paths, waiting, dtype=np.float32) if waiting else idle, self.real.lanes)
-        self.real, _ = _advance(counted, np.full(paths, arrived), since, now, lanes_at, checkpoint)
-
-
-def _advance(
-    start: Start,
-    arrived: NDArray[np.float64],
-    since: float,
-    now: float,
-    lanes_at: LanesAt,
-    checkpoint: Checkpoint,
-    *,
-    count_late: bool = False,
-) -> tuple[CarriedQueue, float]:
-    return advance(
-        start,
-        arrived,
-        from_minute=since,
-        to_minute=now,
-        lanes_at=lanes_at,
-        service_per_minute=checkpoint.service_per_minute(from_minutes(since)),
-        variation=checkpoint.service_variation,
-        wait_minutes=checkpoint.settings.target_wait_minutes if count_late else None,
-    )
+        if (since := max(to_minutes(time), self.came[0][0])) < now:
+            edges = step_edges(since, now)
+            arrived = np.diff(self.came_until(edges))[:, None].repeat(len(backlog), axis=1)
+            self.real = self.real.advanced(edges, arrived, lanes_at, checkpoint)

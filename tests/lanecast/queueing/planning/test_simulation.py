@@ -5,9 +5,12 @@ import pytest
 
 from lanecast.queueing.mmc import steady_state
 from lanecast.queueing.planning.arrivals import Arrivals
-from lanecast.queueing.planning.carry import CarriedQueue, advance
+from lanecast.queueing.planning.audit import play
+from lanecast.queueing.planning.carry import CarriedQueue
+from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.outcomes import outcomes
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
+from tests.lanecast_sizing.flows import airport
 from tests.lanecast_sizing.queues import arrival_times, waits_one_by_one
 from tests.lanecast_sizing.with_ciw import ciw_waits
 
@@ -16,7 +19,7 @@ def simulated(per_minute, lanes, service, *, wait=5, variation=1):
     counts = np.random.default_rng(1).poisson(5 * np.repeat(per_minute, 3), (2000, 3 * len(lanes)))
     simulation = QueueSimulation(Arrivals.of(counts, window_minutes=15), service, variation=variation)
     empty = Start(np.full(2000, -lanes[0], dtype=np.float32))
-    return outcomes(simulation, np.array(lanes), empty, wait_minutes=wait, share=0.95)
+    return outcomes(simulation, np.array(lanes), simulation.run(np.array(lanes), empty), wait_minutes=wait, share=0.95)
 
 
 def assert_agree(expected, runs, *, share, minutes):
@@ -61,17 +64,9 @@ def test_the_ledgers_count_of_late_passengers_agrees_with_passengers_played_one_
     random, lanes = np.random.default_rng(3), [4, 6, 9, 7, 4, 5] * 4 + [5]
     counts = random.poisson(np.repeat([5, 8, 10, 7, 4, 5] * 4, 15))
     queue, late = CarriedQueue.empty(200, lanes[0]), 0
-    for minute, came in enumerate(counts):
-        queue, more = advance(
-            queue.start(200),
-            np.full(200, float(came)),
-            from_minute=minute,
-            to_minute=minute + 1,
-            lanes_at=lambda time: lanes[int(time // 15)],
-            service_per_minute=1.2,
-            variation=1,
-            wait_minutes=5,
-        )
+    checkpoint = Checkpoint.of(airport(), "security")
+    for window, came in enumerate(counts.reshape(-1, 15, 1).repeat(200, axis=2)):
+        queue, more = play(queue, 15 * window, came, lambda time: lanes[int(time // 15)], checkpoint)
         late += more
     days = (arrival_times(counts, random, step_minutes=1).tolist() for _ in range(100))
     waits = np.array([waits_one_by_one(day, random.exponential(1 / 1.2, len(day)), lanes) for day in days])
