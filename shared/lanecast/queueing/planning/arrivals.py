@@ -30,13 +30,17 @@ def unpacked(paths: Paths) -> NDArray[np.uint16]:
     return np.frombuffer(zlib.decompress(b64decode(paths.counts)), "<u2").reshape(paths.steps, paths.draws)
 
 
-def scans_see_everyone(flow: FlowForecast) -> bool:
-    """Scans are of transfer passengers, so they do not count a queue that others join too."""
-    return flow.scan_feed == "live" and not any(
+def has_only_transfers(flow: FlowForecast) -> bool:
+    return not any(
         people and journey != "transfer"
         for window in flow.windows
         for journey, people in window.by_journey.items()
     )
+
+
+def scans_see_everyone(flow: FlowForecast) -> bool:
+    """Scans are of transfer passengers, so they do not count a queue that others join too."""
+    return flow.scan_feed == "live" and has_only_transfers(flow)
 
 
 @dataclass(frozen=True, slots=True)

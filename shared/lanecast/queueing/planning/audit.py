@@ -1,45 +1,43 @@
 """How many were late under the plan: the people who really came, played through the planned lanes."""
 
 import math
-from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.aviation.clock import from_minutes
-from lanecast.queueing.planning.arrivals import Arrivals, unpacked
+from lanecast.queueing.planning.arrivals import Arrivals
 from lanecast.queueing.planning.carry import CarriedQueue, LanesAt
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.curves import read_at
 from lanecast.queueing.planning.draws import draws_for
 from lanecast.queueing.planning.simulation import QueueSimulation
-from lanecast.records.paths import Paths
 
-# People come together in parties at the least, and in bus loads at the most.
-_LEAST_GROUP, _MOST_GROUP = 1.0, 30.0
-_STEPS_THAT_TELL: Final = 6
-
-
-def group_size(paths: Paths) -> float:
-    """How many come at a time, going by how much more the next steps vary than a Poisson flow would."""
-    counts = unpacked(paths)[:_STEPS_THAT_TELL].astype(np.float64)
-    if len(counts) < 3:
-        return _LEAST_GROUP
-    # Second differences leave out what is smooth, such as a busy day, and have six times the variance.
-    spread = float(np.diff(counts, 2, axis=0).var(axis=1).mean()) / 6
-    return min(max(spread / max(float(counts.mean()), 1e-9), _LEAST_GROUP), _MOST_GROUP)
+# How many come at a time: transfer passengers off one bus or shuttle, and others in parties.
+_TRANSFER_GROUP, _LOCAL_GROUP = 10, 2
 
 
 def spread_out(
-    means: NDArray[np.float64], known: NDArray[np.intp], *, group: float, paths: int, seed: int
+    expected: NDArray[np.float64], known: dict[int, int], *, transfers: bool, paths: int, seed: int
 ) -> NDArray[np.float64]:
-    """Minutes by paths: people in groups at random times, as many as `means` between each `known` minute."""
-    if len(known) == len(means):
-        return means[:, None].repeat(paths, axis=1)
-    shares = np.random.default_rng(seed).gamma(means[:, None] / group + 1e-9, size=(len(means), paths))
-    shares += 1e-12 * (means[:, None] + 1e-9)
-    scales = np.add.reduceat(means, known)[:, None] / np.add.reduceat(shares, known)
-    return np.asarray(shares * scales.repeat(np.diff(known, append=len(means)), axis=0))
+    """Minutes by paths: people in groups at random times, more of them where more were `expected`.
+
+    `known` gives the people who had come by some of the minutes, the last among them.
+    """
+    firsts = np.array([0, *sorted(known)])
+    totals = np.diff(np.minimum.accumulate([known[minute] for minute in firsts[:0:-1]])[::-1], prepend=0)
+    firsts, lengths = firsts[:-1], np.diff(firsts)
+
+    def scaled(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(shares * (totals[:, None] / np.add.reduceat(shares, firsts)).repeat(lengths, axis=0))
+
+    # Those who were not expected are as likely to have come in any minute.
+    unexpected = np.maximum(totals - np.add.reduceat(expected, firsts), 1e-6) / lengths
+    means = scaled((expected + unexpected.repeat(lengths))[:, None])
+    if len(firsts) == len(expected) or not totals.any():
+        return means.repeat(paths, axis=1)
+    groups = means / (_TRANSFER_GROUP if transfers else _LOCAL_GROUP)
+    return scaled(np.random.default_rng(seed).gamma(groups + 0.01, size=(len(means), paths)) + 1e-300)
 
 
 def play(

@@ -2,73 +2,82 @@
 
 Lane-hours are fewest when one price holds all day, so that a lane saves as many people from being late at
 one hour as at another. The forecasts say what that price should be. The passengers who really came,
-played through the planned lanes, say whether the forecasts were right.
+played through the planned lanes, are an account: lateness beyond the target is a debt, which raises the
+price until it is repaid, and lateness short of the target is a credit, which lowers it.
 """
 
 import math
-from typing import Final
+from typing import Any, Final
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 _DAY_MINUTES: Final = 1440
 # Before any forecast is seen: the bill for each passenger, and how many passengers that guess counts for.
 _FIRST_BILL, _FIRST_PASSENGERS = 0.15, 20
-_LOWEST_PRICE: Final = 0.25
+_LOWEST_PRICE: Final = 0.1
 # The highest price is this many times the work of serving all who may be in time for each one who is late.
 _HIGHEST_PRICE_TIMES: Final = 4
-# A plan that aimed at the target itself would miss it on every second day. So it keeps in hand a share of the
-# lateness allowed: this many times the bill for each passenger, which is high where surges decide a day.
-_BILLS_IN_HAND: Final = 3.5
-_LEAST_IN_HAND, _MOST_IN_HAND = 0.2, 0.6
-# A day with twice the lateness aimed at raises the price by this many factors of e.
-_GAIN: Final = 2.0
-# Lanes opened after a surge save few people. So beyond double, only lateness that goes on raises the price.
-_SLOW_ABOVE, _SLOW_SHARE = math.log(2), 0.1
-_MOST_STRICT, _LEAST_STRICT = math.log(10), -math.log(2)
+# Real passengers are late more often than the forecasts' paths are, so the price begins this much higher.
+_CAUTION: Final = 1.4
+# A debt of one day's allowed lateness raises the price by this many factors of e.
+_GAIN: Final = 3.0
+# The price moves no further than this, as lanes opened after a surge save few people.
+_FURTHEST: Final = math.log(4)
+# Debt beyond this many days' allowed lateness is written off: one bad day must not cost a week of lanes.
+_MOST_DEBT_DAYS: Final = 2
 # Fewer late passengers than this are luck, whatever share of the day they make.
-_TELLING_LATE: Final = 60
+_TELLING_LATE: Final = 30
+# The size of a day is judged from this long, so that it does not swing with the hour.
+_USUAL_MINUTES: Final = 3 * _DAY_MINUTES
 
 
 class Ledger(BaseModel):
-    strictness: float = Field(
-        default=0, description="Log of the factor that real lateness puts on the price."
-    )
-    came_a_day: float = Field(default=0, description="Passengers so far, fading over a day.")
-    expected_a_day: float = Field(default=0, description="The flow ahead, at its pace for a whole day.")
-    planned_for: float = Field(default=0, description="Passengers whom the plans expected, fading likewise.")
+    debt: float = Field(default=0, description="Late passengers beyond the target's share. Credit is negative.")
+    people_a_day: float = Field(default=0, description="The usual flow.")
+    known_minutes: float = Field(default=0, description="How much time that rests on.")
+    planned_for: float = Field(default=0, description="Passengers whom the plans expected, fading over days.")
     bill: float = Field(default=0, description="Those of them expected to be late, times their price.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_strictness(cls, stored: Any) -> Any:
+        """The first release stored the log of the price's factor, and a day's passengers."""
+        if not isinstance(stored, dict) or "strictness" not in stored:
+            return stored
+        people = max(stored["came_a_day"], stored["expected_a_day"])
+        # It did not store the target, so the usual one stands in.
+        debt = stored["strictness"] * _late_a_day(0.05, people) / _GAIN
+        return {**stored, "debt": debt, "people_a_day": people}
 
     def price(self, target_share: float) -> float:
         """What one late passenger is worth, in the lane time that serves one passenger.
 
         The late fall in about inverse proportion to their price, so the bill is nearly the same at any price.
         """
-        price = self._bill_each / self.aim(target_share) * math.exp(self.strictness)
-        return min(max(price, _LOWEST_PRICE), _HIGHEST_PRICE_TIMES / (1 - target_share))
-
-    def aim(self, target_share: float) -> float:
-        """The share of passengers that the plan means to be late."""
-        in_hand = min(max(_BILLS_IN_HAND * self._bill_each, _LEAST_IN_HAND), _MOST_IN_HAND)
-        return (1 - target_share) * (1 - in_hand)
+        bill_each = (self.bill + _FIRST_BILL * _FIRST_PASSENGERS) / (self.planned_for + _FIRST_PASSENGERS)
+        allowed = 1 - target_share
+        strictness = _GAIN * self.debt / _late_a_day(allowed, self.people_a_day)
+        factor = _CAUTION * math.exp(min(max(strictness, -_FURTHEST), _FURTHEST))
+        return min(max(factor * bill_each / allowed, _LOWEST_PRICE), _HIGHEST_PRICE_TIMES / allowed)
 
     def expect(self, *, passengers: float, late: float, price: float) -> None:
         self.planned_for += passengers
         self.bill += price * late
 
-    def count(self, *, passengers: float, minutes: float, expected_per_minute: float) -> None:
-        kept = math.exp(-minutes / _DAY_MINUTES)
-        self.came_a_day = self.came_a_day * kept + passengers
-        self.expected_a_day = expected_per_minute * _DAY_MINUTES
+    def age(self, *, minutes: float, expected_per_minute: float) -> None:
+        self.known_minutes = min(self.known_minutes + minutes, _USUAL_MINUTES)
+        news = expected_per_minute * _DAY_MINUTES - self.people_a_day
+        self.people_a_day += news * minutes / self.known_minutes
+        kept = math.exp(-minutes / _USUAL_MINUTES)
         self.planned_for *= kept
         self.bill *= kept
 
     def judge(self, *, passengers: float, late: float, target_share: float) -> None:
-        aim = self.aim(target_share)
-        late_a_day = max(aim * max(self.came_a_day, self.expected_a_day), _TELLING_LATE)
-        strictness = self.strictness + _GAIN * (late - aim * passengers) / late_a_day
-        strictness -= (1 - _SLOW_SHARE) * max(strictness - max(self.strictness, _SLOW_ABOVE), 0)
-        self.strictness = min(max(strictness, _LEAST_STRICT), _MOST_STRICT)
+        allowed = 1 - target_share
+        a_day = _late_a_day(allowed, self.people_a_day)
+        debt = self.debt + late - allowed * passengers
+        self.debt = min(max(debt, -_FURTHEST / _GAIN * a_day), _MOST_DEBT_DAYS * a_day)
 
-    @property
-    def _bill_each(self) -> float:
-        return (self.bill + _FIRST_BILL * _FIRST_PASSENGERS) / (self.planned_for + _FIRST_PASSENGERS)
+
+def _late_a_day(allowed: float, people_a_day: float) -> float:
+    return max(allowed * people_a_day, _TELLING_LATE)

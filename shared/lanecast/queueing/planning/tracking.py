@@ -2,15 +2,15 @@
 
 import math
 from datetime import datetime, timedelta
-from typing import Final, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, Field
 
 from lanecast.aviation.clock import to_minutes
-from lanecast.queueing.planning.arrivals import STEP_MINUTES, played_paths
-from lanecast.queueing.planning.audit import group_size, play, spread_out
+from lanecast.queueing.planning.arrivals import has_only_transfers, played_paths
+from lanecast.queueing.planning.audit import play, spread_out
 from lanecast.queueing.planning.carry import (
     CarriedQueue,
     LanesAt,
@@ -26,8 +26,8 @@ from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast, QueueReport
 from lanecast.records.paths import Paths
 
-# A window that has not been counted by this long after its end never will be.
-_COUNT_DUE_MINUTES: Final = 60
+# A window's last scans come this long after its end. A flow record tells of it for an hour at most.
+_SCANS_DUE_MINUTES, _COUNT_DUE_MINUTES = 2, 60
 
 
 def open_lanes(flow: FlowForecast, checkpoint: Checkpoint) -> int | None:
@@ -45,9 +45,9 @@ class Tracker(BaseModel):
     last: LastFlow
     real: CarriedQueue = Field(description="On the lanes reported open, or else on the planned ones.")
     on_plan: CarriedQueue = Field(description="Had the plan been followed. The ledger is kept on this one.")
-    audited_until: float | None = Field(default=None, description="The epoch minute of `on_plan`.")
+    audited_until: int | None = Field(default=None, description="The epoch minute of `on_plan`.")
     came: list[tuple[float, float]] = Field(description="Epoch minutes, and the passengers until each.")
-    scanned_at: list[float] = Field(default=[], description="The unaudited ticks at which scans told that.")
+    scanned: dict[int, int] = Field(default={}, description="By unaudited minute: its window's scans so far.")
     report_used: tuple[Time, int] | None = None
     ledger: Ledger = Field(default_factory=Ledger)
 
@@ -74,15 +74,15 @@ class Tracker(BaseModel):
         arrived = arrived_between(edges, reach or self.last.paths, total)
         for minute, people in zip(edges[1:], arrived.sum(axis=1).tolist(), strict=True):
             self.came.append((minute, round(self.came[-1][1] + people / arrived.shape[1], 3)))
-        if scanned is not None:
-            self.scanned_at.append(now)
+        if latest.scans is not None and now % 1 == 0:
+            self.scanned[int(now)] = flow.windows[0].observed
 
         reported = open_lanes(flow, checkpoint)
         lanes_at = plan.lanes_at if reported is None else lambda _: reported
         self.real = self.real.advanced(edges, arrived, lanes_at, checkpoint)
         self._take_report(flow, checkpoint, lanes_at)
         if self.audited_until is None:
-            self.audited_until = STEP_MINUTES * math.ceil(since / STEP_MINUTES)
+            self.audited_until = flow.window_minutes * math.ceil(since / flow.window_minutes)
         while self._audit_next(flow, checkpoint, plan, self.audited_until):
             pass
         oldest = now - max(checkpoint.settings.report_valid_minutes, KEPT_MINUTES)
@@ -94,39 +94,39 @@ class Tracker(BaseModel):
         known_minutes, totals = zip(*self.came, strict=True)
         return np.asarray(np.interp(np.asarray(minutes), known_minutes, totals))
 
-    def _audit_next(self, flow: FlowForecast, checkpoint: Checkpoint, plan: Schedule, start: float) -> bool:
+    def _audit_next(self, flow: FlowForecast, checkpoint: Checkpoint, plan: Schedule, start: int) -> bool:
         """Play the next window through the planned lanes, once its count is in or will not come."""
         length, now = flow.window_minutes, to_minutes(flow.as_of)
         end = (start // length + 1) * length
-        if end > now:
+        next_tick = 2 * now - to_minutes(self.last.as_of)
+        if now < end or (now < end + _SCANS_DUE_MINUTES and next_tick < end + _COUNT_DUE_MINUTES):
             return False
         window = next((one for one in flow.recent if to_minutes(one.start) == start), None)
-        count = window.observed if window and window.complete else None
-        minutes = np.arange(start, end + 1)
-        known = np.array([0, *(round(tick - start) for tick in self.scanned_at if start < tick < end)])
-        is_scanned = bool(self.scanned_at) and self.scanned_at[0] <= end <= self.scanned_at[-1]
-        if count is None and not is_scanned and now < end + _COUNT_DUE_MINUTES:
+        # Scans pause when nobody comes. A window with a pause counts when they are back, or else at the last.
+        is_last_chance = next_tick >= end + _COUNT_DUE_MINUTES
+        is_scanned = flow.scan_feed == "live" or (flow.scan_feed == "silent" and is_last_chance)
+        is_known = window is not None and (window.complete or (is_scanned and has_only_transfers(flow)))
+        if not is_known and not is_last_chance:
             return False
 
-        means = np.diff(self.came_until(minutes))
-        if count is not None:
-            means += max(count - means.sum(), 0) / len(means)
-            means *= count / max(means.sum(), 1e-9)
+        expected = np.diff(self.came_until(np.arange(start, end + 1)))
+        passengers = window.observed if window and is_known else round(expected.sum())
+        known = {minute - start: scans for minute, scans in self.scanned.items() if start < minute < end}
         came = spread_out(
-            means,
-            np.unique(known[known < len(means)]),
-            group=group_size(self.last.paths),
+            expected,
+            known | {end - start: passengers},
+            transfers=has_only_transfers(flow),
             paths=len(self.real.backlog),
-            seed=abs(int(start)),
+            seed=abs(start),
         )
-        self.on_plan, late = play(self.on_plan, int(start), came, plan.lanes_at, checkpoint)
-        self.audited_until, self.scanned_at = end, [tick for tick in self.scanned_at if tick > end]
+        self.on_plan, late = play(self.on_plan, start, came, plan.lanes_at, checkpoint)
+        self.audited_until = end
+        self.scanned = {minute: scans for minute, scans in self.scanned.items() if minute > end}
         pace = sum(one.mean for one in flow.windows) / len(flow.windows) / length
-        self.ledger.count(passengers=float(means.sum()), minutes=end - start, expected_per_minute=pace)
+        self.ledger.age(minutes=end - start, expected_per_minute=pace)
         # Lateness that the limits caused says nothing of the price.
-        if (count is not None or is_scanned) and not plan.is_held_back_at(start):
-            share = checkpoint.settings.target_share
-            self.ledger.judge(passengers=float(means.sum()), late=late, target_share=share)
+        if is_known and not plan.is_held_back_at(start):
+            self.ledger.judge(passengers=passengers, late=late, target_share=checkpoint.settings.target_share)
         return True
 
     def _take_report(self, flow: FlowForecast, checkpoint: Checkpoint, lanes_at: LanesAt) -> None:
