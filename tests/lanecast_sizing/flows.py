@@ -36,11 +36,15 @@ def report(minutes, *, lanes=None, queue=None):
     )
 
 
-def flow(minutes, counts, *, windows=8, checkpoint="security", window_minutes=15, observed=0, **fields):
+def flow(minutes, counts, *, windows=8, checkpoint="security", window_minutes=15, observed=0, via=(), **fields):
     """The record `minutes` after nine. `counts` has five-minute steps from nine, for one path or many."""
     start, per_window = floor_time(at(minutes), 60 * window_minutes), window_minutes // 5
     first, steps = (start - NINE) // timedelta(minutes=5), windows * per_window
-    paths = np.pad(np.atleast_2d(counts).astype(int), ((0, 0), (0, first + steps)))[:, first : first + steps]
+
+    def cut(people):
+        return np.pad(np.atleast_2d(people).astype(int), ((0, 0), (0, first + steps)))[:, first : first + steps]
+
+    paths = cut(counts)
     totals = paths.reshape(len(paths), windows, per_window).sum(axis=2)
     quantiles = np.quantile(totals, QUANTILE_LEVELS, axis=0, method="inverted_cdf")
     usual = {"recent": (), "report": None, "scan_feed": "none"}
@@ -62,6 +66,7 @@ def flow(minutes, counts, *, windows=8, checkpoint="security", window_minutes=15
             for place in range(windows)
         ],
         paths=Paths.pack(paths, start=start, step_minutes=5),
+        via={name: Paths.pack(cut(via[name]), start=start, step_minutes=5) for name in via},
         feeds_last_heard={},
         ptm_coverage=None,
         passengers_at_risk=0,

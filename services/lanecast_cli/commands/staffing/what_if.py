@@ -14,7 +14,7 @@ from lanecast.aviation.clock import iso
 from lanecast.errors import InputError, UsageError
 from lanecast.files.text import open_text
 from lanecast.queueing.planning.planner import Planned, Planner
-from lanecast.queueing.planning.what_if import Scenario, WhatIfWindow, what_if
+from lanecast.queueing.planning.what_if import Scenario, WhatIfWindow, what_follows, what_if
 from lanecast.records import topics
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import QueueOutcome
@@ -23,7 +23,8 @@ from lanecast.settings.file import load_settings
 from lanecast_cli.options import common as options
 from lanecast_cli.printing.plain import Cell, percent, print_json, print_table
 from lanecast_sizing.calibrations import load_calibrations
-from lanecast_sizing.flows import read_flow
+from lanecast_sizing.replanning import replan
+from lanecast_cli.printing.what_if import print_what_if
 
 
 def command(
@@ -46,6 +47,8 @@ def command(
 ) -> None:
     """Show the waits that other lanes, more passengers or slower service would give, beside the plan's.
 
+    Each queue that comes after the checkpoint is shown too.
+
     Example: lanecast what-if out --config sim/settings.toml --at 2025-06-02T07:00:00Z --passenger-factor 1.2
     """
     scenario = Scenario(
@@ -57,19 +60,29 @@ def command(
     )
     hub = load_settings(config).airport(airport)
     path = flow / f"{topics.FLOW}.jsonl" if flow.is_dir() else flow
-    planned = _plan_at(path, hub, checkpoint or next(iter(hub.checkpoints)), at)
-    windows, situation = what_if(planned, scenario), planned.situation
-    answer = {
-        "airport": hub.code,
-        "checkpoint": situation.checkpoint.name,
-        "as_of": iso(situation.flow.as_of),
-        "flow_id": situation.flow.id,
-        "windows": TypeAdapter(list[WhatIfWindow]).dump_python(windows, mode="json"),
-    }
+    found = replan(path, hub, checkpoint or next(iter(hub.checkpoints)), at)
+    for (code, other), count in found.left_out.items():
+        print(f"lanecast: left out {count:,} records of {code!r} {other!r}", file=sys.stderr)
+    planned = found.planned
+    windows, later = what_if(planned, scenario), what_follows(planned, scenario, found.same_tick)
     if as_json:
-        print_json(answer)
-    else:
-        _show(answer, windows, planned)
+        flows, adapter = planned.situation.flow, TypeAdapter(list[WhatIfWindow])
+        print_json(
+            {
+                "airport": hub.code,
+                "checkpoint": flows.checkpoint,
+                "as_of": iso(flows.as_of),
+                "flow_id": flows.id,
+                "windows": adapter.dump_python(windows, mode="json"),
+                "later": {name: adapter.dump_python(each, mode="json") for name, each in later.items()},
+            }
+        )
+        return
+    print_what_if(planned, windows)
+    for other_plan in found.same_tick:
+        if (name := other_plan.situation.checkpoint.name) in later:
+            print()
+            print_what_if(other_plan, later[name], is_later=True)
 
 
 def _counts(text: str | None) -> tuple[int, ...]:
@@ -79,89 +92,3 @@ def _counts(text: str | None) -> tuple[int, ...]:
         raise UsageError(f"--lanes takes whole numbers such as 12 or 12,14,10, not {text!r}.") from error
 
 
-def _plan_at(path: Path, hub: AirportSettings, name: str, at: datetime | None) -> Planned:
-    """The records are planned in turn as the service plans them, which gives its queue and fixed lanes."""
-    if name not in hub.checkpoints:
-        raise UsageError(f"{hub.code} has no checkpoint {name!r}. It has {', '.join(hub.checkpoints)}.")
-    planner, planned = Planner(hub, load_calibrations(hub)), None
-    others: Counter[tuple[str, str]] = Counter()
-    for flow in _flows(path):
-        if flow.airport != hub.code or flow.checkpoint not in hub.checkpoints:
-            others[flow.airport, flow.checkpoint] += 1
-            continue
-        if planner.is_repeat(flow):
-            continue
-        if at is not None and flow.as_of > at:
-            break
-        latest = planner.plan(flow)
-        planned = latest if flow.checkpoint == name else planned
-    for (code, other), count in others.items():
-        print(f"lanecast: left out {count:,} records of {code!r} {other!r}", file=sys.stderr)
-    if planned is None:
-        when = "" if at is None else f" at or before {iso(at)}"
-        raise InputError(f"{path} holds no flow record of {hub.code} {name}{when}.")
-    last = planned.situation.flow.as_of
-    if at is not None and (at - last).total_seconds() >= hub.tick_seconds:
-        raise InputError(f"{path} has no tick at {iso(at)}. The last before it is at {iso(last)}.")
-    return planned
-
-
-def _flows(path: Path) -> Iterator[FlowForecast]:
-    with open_text(path) as lines:
-        for number, line in enumerate(lines, start=1):
-            try:
-                if line.strip():
-                    yield read_flow(line)
-            except InputError as error:
-                raise InputError(f"{path}, line {number}: {error}") from error
-
-
-def _show(answer: dict[str, Any], windows: list[WhatIfWindow], planned: Planned) -> None:
-    checkpoint, hours = planned.situation.checkpoint, planned.situation.minutes_left / 60
-    print_table(
-        [
-            "Local",
-            "To come",
-            "Plan",
-            "In time",
-            "What if",
-            "In time",
-            "Wait",
-            "Queue",
-            "Miss",
-            "Replan",
-            "Short",
-        ],
-        (
-            [
-                f"{window.start.astimezone(checkpoint.zone):%H:%M}",
-                round(window.passengers),
-                window.with_plan.lanes,
-                percent(window.with_plan.share_within_target),
-                *_cells(window.with_scenario),
-                window.replanned_lanes,
-                window.shortfall_lanes,
-            ]
-            for window in windows
-        ),
-        title=f"{answer['airport']} {answer['checkpoint']} at {answer['as_of']}",
-    )
-    lanes = [(w.with_plan.lanes, w.with_scenario.lanes, w.replanned_lanes) for w in windows]
-    plan, tried, replanned = hours @ lanes
-    print(
-        f"\nLane-hours: plan {plan:.1f}, what if {tried:.1f}, replan {replanned:.1f}.\n"
-        f"In time: a wait of at most {checkpoint.settings.target_wait_minutes:g} minutes. "
-        "Wait (minutes) and Queue are 0.95 quantiles.\n"
-        f"Miss: the chance that under {checkpoint.settings.target_share:.0%} of the window are in time."
-    )
-
-
-def _cells(outcome: QueueOutcome) -> list[Cell]:
-    wait = outcome.wait_quantiles["0.95"]
-    return [
-        outcome.lanes,
-        percent(outcome.share_within_target),
-        "no end" if wait is None else f"{wait:.1f}",
-        outcome.queue_quantiles["0.95"],
-        percent(outcome.miss_probability),
-    ]

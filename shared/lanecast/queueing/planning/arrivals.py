@@ -60,19 +60,19 @@ class Arrivals:
         counts: ArrayLike,
         *,
         window_minutes: int,
-        start_minute: float = 0,
+        first_step: int = 0,
         elapsed_minutes: float = 0,
         observed: int = 0,
         scans_complete: bool = False,
     ) -> Self:
-        """From paths-by-steps counts in five-minute steps, for whole windows from epoch `start_minute`.
+        """From paths-by-steps counts in five-minute steps, for whole windows. `first_step` picks the draws.
 
         The counts include the `observed` scans. If those are complete, they are all that has come so far.
         """
         whole = np.asarray(counts).T
         whole = np.tile(whole, played_paths(whole.shape[1]) // whole.shape[1])
         steps, paths = whole.shape
-        draws = draws_for(round(start_minute / STEP_MINUTES), steps, paths)
+        draws = draws_for(first_step, steps, paths)
         cumulative = np.zeros((steps + 1, paths), dtype=np.float32)
         np.cumsum(whole, axis=0, dtype=np.float32, out=cumulative[1:])
 
@@ -86,14 +86,14 @@ class Arrivals:
         return cls(window_minutes, edges, cumulative, draws)
 
     @classmethod
-    def of_flow(cls, flow: FlowForecast, *, via: str | None = None) -> Self:
+    def of_flow(cls, flow: FlowForecast, *, via: str | None = None, luck: int = 0) -> Self:
         """Everyone, or those who first pass the checkpoint `via`."""
         steps = len(flow.windows) * flow.window_minutes // STEP_MINUTES
         paths = flow.paths if via is None else flow.via.get(via)
         return cls.of(
             np.zeros((flow.paths.draws, steps)) if paths is None else unpacked(paths)[:steps].T,
             window_minutes=flow.window_minutes,
-            start_minute=to_minutes(flow.paths.start),
+            first_step=round(to_minutes(flow.paths.start) / STEP_MINUTES) + luck,
             elapsed_minutes=(flow.as_of - flow.paths.start).total_seconds() / 60,
             observed=0 if via else flow.windows[0].observed,
             scans_complete=via is None and scans_see_everyone(flow),

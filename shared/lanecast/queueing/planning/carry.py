@@ -105,7 +105,7 @@ class CarriedQueue(BaseModel):
         for begins, ends, people in zip(edges, edges[1:], arrived, strict=False):
             if ends == begins:
                 continue
-            draws = draws_at(round(60 * begins), paths)
+            draws = draws_at(round(60 * begins) + checkpoint.luck, paths)
             before, lanes = lanes, lanes_at(begins)
             each_lane = checkpoint.service_per_minute(from_minutes(begins)) * (ends - begins)
             came = np.floor(people + draws_at(round(60 * ends) + 1, paths).uniform, dtype=np.float32)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Self
+from typing import Final, Self
 from zoneinfo import ZoneInfo
 
 from lanecast.errors import UsageError
@@ -18,6 +18,8 @@ from lanecast.settings.links import Links
 
 Calibrations = Mapping[str, CheckpointCalibration]
 
+_LUCK_APART: Final = 71
+
 
 @dataclass(frozen=True)
 class Checkpoint:
@@ -27,6 +29,8 @@ class Checkpoint:
     calibration: CheckpointCalibration | None = None
     walk_minutes: float = 0
     """From the queue before, if there is one."""
+    luck: int = 0
+    """Where its random numbers begin. Queues in a row must not have their slow spells together."""
 
     @classmethod
     def of(cls, airport: AirportSettings, name: str, calibrations: Calibrations | None = None) -> Self:
@@ -38,7 +42,9 @@ class Checkpoint:
         settings, calibration = airport.checkpoints[name], (calibrations or {}).get(name)
         if settings.calibration is not None and calibration is None:
             raise UsageError(f"The calibration of {airport.code} {name} is set, but was not loaded.")
-        return cls(name, settings, airport.zone, calibration, Links(airport.checkpoints).walk_minutes[name])
+        links = Links(airport.checkpoints)
+        luck = _LUCK_APART * links.order.index(name)
+        return cls(name, settings, airport.zone, calibration, links.walk_minutes[name], luck)
 
     @cached_property
     def target(self) -> ServiceTarget:

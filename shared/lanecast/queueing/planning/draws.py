@@ -27,7 +27,7 @@ class Draws:
     uniform: Floats
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=32)
 def draws_for(first_step: int, steps: int, paths: int) -> Draws:
     pool = _pool(paths)
     rows = (first_step + np.arange(steps)) % _POOL_STEPS

@@ -88,7 +88,10 @@ class Situation:
 
     @cached_property
     def forecast(self) -> Arrivals:
-        return Arrivals.of_flow(self.flow)
+        return Arrivals.of_flow(self.flow, luck=self.checkpoint.luck)
+
+    def _via(self, name: str) -> Arrivals:
+        return Arrivals.of_flow(self.flow, via=name, luck=self.checkpoint.luck)
 
     @cached_property
     def minutes(self) -> NDArray[np.float64]:
@@ -99,7 +102,7 @@ class Situation:
     def demand(self) -> Arrivals:
         """People as they would come with no queue before, in the scenario here and at the earlier queues."""
         more = [
-            (earlier.situation.growth - 1) * Arrivals.of_flow(self.flow, via=name).cumulative
+            (earlier.situation.growth - 1) * self._via(name).cumulative
             for name, earlier in self.earlier.items()
             if earlier.situation.growth != 1
         ]
@@ -120,7 +123,7 @@ class Situation:
         for name, earlier in self.earlier.items():
             held = self.carried.get(name, Held())
             if (name in self.flow.via and not earlier.situation.is_quiet) or held.walking or held.share:
-                via, now = Arrivals.of_flow(self.flow, via=name), self.forecast.now
+                via, now = self._via(name), self.forecast.now
                 factor = np.float32(earlier.situation.growth * self.passenger_factor)
                 passage = earlier.passage.at(self.minutes[now:], paths=via.paths)
                 walk = self.checkpoint.walk_minutes

@@ -1,5 +1,6 @@
-"""What other lanes, more passengers or slower service would do to a plan."""
+"""What other lanes, more passengers or slower service would do to a plan, and to the queues after it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -7,7 +8,7 @@ from lanecast.errors import UsageError
 from lanecast.numerics.ranges import require
 from lanecast.queueing.planning.carry import CarriedQueue
 from lanecast.queueing.planning.planner import Planned
-from lanecast.queueing.planning.situation import Situation
+from lanecast.queueing.planning.situation import Earlier, Situation
 from lanecast.records.lanes import QueueOutcome
 from lanecast.settings.checkpoint import MOST_LANES
 
@@ -36,7 +37,7 @@ class Scenario:
 class WhatIfWindow:
     start: datetime
     passengers: float
-    """Still to come in the scenario."""
+    """Still to reach the checkpoint in the scenario."""
     with_plan: QueueOutcome
     """The plan under the forecast as it is."""
     with_scenario: QueueOutcome
@@ -46,20 +47,46 @@ class WhatIfWindow:
 
 
 def what_if(planned: Planned, scenario: Scenario) -> list[WhatIfWindow]:
-    now, plan = planned.situation, [slot.lanes for slot in planned.slots]
+    changed = _with_scenario(planned, scenario)
+    return _windows(planned, changed.situation, changed.lanes)
+
+
+def what_follows(
+    planned: Planned, scenario: Scenario, others: Sequence[Planned]
+) -> dict[str, list[WhatIfWindow]]:
+    """What a scenario at one checkpoint does to each queue after it, which keeps its own planned lanes.
+
+    `others` are the plans of the same tick, with the earlier queues first.
+    """
+    changed, found = {planned.situation.checkpoint.name: _with_scenario(planned, scenario)}, {}
+    for later in others:
+        earlier, name = later.situation.earlier, later.situation.checkpoint.name
+        if earlier.keys() & changed.keys():
+            situation = replace(later.situation, earlier={n: changed.get(n, earlier[n]) for n in earlier})
+            changed[name] = Earlier(situation, [slot.lanes for slot in later.slots])
+            found[name] = _windows(later, situation, changed[name].lanes)
+    return found
+
+
+def _with_scenario(planned: Planned, scenario: Scenario) -> Earlier:
+    plan = [slot.lanes for slot in planned.slots]
     if len(scenario.lanes) > len(plan):
         raise UsageError(f"{len(scenario.lanes)} lane counts were given, and there are {len(plan)} windows.")
     chosen = [*scenario.lanes, *scenario.lanes[-1:] * (len(plan) - len(scenario.lanes))] or plan
-    changed = _changed(now, scenario)
-    schedule = planned.state.schedule.model_copy(deep=True)
+    lanes = [max(count + scenario.add_lanes, 0) for count in chosen]
+    return Earlier(_changed(planned.situation, scenario), lanes)
+
+
+def _windows(planned: Planned, changed: Situation, lanes: list[int]) -> list[WhatIfWindow]:
+    now, schedule = planned.situation, planned.state.schedule.model_copy(deep=True)
     if changed != now:
         schedule.slots = {time: slot for time, slot in schedule.slots.items() if slot.fixed}
         schedule.revise(changed, planned.state.tracker.ledger.model_copy(), tick=timedelta(0))
     rows = zip(
         now.starts,
         changed.to_come.round(1).tolist(),
-        now.outcomes(plan),
-        changed.outcomes([max(count + scenario.add_lanes, 0) for count in chosen]),
+        now.outcomes([slot.lanes for slot in planned.slots]),
+        changed.outcomes(lanes),
         strict=True,
     )
     return [
