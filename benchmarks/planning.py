@@ -37,7 +37,8 @@ def with_lanecast(seed: int) -> int:
     """From drawing the arrivals to each window's wait and queue quantiles."""
     counts = np.random.default_rng(seed).poisson(5 * PER_MINUTE.repeat(3), (PATHS, 3 * len(LANES)))
     simulation = QueueSimulation(Arrivals.of(counts, window_minutes=15), SERVICE_PER_MINUTE)
-    outcomes(simulation, LANES, Start(np.full(PATHS, -LANES[0], np.float32)), wait_minutes=5, share=0.95)
+    run = simulation.run(LANES, Start(np.full(PATHS, -LANES[0], np.float32)))
+    outcomes(simulation, LANES, run, wait_minutes=5, share=0.95)
     return int(counts.sum())
 
 

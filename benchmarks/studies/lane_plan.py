@@ -1,8 +1,8 @@
 """The lane plan beside the cheapest fixed quantile that gives the same service, on unseen simulated days.
 
-    python -m benchmarks.studies.lane_plan [DESIGN:SCALE:SEED ...] [--days N] [--keep DIR]
+    python -m benchmarks.studies.lane_plan [DESIGN:SCALE:SEED ...] [--days N] [--tick-seconds S] [--keep DIR]
 
-For each hub a model is trained on earlier days. Lanes are taken as the sizing service published them 30
+Each design's model is trained on another timetable. Lanes are taken as the sizing service published them 30
 minutes ahead. The passengers who really came are then played one by one through a queue that shares no code
 with the planner. The fixed quantile is chosen in hindsight, for each checkpoint, from the same forecasts.
 """
@@ -23,11 +23,11 @@ from lanecast.aviation.clock import from_minutes
 from lanecast.files.atomic import writing_text
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.planner import Planner
-from lanecast.records.base import seal
 from lanecast.records import topics
+from lanecast.records.base import seal
 from lanecast.records.forecasts import FlowForecast
 from lanecast.runtime.local import LocalPipeline, messages_until
-from lanecast.settings import AirportSettings
+from lanecast.settings import AirportSettings, Settings
 from lanecast_cli.printing.plain import Cell, print_table
 from lanecast_pipeline import wiring
 from lanecast_predictor.learning.playback import Playback
@@ -36,34 +36,42 @@ from tests.lanecast_sizing.queues import waits_one_by_one
 
 # Seeds 0 to 5 chose the planner's constants.
 HUBS = (
-    "terminals:1:6",
-    "satellite:1:7",
+    "terminals:0.3:6",
+    "satellite:0.3:7",
     "terminals:0.5:8",
     "satellite:0.5:9",
-    "terminals:0.3:10",
-    "satellite:0.3:11",
+    "terminals:1:10",
+    "satellite:1:11",
 )
-TRAINING_DAY, FIRST_DAY, HISTORY_DAYS = date(2025, 9, 1), date(2025, 9, 8), 7
+TRAINING_SEEDS = {"terminals": 4, "satellite": 0}
+TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)
 # Later windows hardly bear on the one that is being fixed, and forecasting them is most of the cost.
 HORIZON_MINUTES = 105
-PLAYED_PASSENGERS = 400_000
+PLAYED_PASSENGERS = 200_000
 """Each score plays the days again with other service times until it has this many."""
 
 
-def airport_of(hub: simulator.Hub) -> AirportSettings:
-    return simulator.settings(hub).airport().model_copy(update={"horizon_minutes": HORIZON_MINUTES})
+def airport_of(hub: simulator.Hub, tick_seconds: int) -> AirportSettings:
+    changes = {"horizon_minutes": HORIZON_MINUTES, "tick_seconds": tick_seconds}
+    return simulator.settings(hub).airport().model_copy(update=changes)
 
 
-def write_flows(hub: simulator.Hub, days: int, folder: Path) -> None:
-    which = ["--design", hub.design, "--scale", hub.scale, "--seed", hub.seed, "--format", "parquet"]
-    lanecast("simulate", "--out", folder, *which, "--start", TRAINING_DAY, "--history-days", HISTORY_DAYS)
+def model_of(design: str, folder: Path) -> Path:
     model, recording = folder / "model.json", folder / "recording.jsonl.gz"
-    inputs = [folder / "history.parquet", "--config", folder / "settings.toml", "--recording", recording]
-    lanecast("train", *inputs, "--out", model, "--no-challenger")
-    ingest = LocalPipeline([wiring.ingest(simulator.settings(hub))])
-    playback = Playback(airport_of(hub), wiring.serving_model(model), every_minutes=1)
+    if not model.exists():
+        which = ["--design", design, "--scale", 0.3, "--seed", TRAINING_SEEDS[design], "--format", "parquet"]
+        lanecast("simulate", "--out", folder, *which, "--start", TRAINING_DAY)
+        inputs = [folder / "history.parquet", "--config", folder / "settings.toml", "--recording", recording]
+        lanecast("train", *inputs, "--out", model, "--no-challenger")
+    return model
+
+
+def write_flows(hub: simulator.Hub, airport: AirportSettings, days: int, path: Path) -> None:
+    model = wiring.serving_model(model_of(hub.design, path.parent / hub.design))
+    ingest = LocalPipeline([wiring.ingest(Settings(airports={hub.code: airport}))])
+    playback = Playback(airport, model, every_minutes=airport.tick_seconds // 60)
     end = from_minutes(hub.time_at(FIRST_DAY + timedelta(days=days), 0))
-    with writing_text(folder / "flow.jsonl") as stream:
+    with writing_text(path) as stream:
         for message in messages_until(simulator.recording(hub, FIRST_DAY, days), end):
             for event in (each.record for each in ingest.feed(message) if each.topic == topics.EVENTS):
                 if playback.advance(event):
@@ -106,8 +114,8 @@ class Trial:
         return high / 100, self.lanes_at(high / 100)
 
 
-def trials(hub: simulator.Hub, days: int, path: Path) -> Iterator[Trial]:
-    airport, start = airport_of(hub), from_minutes(hub.time_at(FIRST_DAY, 0))
+def trials(hub: simulator.Hub, airport: AirportSettings, days: int, path: Path) -> Iterator[Trial]:
+    start = from_minutes(hub.time_at(FIRST_DAY, 0))
     planner, end = Planner(airport), start + timedelta(days=days)
     fixed: dict[str, list[tuple[FlowForecast, int]]] = {name: [] for name in airport.checkpoints}
     with path.open("rb") as lines:
@@ -132,7 +140,8 @@ def _arrivals(passages: pl.DataFrame, name: str, start: datetime, end: datetime)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hubs", nargs="*", default=HUBS, metavar="DESIGN:SCALE:SEED")
-    parser.add_argument("--days", type=int, default=5)
+    parser.add_argument("--days", type=int, default=4)
+    parser.add_argument("--tick-seconds", type=int, choices=(60, 300), default=300)
     parser.add_argument("--keep", type=Path, help="keep the flow records here, and use those already there")
     options = parser.parse_args()
     rows: list[list[Cell]] = []
@@ -141,14 +150,18 @@ def main() -> None:
         for name in options.hubs:
             design, scale, seed = name.split(":")
             hub = simulator.Hub(design=design, scale=float(scale), seed=int(seed))
-            folder = Path(options.keep or scratch, f"{design}-{scale}-{seed}-{options.days}")
-            if not (folder / "flow.jsonl").exists():
-                write_flows(hub, options.days, folder)
-            for trial in trials(hub, options.days, folder / "flow.jsonl"):
+            airport = airport_of(hub, options.tick_seconds)
+            stem = f"{design}-{scale}-{seed}-{options.days}-{options.tick_seconds}"
+            path = Path(options.keep or scratch, f"{stem}.jsonl")
+            if not path.exists():
+                write_flows(hub, airport, options.days, path)
+            for trial in trials(hub, airport, options.days, path):
                 share = trial.share_in_time(trial.planned)
                 level, lanes = trial.cheapest_quantile(share)
                 ratios.append(sum(trial.planned) / sum(lanes))
-                a_day = [round(n / options.days) for n in (len(trial.arrival_minutes), sum(trial.planned) / 4)]
+                a_day = [
+                    round(n / options.days) for n in (len(trial.arrival_minutes), sum(trial.planned) / 4)
+                ]
                 theirs = [f"{level:.2f}", f"{trial.share_in_time(lanes):.2%}", f"{ratios[-1]:.3f}"]
                 rows.append([f"{name} {trial.checkpoint.name}", *a_day, f"{share:.2%}", *theirs])
     print_table(

@@ -91,7 +91,9 @@ def passengers_at(level: float, flow: FlowForecast) -> list[float]:
         key = str(level)
         return [window.quantiles[key] for window in flow.windows]
     steps = flow.window_minutes // flow.paths.step_minutes
-    totals = unpacked(flow.paths)[: steps * len(flow.windows)].reshape(-1, steps, flow.paths.draws).sum(axis=1)
+    totals = (
+        unpacked(flow.paths)[: steps * len(flow.windows)].reshape(-1, steps, flow.paths.draws).sum(axis=1)
+    )
     estimates = np.quantile(totals, level, axis=1, method="inverted_cdf").tolist()
     # The published quantiles come from more draws than the paths, so they bound the estimate.
     place = int(np.searchsorted(QUANTILE_LEVELS, level))

@@ -36,13 +36,17 @@ def report(minutes, *, lanes=None, queue=None):
     )
 
 
-def flow(minutes, counts, *, windows=8, checkpoint="security", window_minutes=15, observed=0, via=(), **fields):
+def flow(
+    minutes, counts, *, windows=8, checkpoint="security", window_minutes=15, observed=0, via=(), **fields
+):
     """The record `minutes` after nine. `counts` has five-minute steps from nine, for one path or many."""
     start, per_window = floor_time(at(minutes), 60 * window_minutes), window_minutes // 5
     first, steps = (start - NINE) // timedelta(minutes=5), windows * per_window
 
     def cut(people):
-        return np.pad(np.atleast_2d(people).astype(int), ((0, 0), (0, first + steps)))[:, first : first + steps]
+        return np.pad(np.atleast_2d(people).astype(int), ((0, 0), (0, first + steps)))[
+            :, first : first + steps
+        ]
 
     paths = cut(counts)
     totals = paths.reshape(len(paths), windows, per_window).sum(axis=2)

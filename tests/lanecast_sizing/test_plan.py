@@ -190,33 +190,44 @@ def test_scans_beyond_the_forecast_become_backlog_and_tighten_the_plan():
 
 def ledger_after(*, late_share, price=2):
     """After a day of plans that each expected this share to be late at this price."""
-    ledger = Ledger(came_a_day=10_000)
+    ledger = Ledger(people_a_day=10_000)
     ledger.expect(passengers=10_000, late=late_share * 10_000, price=price)
     return ledger
 
 
-def test_the_price_is_the_one_at_which_the_plans_would_have_met_their_aim():
-    # A steady flow keeps a fifth of the allowed lateness in hand.
-    assert ledger_after(late_share=0.04, price=1).price(0.95) == pytest.approx(1, rel=0.02)
-    assert ledger_after(late_share=0.02, price=1).price(0.95) == pytest.approx(0.5, rel=0.02)
-    assert ledger_after(late_share=0.04, price=1).price(0.99) == pytest.approx(5, rel=0.02)
+def test_the_price_rises_with_the_lateness_expected_and_with_the_target():
+    usual = ledger_after(late_share=0.04).price(0.95)
+    assert ledger_after(late_share=0.02).price(0.95) == pytest.approx(usual / 2, rel=0.02)
+    assert ledger_after(late_share=0.04).price(0.99) == pytest.approx(5 * usual, rel=0.02)
 
 
-def test_more_is_kept_in_hand_where_lateness_is_dear_to_prevent():
-    steady, surging = (ledger_after(late_share=0.04, price=price).aim(0.95) for price in (1, 5))
-    assert 0.02 <= surging < 0.03 < steady < 0.05
+def price_after(*days):
+    ledger = ledger_after(late_share=0.04)
+    for late_share in days:
+        ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
+    return ledger.price(0.95)
 
 
 def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
-    def price(*days):
-        ledger = ledger_after(late_share=0.04)
-        for late_share in days:
-            ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
-        return ledger.price(0.95)
+    assert price_after(0.03) < price_after() < price_after(0.05)
+    assert price_after(*[0] * 7, 0.09) == price_after(0, 0.09) > price_after()
 
-    assert price(0.03) < price() < price(0.05)
-    assert price(*[0] * 7, 0.06) == price(0, 0.06) > price()
-    assert price(0.1) < 3 * price() < price(*[0.1] * 4)
+
+def test_a_bad_day_is_repaid_in_full_at_a_bounded_price():
+    assert price_after(0.12) == price_after(0.12, 0.02) == pytest.approx(4 * price_after())
+    assert price_after(0.12, 0.02, 0.0025) == pytest.approx(price_after())
+
+
+@pytest.mark.parametrize("surprise", [0.8, 1.5, 3])
+def test_the_share_comes_to_the_target_however_wrong_the_forecasts_are(surprise):
+    ledger, late = Ledger(), []
+    for _ in range(7 * 24):
+        price = ledger.price(0.95)
+        ledger.expect(passengers=400, late=400 * 0.2 / price, price=price)
+        ledger.age(minutes=60, expected_per_minute=400 / 60)
+        late.append(surprise * 0.2 / price)
+        ledger.judge(passengers=400, late=400 * late[-1], target_share=0.95)
+    assert np.mean(late) == pytest.approx(0.05, abs=0.005)
 
 
 def prices(records):

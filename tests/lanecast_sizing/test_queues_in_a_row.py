@@ -144,7 +144,9 @@ def test_a_counted_queue_goes_on_in_the_share_of_those_who_follow_it():
 
 
 def test_alternatives_each_meter_their_own_people():
-    settings = hub(a=just(1), gates={"instead_of": "a", "takes": [{"share": 0.5}], **just(2)}, b={"after": "a"})
+    settings = hub(
+        a=just(1), gates={"instead_of": "a", "takes": [{"share": 0.5}], **just(2)}, b={"after": "a"}
+    )
     flows = [flow(0, RUSH, checkpoint=name) for name in ("a", "gates")]
     record = sized(settings, *flows, flow(0, 2 * RUSH + 7, checkpoint="b", via={"a": RUSH, "gates": RUSH}))[2]
     assert reaching(record)[1:4] == pytest.approx([90 + 21, 90, 90], abs=2)

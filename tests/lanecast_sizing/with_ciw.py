@@ -51,5 +51,7 @@ def ciw_row(per_minute, lanes, service_per_minute, onward_share, walk_minutes, s
     )
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_time(ends[-1])
-    records = np.array([(one.node, one.arrival_date, one.waiting_time) for one in simulation.get_all_records()])
+    records = np.array(
+        [(one.node, one.arrival_date, one.waiting_time) for one in simulation.get_all_records()]
+    )
     return [records[records[:, 0] == node + 1, 1:].T for node in range(0, nodes, 2)]

@@ -6,7 +6,19 @@ from lanecast.queueing.planning.what_if import WhatIfWindow
 from lanecast.records.lanes import QueueOutcome
 from lanecast_cli.printing.plain import Cell, percent, print_table
 
-_HEADINGS = "Local", "To come", "Plan", "In time", "What if", "In time", "Wait", "Queue", "Miss", "Replan", "Short"
+_HEADINGS = (
+    "Local",
+    "To come",
+    "Plan",
+    "In time",
+    "What if",
+    "In time",
+    "Wait",
+    "Queue",
+    "Miss",
+    "Replan",
+    "Short",
+)
 
 
 def print_what_if(planned: Planned, windows: list[WhatIfWindow], *, is_later: bool = False) -> None:

@@ -1,30 +1,22 @@
 """`lanecast what-if`: the lane plan under other lanes, passengers or service."""
 
 import sys
-from collections import Counter
-from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import TypeAdapter
 from typer import Argument, Option
 
 from lanecast.aviation.clock import iso
-from lanecast.errors import InputError, UsageError
-from lanecast.files.text import open_text
-from lanecast.queueing.planning.planner import Planned, Planner
+from lanecast.errors import UsageError
 from lanecast.queueing.planning.what_if import Scenario, WhatIfWindow, what_follows, what_if
 from lanecast.records import topics
-from lanecast.records.forecasts import FlowForecast
-from lanecast.records.lanes import QueueOutcome
-from lanecast.settings import AirportSettings
 from lanecast.settings.file import load_settings
 from lanecast_cli.options import common as options
-from lanecast_cli.printing.plain import Cell, percent, print_json, print_table
-from lanecast_sizing.calibrations import load_calibrations
-from lanecast_sizing.replanning import replan
+from lanecast_cli.printing.plain import print_json
 from lanecast_cli.printing.what_if import print_what_if
+from lanecast_sizing.replanning import replan
 
 
 def command(
@@ -90,5 +82,3 @@ def _counts(text: str | None) -> tuple[int, ...]:
         return () if text is None else tuple(map(int, text.split(",")))
     except ValueError as error:
         raise UsageError(f"--lanes takes whole numbers such as 12 or 12,14,10, not {text!r}.") from error
-
-

@@ -29,7 +29,9 @@ def spread_out(
     firsts, lengths = firsts[:-1], np.diff(firsts)
 
     def scaled(shares: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.asarray(shares * (totals[:, None] / np.add.reduceat(shares, firsts)).repeat(lengths, axis=0))
+        return np.asarray(
+            shares * (totals[:, None] / np.add.reduceat(shares, firsts)).repeat(lengths, axis=0)
+        )
 
     # Those who were not expected are as likely to have come in any minute.
     unexpected = np.maximum(totals - np.add.reduceat(expected, firsts), 1e-6) / lengths

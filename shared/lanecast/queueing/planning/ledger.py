@@ -20,11 +20,13 @@ _HIGHEST_PRICE_TIMES: Final = 4
 # Real passengers are late more often than the forecasts' paths are, so the price begins this much higher.
 _CAUTION: Final = 1.4
 # A debt of one day's allowed lateness raises the price by this many factors of e.
-_GAIN: Final = 3.0
+_GAIN: Final = 2.5
 # The price moves no further than this, as lanes opened after a surge save few people.
 _FURTHEST: Final = math.log(4)
 # Debt beyond this many days' allowed lateness is written off: one bad day must not cost a week of lanes.
 _MOST_DEBT_DAYS: Final = 2
+# Scans miss a few people, and a surge is repaid only later. So this share of the allowance is kept in hand.
+_IN_HAND: Final = 0.05
 # Fewer late passengers than this are luck, whatever share of the day they make.
 _TELLING_LATE: Final = 30
 # The size of a day is judged from this long, so that it does not swing with the hour.
@@ -32,7 +34,9 @@ _USUAL_MINUTES: Final = 3 * _DAY_MINUTES
 
 
 class Ledger(BaseModel):
-    debt: float = Field(default=0, description="Late passengers beyond the target's share. Credit is negative.")
+    debt: float = Field(
+        default=0, description="Late passengers beyond the target's share. Credit is negative."
+    )
     people_a_day: float = Field(default=0, description="The usual flow.")
     known_minutes: float = Field(default=0, description="How much time that rests on.")
     planned_for: float = Field(default=0, description="Passengers whom the plans expected, fading over days.")
@@ -75,7 +79,7 @@ class Ledger(BaseModel):
     def judge(self, *, passengers: float, late: float, target_share: float) -> None:
         allowed = 1 - target_share
         a_day = _late_a_day(allowed, self.people_a_day)
-        debt = self.debt + late - allowed * passengers
+        debt = self.debt + late - (1 - _IN_HAND) * allowed * passengers
         self.debt = min(max(debt, -_FURTHEST / _GAIN * a_day), _MOST_DEBT_DAYS * a_day)
 
 

@@ -49,7 +49,9 @@ class Passage:
         if np.array_equal(minutes, self.minutes) and paths == self.demand.shape[1]:
             return self
         chosen = np.arange(paths) % self.demand.shape[1]
-        demand, behind = (read_at(minutes, self.minutes, one)[:, chosen] for one in (self.demand, self.behind))
+        demand, behind = (
+            read_at(minutes, self.minutes, one)[:, chosen] for one in (self.demand, self.behind)
+        )
         return Passage(minutes, demand - demand[0], behind)
 
 

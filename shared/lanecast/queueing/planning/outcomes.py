@@ -35,7 +35,12 @@ def waits_at_edges(simulation: QueueSimulation, lanes: Lanes, backlog: Floats, t
 
 
 def outcomes(
-    simulation: QueueSimulation, lanes: Lanes, run: tuple[Floats, Floats], *, wait_minutes: float, share: float
+    simulation: QueueSimulation,
+    lanes: Lanes,
+    run: tuple[Floats, Floats],
+    *,
+    wait_minutes: float,
+    share: float,
 ) -> list[QueueOutcome]:
     """`run` is what the simulation gives for these lanes."""
     per_window, windows = simulation.arrivals.steps_per_window, len(lanes)

@@ -96,7 +96,9 @@ class Schedule(BaseModel):
             opening_cost_minutes=settings.opening_cost_minutes,
             min_open_windows=max(math.ceil(settings.min_open_minutes / self.window_minutes), 1),
         )
-        oldest = starts[0] - timedelta(minutes=max(self.window_minutes * rules.min_open_windows, KEPT_MINUTES))
+        oldest = starts[0] - timedelta(
+            minutes=max(self.window_minutes * rules.min_open_windows, KEPT_MINUTES)
+        )
         self.slots = {time: slot for time, slot in self.slots.items() if time >= oldest}
         slots = [self.slots.get(time) for time in starts]
         fixed = self._fixed_lanes(starts, flow.as_of + timedelta(minutes=settings.notice_minutes))

@@ -19,7 +19,9 @@ def simulated(per_minute, lanes, service, *, wait=5, variation=1):
     counts = np.random.default_rng(1).poisson(5 * np.repeat(per_minute, 3), (2000, 3 * len(lanes)))
     simulation = QueueSimulation(Arrivals.of(counts, window_minutes=15), service, variation=variation)
     empty = Start(np.full(2000, -lanes[0], dtype=np.float32))
-    return outcomes(simulation, np.array(lanes), simulation.run(np.array(lanes), empty), wait_minutes=wait, share=0.95)
+    return outcomes(
+        simulation, np.array(lanes), simulation.run(np.array(lanes), empty), wait_minutes=wait, share=0.95
+    )
 
 
 def assert_agree(expected, runs, *, share, minutes):
