@@ -2,6 +2,8 @@
 
 import zlib
 from datetime import timedelta
+from itertools import pairwise
+from operator import itemgetter
 
 from pydantic import ValidationError
 
@@ -11,6 +13,7 @@ from lanecast.queueing.planning.arrivals import STEP_MINUTES, unpacked
 from lanecast.records.forecasts import FlowForecast
 
 _MOST_PASSENGERS = 1_000_000
+quantiles_of = itemgetter(*QUANTILE_KEYS)
 
 
 def read_flow(value: bytes | str) -> FlowForecast:
@@ -30,21 +33,26 @@ def _check(flow: FlowForecast) -> None:
     paths, length = flow.paths, timedelta(minutes=flow.window_minutes)
     if flow.window_minutes not in (5, 10, 15, 30, 60) or paths.step_minutes != STEP_MINUTES:
         raise InputError("its windows must be 5, 10, 15, 30 or 60 minutes long, and its steps 5 minutes")
-    starts = [window.start for window in flow.windows]
-    if not starts or starts != [paths.start + place * length for place in range(len(starts))]:
+    windows = flow.windows
+    gaps = {later.start - window.start for window, later in pairwise(windows)}
+    if not windows or windows[0].start != paths.start or gaps - {length}:
         raise InputError("its windows must follow each other from the start of its paths")
     if not paths.start <= flow.as_of < paths.start + length:
         raise InputError("its first window must hold its as_of")
-    for window in flow.windows:
-        counts = [window.mean, window.observed, *(window.quantiles.get(key, -1) for key in QUANTILE_KEYS)]
-        if min(counts) < 0 or max(counts) > _MOST_PASSENGERS:
-            raise InputError(f"each window needs a mean and five quantiles from 0 to {_MOST_PASSENGERS:,}")
+    try:
+        counts = [
+            count for one in windows for count in (one.mean, one.observed, *quantiles_of(one.quantiles))
+        ]
+    except KeyError:
+        counts = [-1]
+    if min(counts) < 0 or max(counts) > _MOST_PASSENGERS:
+        raise InputError(f"each window needs a mean and five quantiles from 0 to {_MOST_PASSENGERS:,}")
     report = flow.report
     if report and not all(
         0 <= (count or 0) <= _MOST_PASSENGERS for count in (report.open_lanes, report.queue_length)
     ):
         raise InputError(f"its reported lanes and queue must be from 0 to {_MOST_PASSENGERS:,}")
-    if paths.draws < 1 or paths.steps * STEP_MINUTES < len(starts) * flow.window_minutes:
+    if paths.draws < 1 or paths.steps * STEP_MINUTES < len(windows) * flow.window_minutes:
         raise InputError("its paths must cover its windows")
     shape = paths.start, paths.step_minutes, paths.draws, paths.steps
     if any((via.start, via.step_minutes, via.draws, via.steps) != shape for via in flow.via.values()):

@@ -1,83 +1,73 @@
 """The lanes record: the steady-state count beside the plan and what the plan gives."""
 
-from datetime import datetime
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.queueing.planning.arrivals import unpacked
-from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.planner import Planned
-from lanecast.queueing.reserve.threshold import call_reserve_at
 from lanecast.records.forecasts import FlowForecast
-from lanecast.records.lanes import LanesForecast, LanesWindow, QueueOutcome
+from lanecast.records.lanes import LanesForecast
+from lanecast_sizing.flows import quantiles_of
+from lanecast_sizing.tables import Tables
 
 
-class _Facts(NamedTuple):
-    """All that one window of the record depends on."""
+def lanes_record(planned: Planned, tables: Tables) -> LanesForecast:
+    flow, checkpoint = planned.situation.flow, planned.situation.checkpoint
+    # Validating the whole record at once is much quicker than making each window.
+    return LanesForecast.model_validate(
+        {
+            "airport": flow.airport,
+            "as_of": flow.as_of,
+            "seq": flow.seq,
+            "checkpoint": flow.checkpoint,
+            "flow_id": flow.id,
+            "model": flow.model,
+            "window_minutes": flow.window_minutes,
+            "method": checkpoint.settings.method,
+            "queue_now": round(planned.situation.queue.waiting, 1),
+            "outcomes_as_of": min(each.as_of for each in planned.prospects() if each),
+            "windows": _windows(planned, tables),
+        }
+    )
 
-    minutes: int
-    people: list[float]
-    """Those who reach the checkpoint: the mean, the sizing quantile and the five quantiles."""
-    reviewed_mean: float
-    lanes: int
-    shortfall: int
-    fixed: bool
-    has_reserve: bool
-    with_plan: QueueOutcome
-    with_open_lanes: QueueOutcome | None
 
-
-class LanesWriter:
-    """It keeps each checkpoint's last windows, as few of them change from one tick to the next."""
-
-    def __init__(self) -> None:
-        self._last: dict[str, dict[datetime, tuple[_Facts, LanesWindow]]] = {}
-
-    def record(self, planned: Planned) -> LanesForecast:
-        flow, checkpoint = planned.situation.flow, planned.situation.checkpoint
-        with_plan, with_open = planned.prospects()
-        people, means = _people(checkpoint.settings.quantile, flow), planned.review.people[1:]
-        if reach := planned.review.reach:
-            people = [_shifted(*each) for each in zip(people, reach.shifts, strict=True)]
-            means = [max(mean + shifts[0], 0) for mean, shifts in zip(means, reach.shifts, strict=True)]
-        last, windows = self._last.get(checkpoint.name, {}), {}
-        for place, (start, slot) in enumerate(zip(planned.situation.starts, planned.slots, strict=True)):
-            facts = _Facts(
-                flow.window_minutes,
-                people[place],
-                means[place],
-                slot.lanes,
-                slot.shortfall,
-                slot.fixed,
-                slot.lanes < planned.situation.limits[place][1],
-                with_plan.outcomes[place],
-                with_open.outcomes[place] if with_open else None,
-            )
-            was = last.get(start)
-            windows[start] = was if was and was[0] == facts else (facts, _window(checkpoint, start, facts))
-        self._last[checkpoint.name] = windows
-        return LanesForecast(
-            airport=flow.airport,
-            as_of=flow.as_of,
-            seq=flow.seq,
-            checkpoint=flow.checkpoint,
-            flow_id=flow.id,
-            model=flow.model,
-            window_minutes=flow.window_minutes,
-            method=checkpoint.settings.method,
-            queue_now=round(planned.situation.queue.waiting, 1),
-            outcomes_as_of=min(each.as_of for each in (with_plan, with_open) if each),
-            windows=tuple(window for _, window in windows.values()),
+def _windows(planned: Planned, tables: Tables) -> list[dict[str, Any]]:
+    situation, review = planned.situation, planned.review
+    flow, checkpoint, windows = situation.flow, situation.checkpoint, []
+    chosen, (with_plan, with_open) = passengers_at(checkpoint.settings.quantile, flow), planned.prospects()
+    for place, (window, slot) in enumerate(zip(flow.windows, planned.slots, strict=True)):
+        people, reviewed = (
+            [window.mean, chosen[place], *quantiles_of(window.quantiles)],
+            review.people[place + 1],
         )
-
-
-def _people(level: float, flow: FlowForecast) -> list[list[float]]:
-    return [
-        [window.mean, count, *map(window.quantiles.__getitem__, QUANTILE_KEYS)]
-        for window, count in zip(flow.windows, passengers_at(level, flow), strict=True)
-    ]
+        if review.reach:
+            shifts = review.reach.shifts[place]
+            people, reviewed = _shifted(people, shifts), max(reviewed + shifts[0], 0)
+        table = tables.at(checkpoint, window.start, flow.window_minutes)
+        steady, *others = map(table.steady, people[1:])
+        has_reserve = slot.lanes < situation.limits[place][1]
+        windows.append(
+            {
+                "start": window.start,
+                "reaching": people[0],
+                **steady,
+                "lanes_by_quantile": {
+                    key: one["lanes"] for key, one in zip(QUANTILE_KEYS, others, strict=True)
+                },
+                "planned_lanes": slot.lanes,
+                "planned_people": checkpoint.people_for(slot.lanes),
+                "fixed": slot.fixed,
+                "shortfall_lanes": slot.shortfall,
+                "call_reserve_at_queue": table.reserve_at(slot.lanes, round(reviewed))
+                if has_reserve
+                else None,
+                "with_plan": with_plan.outcomes[place],
+                "with_open_lanes": with_open.outcomes[place] if with_open else None,
+            }
+        )
+    return windows
 
 
 def _shifted(people: list[float], shifts: list[float]) -> list[float]:
@@ -101,37 +91,3 @@ def passengers_at(level: float, flow: FlowForecast) -> list[float]:
     return [
         min(max(count, ends[place]), ends[place + 1]) for count, ends in zip(estimates, bounds, strict=True)
     ]
-
-
-def _window(checkpoint: Checkpoint, start: datetime, facts: _Facts) -> LanesWindow:
-    mean, *counts = facts.people
-    chosen, *others = checkpoint.size_each([count / facts.minutes for count in counts], start)
-    return LanesWindow(
-        start=start,
-        reaching=mean,
-        lanes=chosen.lanes,
-        lanes_by_quantile={key: sizing.lanes for key, sizing in zip(QUANTILE_KEYS, others, strict=True)},
-        utilisation=chosen.queue.utilisation,
-        mean_wait_minutes=chosen.queue.mean_wait_minutes,
-        share_within_target=chosen.share_within_target,
-        feasible=chosen.feasible,
-        planned_lanes=facts.lanes,
-        planned_people=checkpoint.people_for(facts.lanes),
-        fixed=facts.fixed,
-        shortfall_lanes=facts.shortfall,
-        call_reserve_at_queue=_reserve_queue(checkpoint, start, facts) if facts.has_reserve else None,
-        with_plan=facts.with_plan,
-        with_open_lanes=facts.with_open_lanes,
-    )
-
-
-def _reserve_queue(checkpoint: Checkpoint, start: datetime, facts: _Facts) -> int:
-    settings = checkpoint.settings
-    return call_reserve_at(
-        facts.lanes,
-        round(facts.reviewed_mean) / facts.minutes,
-        checkpoint.service_per_minute(start),
-        call_up_minutes=settings.reserve_call_up_minutes,
-        wait_minutes=settings.target_wait_minutes,
-        share=settings.target_share,
-    )

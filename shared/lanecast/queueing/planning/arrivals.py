@@ -31,11 +31,8 @@ def unpacked(paths: Paths) -> NDArray[np.uint16]:
 
 
 def has_only_transfers(flow: FlowForecast) -> bool:
-    return not any(
-        people and journey != "transfer"
-        for window in flow.windows
-        for journey, people in window.by_journey.items()
-    )
+    """Every window names the journeys that the checkpoint takes."""
+    return flow.windows[0].by_journey.keys() <= {"transfer"}
 
 
 def scans_see_everyone(flow: FlowForecast) -> bool:

@@ -55,6 +55,8 @@ class Checkpoint:
         return [self.settings.lane_limits(hour) for hour in range(24)]
 
     def lane_limits(self, time: datetime) -> tuple[int, int]:
+        if not self.settings.hours:
+            return self.limits_by_hour[0]
         return self.limits_by_hour[time.astimezone(self.zone).hour]
 
     def service_per_minute(self, time: datetime) -> float:

@@ -1,10 +1,10 @@
 """Waits, queues and the chance of missing the target, window by window, for given lanes."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import TypeAdapter
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.queueing.planning.draws import Floats
@@ -14,13 +14,19 @@ from lanecast.records.lanes import QueueOutcome
 # A backlog above this means that no lane is idle. Backlogs are not always whole numbers.
 ALL_BUSY = -0.5
 _LEVELS = np.array(QUANTILE_LEVELS)
+_OUTCOMES = TypeAdapter(list[QueueOutcome])
 
 
 def waits_at_edges(simulation: QueueSimulation, lanes: Lanes, backlog: Floats, taken: Floats) -> Floats:
     """Edges by paths: the wait of someone who joins then. The last window's lanes are taken to stay open."""
     edges, paths = simulation.arrivals.edges, simulation.arrivals.paths
+    # Only the paths and times with a queue have a wait, and they are usually the fewer.
+    path, edge = np.nonzero(backlog.T > ALL_BUSY)
+    waits = np.zeros_like(backlog)
+    if not len(edge):
+        return waits
     # Someone's turn comes when the lanes have taken those before them. Services are spread evenly in a step.
-    turns = taken.T + (np.maximum(backlog.T, ALL_BUSY) - ALL_BUSY).astype(np.float64)
+    turns = (taken[edge, path] + backlog[edge, path]).astype(np.float64) - ALL_BUSY
     most = max(float(turns.max()), float(taken[-1].max())) + 1
     last_rate = lanes[-1] * simulation.service_per_minute[-1]
     # A last point on each path, at `most` services, covers the time after the last window.
@@ -29,9 +35,9 @@ def waits_at_edges(simulation: QueueSimulation, lanes: Lanes, backlog: Floats, t
     minutes[:, :-1] = edges
     minutes[:, -1] = edges[-1] + (most - taken[-1]) / last_rate if last_rate else np.inf
     # Lifting each path above the one before lets one interpolation serve them all.
-    lifts = (most + 1) * np.arange(paths)[:, None]
-    served_at = np.interp(turns + lifts, (services + lifts).ravel(), minutes.ravel())
-    return np.where(backlog > ALL_BUSY, (served_at - edges).T.astype(np.float32), np.float32(0))
+    services += (most + 1) * np.arange(paths)[:, None]
+    waits[edge, path] = np.interp(turns + (most + 1) * path, services.ravel(), minutes.ravel()) - edges[edge]
+    return waits
 
 
 def outcomes(
@@ -56,26 +62,24 @@ def outcomes(
     wait_quantiles = _weighted_quantiles(waits.reshape(windows, -1), weights.reshape(windows, -1))
     queues = np.sort(np.rint(np.maximum(backlog[per_window::per_window], 0)).astype(np.int64), axis=1)
     queue_quantiles = queues[:, np.ceil(_LEVELS * queues.shape[1]).astype(np.intp) - 1]
-    return [
-        QueueOutcome(
-            lanes=count,
-            wait_quantiles={
-                key: wait if math.isfinite(wait) else None
-                for key, wait in zip(QUANTILE_KEYS, window_waits, strict=True)
-            },
-            queue_quantiles=dict(zip(QUANTILE_KEYS, window_queues, strict=True)),
-            share_within_target=within,
-            miss_probability=miss,
-        )
+    rows = [
+        {
+            "lanes": count,
+            "wait_quantiles": dict(zip(QUANTILE_KEYS, window_waits, strict=True)),
+            "queue_quantiles": dict(zip(QUANTILE_KEYS, window_queues, strict=True)),
+            "share_within_target": within,
+            "miss_probability": miss,
+        }
         for count, window_waits, window_queues, within, miss in zip(
             lanes.tolist(),
-            wait_quantiles.round(1).tolist(),
+            np.where(np.isfinite(wait_quantiles), wait_quantiles.round(1), np.array(None)).tolist(),
             queue_quantiles.tolist(),
             shares.round(4).tolist(),
             misses.round(3).tolist(),
             strict=True,
         )
     ]
+    return _OUTCOMES.validate_python(rows)
 
 
 @lru_cache(maxsize=256)

@@ -22,8 +22,8 @@ from lanecast.records.paths import Paths
 
 _FRESH_SECONDS: Final = 300
 # A count has moved if it differs by this share of itself, and by what one lane serves in this long.
-_MOVED_SHARE: Final = 0.1
-_MOVED_LANE_MINUTES: Final = 5
+_MOVED_SHARE: Final = 0.25
+_MOVED_LANE_MINUTES: Final = 15
 
 
 class Prospects(BaseModel):

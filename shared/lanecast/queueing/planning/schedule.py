@@ -23,6 +23,8 @@ Flags = NDArray[np.bool_]
 
 # Between decisions the plan is reopened only for news: a window's work has moved by a lane and by this share.
 _NEWS_SHARE: Final = 0.2
+# Windows that will be decided later than this waver more, and it matters less. They need bigger news.
+_NEAR, _FAR_TIMES = timedelta(minutes=30), 2
 KEPT_MINUTES: Final = 180
 """Past windows stay this long, as they are audited when their counts come."""
 _HALF_SECOND: Final = 1 / 120
@@ -56,7 +58,7 @@ class Schedule(BaseModel):
         return self.slot_at(minute).lanes
 
     def in_windows_of(self, minutes: int) -> "Schedule":
-        """The same plan in other windows. Each takes the most lanes of its parts, and is fixed if they all are."""
+        """In other windows. Each takes the most lanes of its parts, and is fixed if they all are."""
         if minutes == self.window_minutes:
             return self
         parts: dict[datetime, list[Slot]] = {}
@@ -72,7 +74,7 @@ class Schedule(BaseModel):
         return Schedule(window_minutes=minutes, slots=slots)
 
     def is_due(self, situation: Situation, *, tick: timedelta) -> bool:
-        """Whether a window is new or must be decided now, or its limits have changed in a way that matters."""
+        """Whether a window is new, must be decided now, or has limits that upset its plan."""
         last_decided = _last_decided(situation, tick)
         for time, limits in zip(situation.starts, situation.limits, strict=True):
             slot = self.slots.get(time)
@@ -109,7 +111,8 @@ class Schedule(BaseModel):
         last_decided = _last_decided(situation, tick)
         deciding = [time < last_decided for time in starts[first:]]
         work = _work(situation, fixed)
-        news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], strict=True)]
+        sizes = [1 if time < last_decided + _NEAR else _FAR_TIMES for time in starts[first:]]
+        news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], sizes, strict=True)]
         if not any(deciding) and not any(news):
             return
 
@@ -185,9 +188,9 @@ def _work(situation: Situation, fixed: Lanes) -> list[float]:
     return work
 
 
-def _is_news(slot: Slot | None, work: float, limits: tuple[int, int]) -> bool:
+def _is_news(slot: Slot | None, work: float, limits: tuple[int, int], size: int) -> bool:
     if slot is None:
         return True
     if (work == 0 < slot.work and slot.lanes > limits[0]) or (slot.work == 0 < work and slot.lanes == 0):
         return True
-    return slot.is_upset_by(limits) or abs(work - slot.work) > max(1, _NEWS_SHARE * slot.work)
+    return slot.is_upset_by(limits) or abs(work - slot.work) > size * max(1, _NEWS_SHARE * slot.work)
