@@ -29,7 +29,7 @@ def tallies_of(
         for queue in earlier:
             held, unsure = _growth(queue.queues, start, end)
             doubt += _HELD_BACK**2 * ((held or 0) ** 2 + unsure)
-        lanes = _last(log.lanes, (start + end) / 2, _READING_VALID_MINUTES)
+        lanes = _last(log.lanes, end, _READING_VALID_MINUTES)
         capacity = (settings.max_lanes if lanes is None else lanes) * settings.service_per_minute
         full = _FULL_LANES[0] * capacity < people / (end - start) < _FULL_LANES[1] * capacity
         scans = log.scans_between(start, end)

@@ -62,6 +62,9 @@ class Belief:
         self._alone: dict[str, tuple[float, float]] = {}
         self._means: dict[str, float] = {}
 
+    def __contains__(self, name: str) -> bool:
+        return name in self.places or name in self.shelved
+
     def means(self, names: Iterable[str]) -> Floats:
         known = self._means
         if not known:

@@ -92,12 +92,14 @@ def weigh(
 
 def robust_precision(covariance: Floats, surprises: Floats) -> Floats:
     """The inverse of the covariance, with more noise for each surprise that the others do not bear out."""
-    precision = np.linalg.inv(covariance)
-    own = precision.diagonal()
-    wildness = np.abs(precision @ surprises) / np.sqrt(own) / _WILD_SDS
-    if (wildness <= 1).all():
-        return np.asarray(precision)
-    return np.linalg.inv(covariance + np.diag((np.maximum(wildness, 1) - 1) / own))
+    precision, tamed = np.linalg.inv(covariance), np.zeros(len(surprises), bool)
+    # The wildest goes first, as it makes its neighbours look wild too.
+    while True:
+        wildness = np.abs(precision @ surprises) / np.sqrt(precision.diagonal()) / _WILD_SDS * ~tamed
+        if wildness[at := int(wildness.argmax())] <= 1:
+            return np.asarray(precision + precision.T) / 2
+        tamed[at] = True
+        precision -= np.outer(precision[at], precision[at]) * (1 - 1 / wildness[at]) / precision[at, at]
 
 
 def _demand(tally: Tally, due: Due, scan_share: float) -> tuple[float, float]:

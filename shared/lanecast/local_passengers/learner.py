@@ -174,8 +174,12 @@ class Learner:
         self, crowds: Sequence[Crowd], tallies: Sequence[Tally], start: float, end: float, now: float
     ) -> Expected:
         tallied = {one.checkpoint for one in tallies}
+        # People of no known flight are allowed for when learning, and foreseen once something was learnt.
+        counted = (
+            tallied if start == end else {one for one in self.counters if f"others|{one}" in self._belief}
+        )
         places = {
-            name: Place(journey or "transfer", journey is not None and name in self.counters)
+            name: Place(journey or "transfer", journey is not None and name in counted)
             for name, (journey, _) in self._sites.items()
             if journey or name in tallied
         }
