@@ -195,6 +195,14 @@ def test_hourly_counts_give_a_calibrated_forecast_of_days_not_seen():
     )
 
 
+def test_the_forecast_keeps_up_when_demand_falls_by_two_thirds():
+    events, came = made_up_days(13, loads={name: load / 3 for name, load in LOADS.items()}, median_minutes=55)
+    later = [one for one in events if one.as_of >= START + timedelta(days=10)]
+    flows = Predicting(*later, airport=airport(window_minutes=60), model=trained()).records("flow")
+    third_day = sum(flow["windows"][3]["mean"] for flow in flows[45:69])
+    assert third_day == pytest.approx(sum(came[-24:]), rel=0.1)
+
+
 def test_a_restart_at_any_time_changes_no_byte():
     events, _ = made_up_days(2, loads=LOADS)
     events += [

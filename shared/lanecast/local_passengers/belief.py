@@ -22,9 +22,13 @@ _LONGEST_GAP_DAYS: Final = 60
 _LEAST_IDLE_HOURS: Final = 2
 # A level's variance grows each day by this share of the variance of its passing terms.
 _WANDERING: Final = 0.15
-_NUMEROUS_AGE_FASTER_BY: Final = 20
 _SIZE_MEMORY_DAYS: Final = 7
 _TRUST_IN_USUAL_SIZE: Final = 2
+_LAG_MEMORY_UPDATES: Final = 12
+_LAG_SDS: Final = 1.7
+_CATCHING_UP: Final = 0.4
+_MOST_DOUBT: Final = 0.05
+_LEVELS: Final = tuple(f"{name}|" for name, kind in KINDS.items() if kind.follows)
 
 
 class Shelved(NamedTuple):
@@ -48,6 +52,27 @@ class Size(NamedTuple):
         return Size(kept * self.squares + square, kept * self.determined + determined, minutes)
 
 
+class Lag(NamedTuple):
+    """Fading sums of the evidence that a level has been left behind, after Trigg (1964)."""
+
+    pull: float = 0
+    variance: float = 0
+    information: float = 0
+
+    def plus(self, pull: float, information: float) -> "Lag":
+        kept = 1 - 1 / _LAG_MEMORY_UPDATES
+        return Lag(
+            kept * self.pull + pull,
+            kept**2 * self.variance + information,
+            kept * self.information + information,
+        )
+
+    def doubt(self) -> float:
+        """The variance to add to the level. It is zero while the surprises go both ways."""
+        excess = self.pull**2 - _LAG_SDS**2 * self.variance
+        return _CATCHING_UP * excess / self.information**2 if excess > 0 else 0
+
+
 class Belief:
     def __init__(self) -> None:
         self.minutes = 0.0
@@ -59,6 +84,7 @@ class Belief:
         self.used_minutes = np.zeros(0)
         self.shelved: dict[str, Shelved] = {}
         self.sizes: dict[str, Size] = {}
+        self.lags: dict[str, Lag] = {}
         self._alone: dict[str, tuple[float, float]] = {}
         self._means: dict[str, float] = {}
 
@@ -91,6 +117,14 @@ class Belief:
         root = (np.linalg.cholesky(precision).T @ shared).astype(np.float32)
         self.covariance -= root.T @ root
         self.used_minutes[places], self._means = self.minutes, {}
+        for column, name in enumerate(names):
+            if name.startswith(_LEVELS):
+                weights = precision @ slopes[:, column]
+                lag = self.lags.get(name, Lag()).plus(
+                    float(weights @ surprises), float(weights @ slopes[:, column])
+                )
+                self.lags[name] = lag
+                self.covariance[places[column], places[column]] += min(lag.doubt(), _MOST_DOUBT)
 
     def advance(self, minutes: float) -> None:
         """Let time pass: lasting terms drift, passing ones end, and the least used are shelved."""
@@ -113,8 +147,8 @@ class Belief:
                 subject = names[place].partition("|")[2]
                 drift[place] = _WANDERING * days * self._prior(f"{kind.follows}|{subject}")
                 idle_hours[place] = 0
-            elif kind.numerous:
-                idle_hours[place] *= _NUMEROUS_AGE_FASTER_BY
+            else:
+                idle_hours[place] *= kind.ageing
         self.mean *= kept
         self.covariance *= np.outer(kept.astype(np.float32), kept.astype(np.float32))
         self.covariance[np.diag_indices(len(names))] += drift
@@ -133,6 +167,7 @@ class Belief:
         self._keep(names, np.flatnonzero([not wanted(name) for name in names]))
         self.shelved = {name: one for name, one in self.shelved.items() if not wanted(name)}
         self.sizes = {name: one for name, one in self.sizes.items() if not wanted(name)}
+        self.lags = {name: one for name, one in self.lags.items() if not wanted(name)}
         self._alone, self._means = {}, {}
 
     def _variance(self, place: int) -> float:

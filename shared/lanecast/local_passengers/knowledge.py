@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from lanecast.aviation.clock import from_minutes
-from lanecast.local_passengers.belief import Belief, Shelved, Size
+from lanecast.local_passengers.belief import Belief, Lag, Shelved, Size
 from lanecast.local_passengers.counters import Amount, Counter
 from lanecast.local_passengers.terms import KINDS
 
@@ -41,6 +41,7 @@ class Knowledge(BaseModel):
     """Of the joint terms in the order of `joint`: the lower triangle, as float32 in base64."""
     shelved: dict[_Name, tuple[_Mean, Amount, _Minutes]] = {}
     sizes: dict[str, tuple[Amount, Amount, _Minutes]] = {}
+    lags: dict[_Name, tuple[float, Amount, Amount]] = {}
     counters: dict[str, Counter] = {}
 
     @model_validator(mode="after")
@@ -60,6 +61,7 @@ class Knowledge(BaseModel):
             covariance=b64encode(triangle.astype("<f4").tobytes()).decode(),
             shelved={name: tuple(one) for name, one in belief.shelved.items()},
             sizes={name: tuple(one) for name, one in belief.sizes.items()},
+            lags={name: tuple(one) for name, one in belief.lags.items()},
             **others,
         )
 
@@ -71,6 +73,7 @@ class Knowledge(BaseModel):
         belief.mean, belief.prior, belief.used_minutes = columns
         belief.shelved = {name: Shelved(*one) for name, one in self.shelved.items()}
         belief.sizes = {name: Size(*one) for name, one in self.sizes.items()}
+        belief.lags = {name: Lag(*one) for name, one in self.lags.items()}
         return belief
 
     @cached_property

@@ -125,8 +125,9 @@ class Learner:
         self._belief.advance(until)
         stated = [one for one in crowds if one.by_seats and before < one.minutes <= until]
         self._learn_loads(stated)
-        # With no flight in sight, it is the schedule that is missing.
-        if not crowds or not (tallies := self.unsettled(tallies, until)):
+        # If people come with no flight in sight, it is the schedule that is missing.
+        tallies = [one for one in self.unsettled(tallies, until) if crowds or one.counted == 0]
+        if not tallies:
             return Marks(flights=len(stated))
         for name in dict.fromkeys(tally.checkpoint for tally in tallies):
             self.counters.setdefault(name, Counter(rules=self._sites[name].rules))

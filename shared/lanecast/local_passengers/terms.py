@@ -29,16 +29,16 @@ class Kind(NamedTuple):
     """A passing term belongs to one stretch of time of this length. The `sd` of those is learnt."""
     follows: str | None = None
     """A level wanders as fast as the passing terms of this kind are large, so it keeps up in a crisis."""
-    numerous: bool = False
-    """Such terms are the first to be shelved."""
+    ageing: float = 1
+    """An idle hour counts as so many in choosing terms to shelve. It is high for kinds with many terms."""
 
 
 KINDS: Final = {
     # How many people a seat brings.
     "level": Kind(0.4, follows="day"),
     "airline": Kind(0.2, 1200),
-    "route": Kind(0.15, 600, numerous=True),
-    "route_time": Kind(0.12, 300, numerous=True),
+    "route": Kind(0.15, 600, ageing=20),
+    "route_time": Kind(0.12, 300, ageing=20),
     "unseated": Kind(0.3, 1200),
     "hour": Kind(0.15, 600),
     "weekday": Kind(0.08, 600),
@@ -62,16 +62,16 @@ KINDS: Final = {
     "spread_hour": Kind(0.15, 1200),
     # What a checkpoint counts of those whom the layout sends to it.
     "gain": Kind(0.15, follows="gain_day"),
-    "gain_hour": Kind(0.08, 600),
-    "gain_weekhour": Kind(0.04, 600, numerous=True),
+    "gain_hour": Kind(0.08, 600, ageing=8),
+    "gain_weekhour": Kind(0.04, 600, ageing=20),
     "gain_day": Kind(0.02, hours=24),
     "gain_spell": Kind(0.015, hours=2),
     # People who are counted just the other side of the hour.
     "gain_edge": Kind(0.04, hours=1),
     # People of no known flight: staff, and passengers whose flights the schedule lacks.
     "others": Kind(1.0, 1200),
-    "others_hour": Kind(1.0, 600),
-    "others_weekhour": Kind(0.7, 600, numerous=True),
+    "others_hour": Kind(1.0, 600, ageing=8),
+    "others_weekhour": Kind(0.7, 600, ageing=20),
     "others_spell": Kind(0.4, hours=1),
 }
 
