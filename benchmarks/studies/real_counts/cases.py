@@ -97,14 +97,13 @@ class Files:
 
     def forecast(self, *, again: bool) -> float | None:
         """Train and run. Returns the CPU seconds that training took, if it was done."""
-        if (self.folder / "out" / "flow.jsonl").exists() and not again:
-            return None
-        model = self.folder / "model.json"
-        cost = lanecast("train", "--recording", self.folder / "learn.jsonl", *self.config, "--out", model)
-        lanecast(
-            "run", self.folder / "test.jsonl", *self.config, "--model", model, "--out", self.folder / "out"
-        )
-        return cost.cpu_seconds
+        model, out, seconds = self.folder / "model.json", self.folder / "out", None
+        if again or not model.exists():
+            learn = "--recording", self.folder / "learn.jsonl"
+            seconds = lanecast("train", *learn, *self.config, "--out", model).cpu_seconds
+        if seconds is not None or not (out / "flow.jsonl").exists():
+            lanecast("run", self.folder / "test.jsonl", *self.config, "--model", model, "--out", out)
+        return seconds
 
     def passed(self) -> dict[str, Passed]:
         settings, truth = load_settings(self.config[1]), Truth(self.airport)
