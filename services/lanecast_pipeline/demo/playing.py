@@ -26,8 +26,10 @@ CONNECTION_NOTICE: Final = timedelta(minutes=90)
 
 
 def demo_settings(hub: Hub) -> Settings:
-    """Ticks are sparser than the default, so that the day fits in a minute on a small machine."""
-    airport = settings(hub).airport().model_copy(update={"tick_seconds": TICK_MINUTES * 60})
+    """Ticks and paths are fewer than the default, so that the day fits in a minute on a small machine."""
+    airport = settings(hub).airport()
+    forecast = airport.forecast.model_copy(update={"draws": 400, "published_paths": 80})
+    airport = airport.model_copy(update={"tick_seconds": TICK_MINUTES * 60, "forecast": forecast})
     return Settings(airports={hub.code: airport})
 
 

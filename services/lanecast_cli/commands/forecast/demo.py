@@ -45,7 +45,7 @@ def command(
         Literal[LayoutName, "none"], typer.Option(help="Which example airport. With none, transfers only.")
     ] = "schengen",
     seed: Seed = 0,
-    scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 1.0,
+    scale: Annotated[float, typer.Option(help="Multiplies the flights and passengers.")] = 0.3,
     model: Annotated[
         Path | None,
         typer.Option(help="A model file. Without one, it learns from the simulated weeks before."),
