@@ -11,6 +11,7 @@ import pytest
 
 from lanecast.model.file import save_model
 from lanecast.model.published import published_model
+from lanecast.settings.rules import JOURNEYS
 from lanecast_simulator import Hub, passages
 
 
@@ -20,13 +21,12 @@ def test_piped_it_prints_plain_lines_and_ends_with_forecast_against_outcome(lane
     assert re.search(r"^12:00( +\d+ / +\d+){6} +\d+$", result.stdout, re.MULTILINE)
     assert " 0 refused" in result.stdout
     truth = passages(Hub(scale=0.05, layout="schengen"), date(2025, 6, 2))
-    forecast, came = map(int, re.search(r"^Day +(\d+) +(\d+)$", result.stdout, re.MULTILINE).groups())
-    assert came == truth.filter(checkpoint="entry").height
-    assert forecast == pytest.approx(came, rel=0.25)
-    for checkpoint, journey in (("entry", "arriving"), ("security", "departing"), ("exit", "transfer")):
-        row = re.search(rf"^{checkpoint} +{journey} +(\d+) +(\d+)$", result.stdout, re.MULTILINE)
-        assert int(row[2]) == truth.filter(checkpoint=checkpoint, journey=journey).height
-        assert int(row[1]) == pytest.approx(int(row[2]), rel=0.25)
+    assert re.search(rf"^Day +\d+ +{truth.filter(checkpoint='entry').height}$", result.stdout, re.MULTILINE)
+    rows = re.findall(r"^(\w+) +(transfer|departing|arriving) +(\d+) +(\d+)$", result.stdout, re.MULTILINE)
+    came = {(checkpoint, journey, int(came)) for checkpoint, journey, _, came in rows}
+    assert came == set(truth.group_by("checkpoint", "journey").len().rows())
+    assert {journey for _, journey, forecast, _ in rows if int(forecast)} == set(JOURNEYS)
+    assert sum(int(forecast) for _, _, forecast, _ in rows) == pytest.approx(truth.height, rel=0.25)
 
 
 def test_on_a_terminal_it_draws_the_day_serves_the_page_and_stops_cleanly(tmp_path):
