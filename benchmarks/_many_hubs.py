@@ -46,7 +46,8 @@ def busiest_hour(site):
 
     async def stored():
         partition = partition_of(HUB.code, PARTITIONS)
-        hours = pairwise(await list_archive(site.cluster, "predictor", partition))
+        # The first is no hour, but the moment at which the whole schedule comes.
+        hours = pairwise((await list_archive(site.cluster, "predictor", partition))[1:])
         before, after = max(hours, key=lambda pair: pair[1].rank.offset - pair[0].rank.offset)
         span = {partition: range(before.rank.offset, after.rank.offset)}
         return await load_archived(site.cluster, before), [

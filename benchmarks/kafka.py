@@ -18,7 +18,7 @@ def measure(bootstrap, folder, options):
     with closing(Site(bootstrap, folder / "one")) as site:
         bare_mb = _latency.measure(site, options.ptms)
         seed = _many_hubs.busiest_hour(site) if options.hubs else None
-    if seed:
+    if options.hubs:
         with closing(Site(bootstrap, folder / "many")) as site:
             _many_hubs.measure(site, seed, options.hubs, bare_mb)
 

@@ -1,8 +1,8 @@
 """Settings for Kafka. The broker's address and the credentials come from the environment instead."""
 
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from lanecast.settings.base import Section
 
@@ -43,7 +43,7 @@ class KafkaSettings(Section):
         le=1 << 30,
         description="The segment size of new state topics. Larger ones make a worker slower to start.",
     )
-    topic_config: dict[str, str | int | float] = Field(
+    topic_config: dict[str, str] = Field(
         default_factory=dict,
         description="Kafka settings for every new topic, over Lanecast's own. An empty value leaves one out.",
     )
@@ -80,6 +80,26 @@ class KafkaSettings(Section):
         le=3600,
         description="How long a worker may be stuck, or out of its group, before /healthz fails.",
     )
+
+    @field_validator("topic_config", mode="before")
+    @classmethod
+    def _as_kafka_spells_them(cls, config: Any) -> Any:
+        if not isinstance(config, dict):
+            return config
+        spelt = {
+            key: str(value).lower() if isinstance(value, bool) else str(value)
+            for key, value in config.items()
+        }
+        for key, value in spelt.items():
+            if isinstance(config[key], dict | list):
+                raise ValueError(f'{key} needs one value. Put a name with dots in quotes, as in "segment.ms"')
+            if (
+                key.endswith((".ms", ".bytes", "insync.replicas"))
+                and value
+                and not value.removeprefix("-").isdecimal()
+            ):
+                raise ValueError(f"{key} needs a whole number")
+        return spelt
 
     @model_validator(mode="after")
     def _enough_copies(self) -> Self:

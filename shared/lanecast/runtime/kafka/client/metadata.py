@@ -26,18 +26,20 @@ class TopicFacts:
     led: bool
     """Whether every partition has a leader."""
     config: Mapping[str, str] | None
-    """None if this account may not read it."""
+    """None if it was not asked for, or this account may not read it."""
 
 
-async def describe_topics(cluster: Cluster, short_names: Iterable[str]) -> dict[str, TopicFacts]:
-    """Those of the topics that exist."""
+async def describe_topics(
+    cluster: Cluster, short_names: Iterable[str], *, with_config: bool = True
+) -> dict[str, TopicFacts]:
+    """Those of the topics that exist. Ask for the config only if it is needed, as brokers log each denial."""
     names = {cluster.topic(topic): topic for topic in short_names}
     if not names:
         return {}
     async with cluster.client() as client:
         request = MetadataRequest(list(names), allow_auto_topic_creation=False)
         answer = (await client.send(client.get_random_node(), request)).to_object()
-        configs = await _configs(client, _TOPIC, list(names))
+        configs = await _configs(client, _TOPIC, list(names)) if with_config else {}
     denial = kafka_errors.TopicAuthorizationFailedError.errno
     if denied := [one["topic"] for one in answer["topics"] if one["error_code"] == denial]:
         raise BrokerUnavailableError(f"Kafka denies this account the topic {', '.join(denied)}. {SEE_ACLS}")
@@ -56,10 +58,12 @@ async def describe_topics(cluster: Cluster, short_names: Iterable[str]) -> dict[
     }
 
 
-async def require_topics(cluster: Cluster, short_names: Iterable[str]) -> dict[str, TopicFacts]:
+async def require_topics(
+    cluster: Cluster, short_names: Iterable[str], *, with_config: bool = False
+) -> dict[str, TopicFacts]:
     """Raises BrokerUnavailableError if one of the topics is missing."""
     wanted = list(short_names)
-    found = await describe_topics(cluster, wanted)
+    found = await describe_topics(cluster, wanted, with_config=with_config)
     if missing := [cluster.topic(topic) for topic in wanted if topic not in found]:
         raise BrokerUnavailableError(
             f"Kafka at {cluster.bootstrap} has no topic {', '.join(missing)}. "

@@ -89,7 +89,7 @@ async def publishing(cluster: Cluster, *short_names: str) -> AsyncIterator[Publi
     await require_rights(cluster, on_topics("Write", *short_names))
     limits = {
         topic: int(facts.config["max.message.bytes"])
-        for topic, facts in (await require_topics(cluster, short_names)).items()
+        for topic, facts in (await require_topics(cluster, short_names, with_config=True)).items()
         if facts.config and "max.message.bytes" in facts.config
     }
     sizes = [cluster.max_message_bytes, *limits.values()]

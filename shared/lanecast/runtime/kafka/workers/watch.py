@@ -30,21 +30,21 @@ class Watch:
         self._runner = runner
         self._client_id = client_id
         self._ends: Mapping[int, int] = {}
+        self._dead_end: str | None = None
         self._looks_outside = 0
         self._looks_held_up: Counter[tuple[int, int]] = Counter()
 
     async def run(self) -> NoReturn:
-        """Raises if a right is taken away, or if the broker answers and the worker stays out of its group."""
+        """Raises if a right is taken away, or if the broker answers and yet the worker cannot go on."""
         cluster = self._job.cluster
-        patience = max(_LEAST_REJOIN_SECONDS, self._job.health.stall_seconds) / _LOOK_SECONDS
-        while self._looks_outside <= patience:
+        while self._dead_end is None:
             try:
                 async with (
                     cluster.admin() as admin,
                     cluster.consumer() as committed,
                     cluster.consumer(isolation_level="read_uncommitted") as written,
                 ):
-                    while self._looks_outside <= patience:
+                    while self._dead_end is None:
                         async with asyncio.timeout(_ANSWER_SECONDS):
                             if await self._is_member(admin):
                                 await self._measure_lag(committed, written)
@@ -55,7 +55,7 @@ class Watch:
                 self._ends = {}
                 self._job.health.cut_off(f"out of touch with its group: {describe(error)}")
                 await asyncio.sleep(_LOOK_SECONDS)
-        raise BrokerUnavailableError("The worker is out of its group, and has not got back in.")
+        raise BrokerUnavailableError(self._dead_end)
 
     async def fetch_undelivered(self) -> NoReturn:
         """Faust can drop records around a rebalance. A later record shows the gap, but none may come."""
@@ -77,13 +77,20 @@ class Watch:
             return True
         self._ends = {}
         self._looks_outside += 1
+        if self._looks_outside * _LOOK_SECONDS > max(_LEAST_REJOIN_SECONDS, job.health.stall_seconds):
+            self._dead_end = "The worker is out of its group, and has not got back in."
         job.health.cut_off("out of its group")
         return False
 
     async def _measure_lag(self, committed: AIOKafkaConsumer, written: AIOKafkaConsumer) -> None:
         """Records behind another producer's open transaction cannot be read yet, but they count as lag."""
-        places = [TopicPartition(self._job.input_name, number) for number in self._runner.offsets()]
+        reached = self._runner.offsets()
+        places = [TopicPartition(self._job.input_name, number) for number in reached]
         ends = {place.partition: end for place, end in (await written.end_offsets(places)).items()}
+        if any(ends[number] < offset for number, offset in reached.items()):
+            self._dead_end = (
+                f"{self._job.input_name} ends before what was read, as if it had been made again."
+            )
         self._ends = {place.partition: end for place, end in (await committed.end_offsets(places)).items()}
         for partition, offset in self._runner.offsets().items():
             if partition in ends:

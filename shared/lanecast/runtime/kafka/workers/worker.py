@@ -97,4 +97,10 @@ async def _keep_catching_up(runner: Runner) -> None:
 async def _drain(runner: Runner, stopping: asyncio.Event) -> None:
     await stopping.wait()
     log.info("draining")
-    await asyncio.wait_for(runner.pause(for_good=True), _DRAIN_SECONDS)
+    try:
+        await asyncio.wait_for(runner.pause(for_good=True), _DRAIN_SECONDS)
+    except TimeoutError:
+        log.warning(
+            "not_saved",
+            cause=f"Saving took over {_DRAIN_SECONDS} s, so the next worker repeats some records.",
+        )

@@ -11,13 +11,14 @@ from aiokafka.structs import TopicPartition
 from lanecast.aviation.clock import from_minutes
 from lanecast.runtime.kafka.client.limits import Limits
 from lanecast.runtime.kafka.client.publishing import publishing
+from lanecast.runtime.kafka.client.topics import create_topics
 from lanecast.runtime.kafka.snapshots.archive import archived_before
 from lanecast.runtime.kafka.snapshots.snapshot import Snapshot
 from lanecast.runtime.kafka.snapshots.store import SnapshotStore
 from lanecast.runtime.kafka.workers.partition import Partition
 from tests.lanecast.runtime.kafka import toy
 from tests.lanecast.runtime.kafka.workers.toys import QUICK, feed, serve, stored, totals
-from tests.support.administration import alter_topic
+from tests.support.administration import administer, alter_topic
 from tests.support.kafka import wait_for
 
 pytestmark = pytest.mark.kafka
@@ -87,6 +88,17 @@ def test_worker_that_stays_stuck_exits_and_says_where(site, tmp_path):
     worker = serve(site)
     assert worker.child.wait(180) == 1
     assert "toy.py" in worker.logged("failed")[0]["exception"]
+
+
+@pytest.mark.slow
+def test_worker_whose_input_is_made_again_exits_and_names_the_remedy(site):
+    feed(site, 1, 2)
+    worker = serve(site)
+    wait_for(lambda: site.committed("sizing") == {0: 1}, "the first hour's snapshot")
+    administer(site, lambda admin: admin.delete_topics([site.cluster.topic("flow")]))
+    wait_for(lambda: asyncio.run(create_topics(site.cluster, site.settings)), "the new topic")
+    assert worker.child.wait(180) == 1
+    assert "lanecast rewind sizing" in worker.logged("failed")[0]["cause"]
 
 
 def test_worker_that_its_group_refuses_exits_and_names_the_setting(site):
