@@ -93,7 +93,7 @@ def command_of(role, site):
         case "dead-letters":
             return "dead-letters", "list"
         case "redrive":
-            return "dead-letters", "redrive", "--all", "--again"
+            return "dead-letters", "redrive", "--all"
         case "history":
             return "history", "--from-topic", "--days", 1, "--out", folder / "history.csv"
         case "model":
@@ -116,7 +116,9 @@ def command_of(role, site):
             )
         case "outlook":
             hours = (
-                f"2025-05-{day:02}T{hour:02}:00:00Z,{20 + hour}" for day in range(1, 29) for hour in range(24)
+                f"2025-05-{day:02}T{hour:02}:00:00Z,{20 + hour * 7 % 11}"
+                for day in range(1, 29)
+                for hour in range(24)
             )
             (folder / "counts.csv").write_text("\n".join(["time,count", *hours]))
             days = "--from", "2025-05-29", "--to", "2025-05-29"
@@ -160,6 +162,16 @@ def test_status_and_replay_give_each_of_twelve_checkpoints_one_line(worked):
     assert sorted(line[1] for line in lines if line[:1] == [HUB.code]) == sorted(names)
     assert (len(names), max(map(len, shown)) <= 80, len(shown) < 50) == (12, True, True)
     print(*shown, compared, sep="\n")
+
+
+def test_a_rewind_of_one_hub_alone_needs_no_more_and_shows_in_status(worked):
+    _, account = worked
+    words = "rewind", "sizing", "--fresh", "--alone", "--yes"
+    assert run(account, *words)[0] == 2
+    succeed(account, RIGHTS["rewind-sizing"], *words, "--airport", HUB.code)
+    assert f"{HUB.code} is set aside in sizing: it is catching up" in succeed(
+        account, RIGHTS["status"], "status"
+    )
 
 
 def test_tail_needs_read_on_its_topic_and_says_so(worked):
