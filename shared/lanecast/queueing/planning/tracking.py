@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, Field
 
 from lanecast.aviation.clock import to_minutes
-from lanecast.queueing.planning.arrivals import has_only_transfers, played_paths
+from lanecast.queueing.planning.arrivals import STEP_MINUTES, has_only_transfers, played_paths
 from lanecast.queueing.planning.audit import play, spread_out
 from lanecast.queueing.planning.carry import (
     CarriedQueue,
@@ -26,7 +26,8 @@ from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast, QueueReport
 from lanecast.records.paths import Paths
 
-# A window's last scans come this long after its end. A flow record tells of it for an hour at most.
+# A window's last scans come this long after its end, which is worth a short tick's wait.
+# A flow record tells of a window for an hour at most.
 _SCANS_DUE_MINUTES, _COUNT_DUE_MINUTES = 2, 60
 
 
@@ -99,7 +100,7 @@ class Tracker(BaseModel):
         length, now = flow.window_minutes, to_minutes(flow.as_of)
         end = (start // length + 1) * length
         next_tick = 2 * now - to_minutes(self.last.as_of)
-        if now < end or (now < end + _SCANS_DUE_MINUTES and next_tick < end + _COUNT_DUE_MINUTES):
+        if now < end or (now < end + _SCANS_DUE_MINUTES and next_tick <= end + STEP_MINUTES):
             return False
         window = next((one for one in flow.recent if to_minutes(one.start) == start), None)
         # Scans pause when nobody comes. A window with a pause counts when they are back, or else at the last.

@@ -65,3 +65,15 @@ def test_the_table_shows_a_wait_without_end(lanecast, files):
 
 def test_a_time_beyond_the_records_is_an_error(lanecast, files):
     assert "has no tick at" in lanecast("what-if", *files, "--at", "2026-01-15T09:00:00Z", status=1).stderr
+
+
+def test_the_command_shows_the_queue_that_comes_after(lanecast, tmp_path):
+    records = flow(0, [60] * 24, checkpoint="entry"), flow(0, [60] * 24, via={"entry": [60] * 24})
+    (tmp_path / "flow.jsonl").write_bytes(b"".join(as_input(record).value + b"\n" for record in records))
+    (tmp_path / "c.toml").write_text(
+        '[airports.LHR.checkpoints]\nsecurity = { after = "entry" }\nentry = {}\n'
+    )
+    asked = "what-if", tmp_path, "--config", tmp_path / "c.toml", "--checkpoint", "entry", "--lanes", 2
+    later = json.loads(lanecast(*asked, "--json").stdout)["later"]
+    assert later["security"][2]["passengers"] == pytest.approx(2 * 1.2 * 15, abs=1)
+    assert "LHR security at" in lanecast(*asked).stdout
