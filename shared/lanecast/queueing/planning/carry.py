@@ -33,7 +33,8 @@ class LastFlow(BaseModel):
     def of(cls, flow: FlowForecast) -> Self:
         scans = None
         if scans_see_everyone(flow):
-            scans = {window.start: window.observed for window in (*flow.recent, flow.windows[0])}
+            scans = {window.start: window.observed for window in flow.recent}
+            scans[flow.windows[0].start] = flow.windows[0].observed
         return cls(as_of=flow.as_of, scans=scans, paths=flow.paths)
 
     def scanned_since(self, earlier: Self, *, window_minutes: int) -> int | None:

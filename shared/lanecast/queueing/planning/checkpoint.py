@@ -67,7 +67,7 @@ class Checkpoint:
     @cached_property
     def service_variation(self) -> float:
         """The calibration's, unless the settings give one."""
-        measured = self.calibration and self.calibration.service_variation
+        measured = self.calibration.service_variation if self.calibration else None
         if measured is None or "service_variation" in self.settings.model_fields_set:
             return self.settings.service_variation
         return measured
