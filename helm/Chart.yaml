@@ -1,6 +1,6 @@
 apiVersion: v2
 name: lanecast
-description: Streaming forecasts of transfer passenger flow and checkpoint lanes for hub airports
+description: Streaming forecasts of passenger flow, missed connections and lanes at airport checkpoints
 type: application
 version: 0.1.0
 appVersion: "0.1.0"

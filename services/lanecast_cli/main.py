@@ -27,15 +27,15 @@ COMMANDS: dict[str, dict[str, str]] = {
     },
     "Models": {
         "history": "Build a history from the airport's exports or from recorded events.",
-        "train": "Fit a model to a history.",
+        "train": "Fit a model to flights and counts, or to a history of transfers.",
         "evaluate": "Score a model against baselines on held-out days.",
-        "explain": "Show the stable tree, or why one passenger got their forecast.",
+        "explain": "Show what a model has learnt, or why one passenger got their forecast.",
         "backtest": "Score forecasts as they were issued, against counts or scans.",
         "retrain": "Train on a rolling window and promote the model if it is no worse.",
         "model": "List, switch and roll back the models that predictors serve.",
     },
     "Lanes and rosters": {
-        "lanes": "Size one checkpoint under M/M/c.",
+        "lanes": "Find the lanes that a steady flow needs.",
         "calibrate": "Learn service rates from queue scans.",
         "roster": "Spread a daily budget of booths over the hours.",
         "reserve": "Find when to call a reserve lane.",
@@ -73,7 +73,7 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Forecast transfer passenger flow and checkpoint lanes at hub airports.
+    """Forecast the people at an airport's checkpoints, the lanes that they need, and missed connections.
 
     Example: lanecast demo
     """

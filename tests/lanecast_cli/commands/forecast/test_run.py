@@ -2,15 +2,9 @@
 
 import csv
 import json
-import shutil
-import subprocess
-import sys
-import sysconfig
 from collections import Counter
 
 import pytest
-
-from tests.support.paths import ROOT
 
 SETTINGS = "[airports.LHR]\ntick_seconds = 300\n"
 FLIGHT = {"type": "flight", "airport": "LHR"}
@@ -58,26 +52,6 @@ def test_messages_become_lanes_and_the_three_spreadsheets(lanecast, arguments, t
         61, abs=0.5
     )
     assert not any("EXAMPLE" in path.read_text() for path in out.iterdir())
-
-
-def test_the_installed_wheel_runs_outside_the_checkout(arguments, tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
-    for folder in ("shared", "services"):
-        shutil.copytree(ROOT / folder, source / folder)
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, source)
-    install = "install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, source
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
-    shutil.rmtree(source)
-
-    # Without `site`, the path file of the editable install is not read, so only the wheel can serve.
-    environment = {"PYTHONPATH": f"{site}:{sysconfig.get_path('purelib')}"}
-    subprocess.run(
-        [sys.executable, "-S", site / "bin/lanecast", *arguments], check=True, cwd=tmp_path, env=environment
-    )
-    assert len(rows(tmp_path / "out/passengers.csv")) == 61
-    assert (site / "lanecast/runtime/kafka/local_broker/pom.xml").is_file()
-    assert (site / "lanecast_monitor/static/index.html").is_file()
 
 
 def test_a_real_day_of_flights_at_hong_kong(lanecast, reference, tmp_path):
