@@ -18,6 +18,7 @@ from lanecast_predictor.cohorts.local.arriving import OffArrivals, arriving, tra
 from lanecast_predictor.cohorts.local.departing import Departing, DepartingState, departing_trip
 from lanecast_predictor.cohorts.source import CrowdSource
 from lanecast_predictor.cohorts.transfers.inbound import Inbound
+from lanecast_predictor.routes.crowds import RoutedCrowds
 from lanecast_predictor.routes.router import Router
 from lanecast_predictor.simulation.counted import Counted
 from lanecast_predictor.simulation.crowd_flow import CrowdFlow, LearntState
@@ -48,13 +49,14 @@ class Crowds:
         }
         journeys = router.layout.journeys()
         self._departing = Departing(airport, inbound, state.departing) if "departing" in journeys else None
-        sources: dict[str, CrowdSource | None] = {
-            "departing": self._departing,
-            "arriving": OffArrivals(inbound, partial(arriving, hub="transfer" in journeys)),
-            "transfer": OffArrivals(inbound, partial(transferring, inbound=inbound)),
-        }
-        wanted = [source for journey in journeys if (source := sources[journey]) is not None]
-        self.flow = CrowdFlow(airport, model, wanted, self._logs, router, state.learnt)
+        drawn: list[CrowdSource] = [self._departing] if self._departing else []
+        if "arriving" in journeys:
+            drawn.append(OffArrivals(inbound, partial(arriving, hub="transfer" in journeys)))
+        others = (
+            [OffArrivals(inbound, partial(transferring, inbound=inbound))] if "transfer" in journeys else []
+        )
+        crowds = RoutedCrowds(drawn, others, router)
+        self.flow = CrowdFlow(airport, model, crowds, self._logs, router.layout, state.learnt)
         self.counted: dict[str, Counted] = {}
         """As of the last forecast."""
 

@@ -18,18 +18,22 @@ class _Routed(NamedTuple):
 
 
 class RoutedCrowds:
-    def __init__(self, sources: Sequence[CrowdSource], router: Router) -> None:
-        self._sources, self._router = sources, router
+    def __init__(self, drawn: Sequence[CrowdSource], others: Sequence[CrowdSource], router: Router) -> None:
+        """The crowds of `others` only explain counts."""
+        self._drawn, self._others, self._router = drawn, others, router
         self._routed: dict[tuple[str, str], _Routed] = {}
+        self._earlier: dict[tuple[str, str], _Routed] = {}
 
-    def between(self, start_minutes: float, end_minutes: float) -> list[Crowd]:
+    def between(self, start_minutes: float, end_minutes: float, seen_until_minutes: float) -> list[Crowd]:
         """In an order that does not depend on the order of the news."""
-        before, self._routed = self._routed, {}
-        for source in self._sources:
-            for travelling in source.crowds(start_minutes, end_minutes):
+        before, self._earlier, self._routed = self._earlier | self._routed, self._routed, {}
+        others = self._others if seen_until_minutes > start_minutes else ()
+        for sources, end in ((self._drawn, end_minutes), (others, seen_until_minutes)):
+            for travelling in (one for source in sources for one in source.crowds(start_minutes, end)):
                 key = travelling.crowd.journey, travelling.crowd.key
                 self._routed[key] = self._route(travelling, before.get(key))
-        return [one.crowd for _, one in sorted(self._routed.items()) if one.crowd.stops]
+        crowds = (self._routed[key].crowd for key in sorted(self._routed))
+        return [one for one in crowds if one.stops]
 
     def _route(self, travelling: Travelling, old: _Routed | None) -> _Routed:
         router = self._router

@@ -18,9 +18,7 @@ from lanecast.local_passengers.learner import SETTLE_MINUTES, Learner, Lesson, S
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board.counts import CheckpointLog
-from lanecast_predictor.cohorts.source import CrowdSource
 from lanecast_predictor.routes.crowds import RoutedCrowds
-from lanecast_predictor.routes.router import Router
 from lanecast_predictor.simulation.tallies import tallies_of
 
 _LESSON_MINUTES: Final = 60
@@ -45,20 +43,20 @@ class CrowdFlow:
         self,
         airport: AirportSettings,
         model: Model,
-        sources: Sequence[CrowdSource],
+        crowds: RoutedCrowds,
         logs: Mapping[str, CheckpointLog],
-        router: Router,
+        layout: Layout,
         state: LearntState,
     ) -> None:
         """A model that brings other loads and curves replaces what was learnt. Any other leaves it."""
-        self._airport, self._logs, self._layout = airport, logs, router.layout
-        self._crowds = RoutedCrowds(sources, router)
+        self._airport, self._logs, self._layout = airport, logs, layout
+        self._crowds = crowds
         knowledge, self._began_with = state.knowledge, state.began_with
         own = model.local_at(airport)
         if own is not None and own.id != state.began_with:
             knowledge, self._began_with = own, own.id
-        sites = sites_of(airport, router.layout)
-        self._takes_crowds = any(site.journey for site in sites.values())
+        sites = sites_of(airport, layout)
+        self._take_crowds = {name for name, site in sites.items() if site.journey}
         self._learner = Learner(knowledge or Knowledge(airport=airport.code), sites, airport.zone)
         self._tallies: dict[str, tuple[list[int], list[Tally]]] = {}
         self._ahead: tuple[object, CrowdsAhead] | None = None
@@ -78,10 +76,10 @@ class CrowdFlow:
 
     def lesson(self, until_minutes: float) -> Lesson:
         tallies = self._tallies_until(until_minutes)
-        if not tallies and not self._takes_crowds:
+        if not tallies and not self._take_crowds:
             return Lesson((), (), until_minutes)
         start = min([until_minutes - SETTLE_MINUTES, *(one.start_minutes for one in tallies)])
-        return Lesson(self._crowds.between(start, until_minutes), tallies, until_minutes)
+        return Lesson(self._crowds.between(start, until_minutes, until_minutes), tallies, until_minutes)
 
     def learn(self, now_minutes: float) -> int:
         """Once an hour, learn from what has settled. It returns how many tallies were not believed."""
@@ -92,12 +90,12 @@ class CrowdFlow:
 
     def ahead(self, now_minutes: float, first_step: int, steps: int) -> CrowdsAhead:
         tallies = self._learner.unsettled(self._tallies_until(now_minutes), now_minutes)
-        if not tallies and not self._takes_crowds:
+        if not tallies and not self._take_crowds:
             return CrowdsAhead({}, self._learner.counters, ())
         span = first_step * STEP_MINUTES, (first_step + steps) * STEP_MINUTES
-        crowds = self._crowds.between(min([span[0], *(one.start_minutes for one in tallies)]), span[1])
-        seen_until = max([span[0], *(one.end_minutes for one in tallies)])
-        crowds = [one for one in crowds if one.drawn or (tallies and one.comes_in(0, seen_until))]
+        start = min([span[0], *(one.start_minutes for one in tallies)])
+        seen_until = max([start, *(one.end_minutes for one in tallies)])
+        crowds = self._crowds.between(start, span[1], seen_until)
         if self._ahead is None or self._ahead[0] != (span, tallies, crowds):
             prospect = self._learner.prospect(crowds, tallies, span, seen_until)
             counts = draw_crowds(
@@ -111,8 +109,7 @@ class CrowdFlow:
             one
             for name in self._layout.checkpoints
             for one in self.tallies(name)
-            if one.end_minutes <= minutes
-            and (one.counted is not None or self._layout.journeys(name) != ("transfer",))
+            if one.end_minutes <= minutes and (one.counted is not None or name in self._take_crowds)
         ]
 
 

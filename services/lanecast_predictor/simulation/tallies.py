@@ -10,6 +10,7 @@ from lanecast.local_passengers.expectation import BLOCK_MINUTES
 from lanecast.settings.checkpoint import CheckpointSettings
 from lanecast_predictor.board.counts import CheckpointLog, Count, Reading
 
+_AWAIT_COUNT_MINUTES: Final = 5
 _QUEUE_FRESH_MINUTES: Final = 3
 _READING_VALID_MINUTES: Final = 60
 # Far above this range the lanes' speed in the settings is wrong, and says nothing.
@@ -38,7 +39,8 @@ def tallies_of(
         # The last minute with a scan may be incomplete, and nothing is known of the time after it.
         start, end = max([min(log.scans), *(one.end_minutes for one in tallies[-1:])]), max(log.scans)
         inner = range(int(start // BLOCK_MINUTES + 1) * BLOCK_MINUTES, end, BLOCK_MINUTES)
-        spans = pairwise([start, *inner, end]) if end > start else ()
+        # Where counts are frequent, the next one is about to say more.
+        spans = pairwise([start, *inner, end]) if end > start + _AWAIT_COUNT_MINUTES * bool(tallies) else ()
         tallies += [Tally(name, a, b, None, log.scans_between(a, b)) for a, b in spans]
     return [one._replace(scans_of_anyone=True) for one in tallies] if log.scans_of_anyone else tallies
 

@@ -47,10 +47,14 @@ def draw_crowds(
     counts = {}
     for strand, mean in means.items():
         journey, checkpoint, via = strand
+        at, own_blocks = expected.checkpoints.index(checkpoint), blocks - prospect.first_block
         roots = np.sqrt(mean.clip(0))
         if roots.shape[1] > 1:
             roots = np.tile(roots, -(-draws // _TIMINGS))[:, :draws]
-        roots = factors[expected.checkpoints.index(checkpoint)][blocks - prospect.first_block] * roots
+        roots = factors[at][own_blocks] * roots
+        # The paths get exactly the mean that is expected, whatever the luck of the draws.
+        wanted = (mean.mean(axis=1).clip(0) * prospect.factors[at, own_blocks]).astype(np.float32)
+        roots *= np.sqrt(wanted * draws / np.einsum("ij,ij->i", roots, roots).clip(1e-20))[:, None]
         # People from another queue share its luck, as they are the same people.
         lucky_step = first_step - round(offsets[strand] / STEP_MINUTES)
         counts[strand] = _poisson(roots, _levels(f"{journey}/{via or checkpoint}", lucky_step, steps, draws))
@@ -58,7 +62,7 @@ def draw_crowds(
 
 
 def _factors(prospect: Prospect, draws: int) -> Singles:
-    """Checkpoints by blocks by draws: the square roots of lognormal factors that keep the mean."""
+    """Checkpoints by blocks by draws: the square roots of lognormal factors."""
     expected, (places, blocks) = prospect.expected, prospect.factors.shape
     first = round(expected.start_minutes / BLOCK_MINUTES) + prospect.first_block
     scores = _scores(tuple(expected.checkpoints), first, blocks, draws)
@@ -69,8 +73,6 @@ def _factors(prospect: Prospect, draws: int) -> Singles:
         values, vectors = np.linalg.eigh(prospect.covariance)
         root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
     roots = np.exp((root / 2).astype(np.float32) @ scores)
-    squares = np.einsum("ij,ij->i", roots, roots) / draws
-    roots *= np.sqrt(prospect.factors.T.ravel() / squares).astype(np.float32)[:, None]
     return np.asarray(roots.reshape(blocks, places, draws).transpose(1, 0, 2))
 
 

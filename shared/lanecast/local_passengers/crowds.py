@@ -81,7 +81,8 @@ class Crowd:
         load = {self.batch: 1.0} | (self.own_terms() or self.seat_terms())
         abroad = {f"median_abroad|{journey}": 1.0} if self.abroad else {}
         if not self.curve.before:
-            return load, {f"walk|{journey}": 1.0} | abroad, {f"spread|{journey}": 1.0}
+            walk = {f"walk|{journey}": 1.0, f"walk_spell|{journey}|{self.minutes // 15:.0f}": 1.0}
+            return load, walk | abroad, {f"spread|{journey}": 1.0}
         median, spread = show_up_terms(journey, hour)
         median |= {
             f"median_airline|{journey}|{self.airline}": 1.0,

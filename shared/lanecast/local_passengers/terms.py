@@ -58,6 +58,7 @@ KINDS: Final = {
     "median_day": Kind(0.02, hours=24),
     "median_spell": Kind(0.02, hours=1),
     "walk": Kind(0.4, 1200),
+    "walk_spell": Kind(0.15, hours=0.25),
     "spread": Kind(0.2, 1200),
     "spread_hour": Kind(0.15, 1200),
     # What a checkpoint counts of those whom the layout sends to it.

@@ -1,10 +1,8 @@
 """The sources of crowds that come off arrivals, a walk after on-chocks."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import log1p, sqrt
-from operator import is_
 from typing import Final, NamedTuple
 
 from lanecast.flow.draws import normal_scores
@@ -22,7 +20,8 @@ Builder = Callable[[Feeder], Travelling | None]
 
 
 class _Built(NamedTuple):
-    basis: tuple[object, ...]
+    feeder: Feeder
+    onward: object
     plain: Travelling | None
     landing: Landing
     placed: Travelling | None
@@ -36,23 +35,30 @@ class OffArrivals:
         self._built: dict[str, _Built] = {}
 
     def crowds(self, start_minutes: float, end_minutes: float) -> Iterator[Travelling]:
-        inbound, before, self._built = self._inbound, self._built, {}
-        for key, landing in inbound.landings.items():
+        feeders, onward = self._inbound.feeders, self._inbound.onward
+        for key in self._built.keys() - feeders.keys():
+            del self._built[key]
+        for key, landing in self._inbound.landings.items():
             if (
-                not start_minutes - LONGEST_MINUTES < landing.latest_minutes
-                or landing.earliest_minutes >= end_minutes
+                landing.earliest_minutes >= end_minutes
+                or landing.latest_minutes < start_minutes - LONGEST_MINUTES
             ):
                 continue
-            feeder, old = inbound.feeders[key], before.get(key)
-            basis = feeder, feeder.arrival, inbound.onward
-            plain = old.plain if old and all(map(is_, old.basis, basis)) else self._build(feeder)
-            if old and old.landing == landing and old.plain == plain:
-                plain, placed = old.plain, old.placed
-            else:
-                placed = plain and _placed(plain, landing)
-            self._built[key] = _Built(basis, plain, landing, placed)
-            if placed is not None:
-                yield placed
+            built = self._built.get(key)
+            if not (
+                built and built.feeder is feeders[key] and built.landing is landing and built.onward is onward
+            ):
+                built = self._built[key] = self._renewed(built, feeders[key], landing)
+            if built.placed is not None:
+                yield built.placed
+
+    def _renewed(self, old: _Built | None, feeder: Feeder, landing: Landing) -> _Built:
+        onward = self._inbound.onward
+        same = old is not None and old.feeder is feeder and (old.onward is onward or not feeder.unlisted)
+        plain = old.plain if old and same else self._build(feeder)
+        if old and old.landing == landing and old.plain == plain:
+            return _Built(feeder, onward, old.plain, landing, old.placed)
+        return _Built(feeder, onward, plain, landing, plain and _placed(plain, landing))
 
 
 def arriving(feeder: Feeder, *, hub: bool) -> Travelling | None:
@@ -81,13 +87,10 @@ def transferring(feeder: Feeder, *, inbound: Inbound) -> Travelling | None:
     square = sum(size * (law.mean_minutes**2 + law.sd_minutes**2) for size, law, _ in parts) / people
     variation = max(square / mean**2 - 1, 0.01)
     curve = Curve(mean / sqrt(1 + variation), sqrt(log1p(variation)), before=False)
-    trips: defaultdict[Trip, float] = defaultdict(float)
-    for size, _, mix in parts:
-        for trip, chance in mix:
-            trips[trip] += size * chance / people
+    trips = tuple((trip, size * chance / people) for size, _, mix in parts for trip, chance in mix)
     load, arrival = Load(people, "partial" if unlisted else "stated"), feeder.arrival
     crowd = crowd_of(arrival.key, "transfer", arrival.facts, load, feeder.best_minutes, curve, feeder.airport)
-    return Travelling(replace(crowd, drawn=False), tuple(trips.items()))
+    return Travelling(replace(crowd, drawn=False), trips)
 
 
 def _placed(travelling: Travelling, landing: Landing) -> Travelling:

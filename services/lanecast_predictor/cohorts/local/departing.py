@@ -1,6 +1,5 @@
 """The source of departing passengers. They come by the scheduled time, unless a long delay is known early."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Final
@@ -13,9 +12,10 @@ from lanecast.local_passengers.curves import LONGEST_MINUTES, show_up
 from lanecast.local_passengers.terms import week_hour
 from lanecast.records.journeys import FlightFacts
 from lanecast.settings import AirportSettings
-from lanecast_predictor.board import Arrival, Departure
+from lanecast_predictor.board import Departure
 from lanecast_predictor.cohorts.local.loads import crowd_of, is_abroad, load_of
 from lanecast_predictor.cohorts.source import Travelling
+from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.cohorts.transfers.inbound import Inbound
 
 _LONG_DELAY_MINUTES: Final = 60
@@ -38,8 +38,7 @@ class Departing:
         self._put_off, self._cancelled = dict(state.put_off_minutes), dict(state.cancelled_minutes)
         self._flights: dict[str, tuple[float, Departure]] = {}
         self._built: dict[str, tuple[tuple[object, ...], Travelling | None]] = {}
-        self._lists: dict[str, tuple[Arrival, Counter[str]]] = {}
-        self._listed: Counter[str] = Counter()
+        self._listed: dict[str, tuple[list[Feeder], int]] = {}
         for key in self._board.departure_keys():
             self._place(key)
 
@@ -66,14 +65,11 @@ class Departing:
 
     def crowds(self, start_minutes: float, end_minutes: float) -> Iterator[Travelling]:
         first, last = start_minutes - _MARGIN_MINUTES, end_minutes + LONGEST_MINUTES
-        followed = False
         for key, (minutes, flight) in self._flights.items():
             if not first < minutes < last:
                 continue
-            listed = 0
-            if flight.facts.pax_total and flight.facts.pax_transfer is None:
-                followed = followed or self._follow_lists()
-                listed = self._listed[key]
+            needs_lists = flight.facts.pax_total and flight.facts.pax_transfer is None
+            listed = self._listed_for(flight) if needs_lists else 0
             basis = minutes, flight.facts, listed, self._cancelled.get(key)
             if key not in self._built or self._built[key][0] != basis:
                 self._built[key] = basis, self._build(flight, minutes, listed)
@@ -82,6 +78,7 @@ class Departing:
 
     def _place(self, key: str) -> None:
         flight = self._board.departure(key)
+        self._listed.pop(key, None)
         if flight is None or (time := flight.facts.scheduled or flight.expected) is None:
             self._flights.pop(key, None)
             self._built.pop(key, None)
@@ -102,24 +99,16 @@ class Departing:
             )
         return Travelling(crowd, ((departing_trip(facts), 1.0),))
 
-    def _follow_lists(self) -> bool:
-        """Count the listed transfer passengers of each departure."""
-        feeders = self._inbound.feeders
-        for key, (arrival, onward) in list(self._lists.items()):
-            if key not in feeders or feeders[key].arrival is not arrival:
-                self._listed.subtract(onward)
-                for departure in onward:
-                    if not self._listed[departure]:
-                        del self._listed[departure]
-                del self._lists[key]
-        for key in feeders.keys() - self._lists.keys():
-            arrival = feeders[key].arrival
-            onward = Counter(
-                one.onward.key for one in arrival.parties if one.onward for _ in one.passenger_ids
+    def _listed_for(self, flight: Departure) -> int:
+        """The transfer passengers whom PTMs have listed for a departure."""
+        feeders = [self._inbound.feeders[key] for key in self._inbound.feeding(flight.facts.flight)]
+        if flight.key not in self._listed or self._listed[flight.key][0] != feeders:
+            parties = (one for feeder in feeders for one in feeder.arrival.parties)
+            people = sum(
+                len(one.passenger_ids) for one in parties if one.onward and one.onward.key == flight.key
             )
-            self._lists[key] = arrival, onward
-            self._listed.update(onward)
-        return True
+            self._listed[flight.key] = feeders, people
+        return self._listed[flight.key][1]
 
 
 def departing_trip(facts: FlightFacts) -> Trip:
