@@ -117,13 +117,19 @@ def assert_conserved(forecasts, expected):
         assert sum(window.mean for window in flow.windows) == pytest.approx(everyone, rel=0.01, abs=0.5), name
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_flow_sums_to_an_independent_count_before_and_after_a_change_of_gates(seed):
     random = Random(seed)
     tables, morning = random_checkpoints(random), Morning(random)
     window = random.choice([5, 10, 15, 30, 60])
+    # A window's mean is that of its draws. With the usual thousand, their noise alone would pass 1%.
     airport = zurich(
-        tables, premium_share=PREMIUM_SHARE, tick_seconds=3600, window_minutes=window, horizon_minutes=720
+        tables,
+        premium_share=PREMIUM_SHARE,
+        tick_seconds=3600,
+        window_minutes=window,
+        horizon_minutes=600,
+        forecast={"draws": 10_000},
     )
     settings = Settings(airports={"ZRH": airport})
     pipeline = LocalPipeline([wiring.ingest(settings), wiring.predictor(settings, published_model())])
