@@ -136,8 +136,7 @@ def test_counts_and_scans_are_those_of_the_passages():
 def test_ingest_takes_every_message():
     ingest = LocalPipeline([wiring.ingest(simulator.settings(SCHENGEN))])
     assert {out.topic for message in messages() for out in ingest.feed(message)} == {topics.EVENTS}
-    # The origin's notice of a delay does not name the hub.
-    assert set(ingest.take_counts()) == {("skipped", "other_airport")}
+    assert not ingest.take_counts()
 
 
 def test_a_delayed_departure_saves_a_connection_and_a_queue_costs_one():
