@@ -14,7 +14,7 @@ from lanecast.layout.layout import Stop
 from lanecast.local_passengers.belief import Belief
 from lanecast.local_passengers.crowds import Crowd, lucks
 from lanecast.local_passengers.curves import STEP_MINUTES, Floats, Landings, landings, share_and_slopes
-from lanecast.local_passengers.terms import checkpoint_terms, design, week_hour
+from lanecast.local_passengers.terms import checkpoint_terms, design, others_by_hour, week_hour
 
 BLOCK_MINUTES: Final = 15
 STEPS_PER_BLOCK: Final = BLOCK_MINUTES // STEP_MINUTES
@@ -31,8 +31,8 @@ class Place(NamedTuple):
 
     journey: str
     """The one that its people of no known flight are taken to make."""
-    counted: bool
-    """Whether there are such people. There are none until a count has been learnt from."""
+    learning: bool
+    """Such people are allowed for in learning, and foreseen only at hours whose counts were learnt from."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +81,11 @@ def expect(
     matrix.data[matrix.indptr[:count]] = lucks(crowds)
     factors = np.exp(matrix @ belief.means(names))
     gains, others = factors[3 * count :].reshape(2, len(places), blocks)
-    others = others * gains * [[_OTHERS_PER_STEP * place.counted] for place in places.values()]
+    known = [
+        [place.learning or others_by_hour(name, hour) in belief for _, hour in times]
+        for name, place in places.items()
+    ]
+    others = _OTHERS_PER_STEP * others * gains * known
 
     shares = _shares(crowds, places)
     early = ceil(max((stream.stop.offset_minutes for stream, _ in shares), default=0) / STEP_MINUTES)
@@ -90,7 +94,7 @@ def expect(
     streams = {
         Stream(place.journey, Stop(name, None, 0)): others[at].repeat(STEPS_PER_BLOCK)
         for at, (name, place) in enumerate(places.items())
-        if place.counted
+        if others[at].any()
     }
     people = others.repeat(STEPS_PER_BLOCK, axis=1)
     drawn, by_crowd = people.copy(), np.zeros((len(places), 4, blocks, count))

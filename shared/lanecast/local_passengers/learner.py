@@ -131,7 +131,7 @@ class Learner:
             return Marks(flights=len(stated))
         for name in dict.fromkeys(tally.checkpoint for tally in tallies):
             self.counters.setdefault(name, Counter(rules=self._sites[name].rules))
-        expected = self._expect(crowds, tallies, until, until, until)
+        expected = self._expect(crowds, tallies, (until, until), until, learning=True)
         evidence = weigh(tallies, expected, self._belief, self.counters, self._zone)
         self.counters = evidence.counters
         if evidence.checkpoints:
@@ -146,10 +146,12 @@ class Learner:
         self, crowds: Sequence[Crowd], tallies: Sequence[Tally], span_minutes: tuple[float, float], now: float
     ) -> Prospect:
         """`tallies` are the unsettled ones."""
-        start, end = span_minutes
-        expected = self._expect(crowds, tallies, start, end, now)
+        expected = self._expect(crowds, tallies, span_minutes, now, learning=False)
         evidence = weigh(tallies, expected, self._belief, self.counters, self._zone)
-        first, places = int((start - expected.start_minutes) // BLOCK_MINUTES), len(expected.checkpoints)
+        first, places = (
+            int((span_minutes[0] - expected.start_minutes) // BLOCK_MINUTES),
+            len(expected.checkpoints),
+        )
         people = expected.people.reshape(places, -1, STEPS_PER_BLOCK).sum(axis=2)[:, first:].T + 1e-6
         relative = expected.slopes[:, first:].transpose(1, 0, 2) / people[:, :, None]
         seen, slopes = len(evidence.noise), np.vstack([evidence.slopes, relative.reshape(people.size, -1)])
@@ -172,15 +174,18 @@ class Learner:
         return Prospect(expected, first, factors, covariance, evidence.counters, evidence.doubted)
 
     def _expect(
-        self, crowds: Sequence[Crowd], tallies: Sequence[Tally], start: float, end: float, now: float
+        self,
+        crowds: Sequence[Crowd],
+        tallies: Sequence[Tally],
+        span: tuple[float, float],
+        now: float,
+        *,
+        learning: bool,
     ) -> Expected:
+        start, end = span
         tallied = {one.checkpoint for one in tallies}
-        # People of no known flight are allowed for when learning, and foreseen once something was learnt.
-        counted = (
-            tallied if start == end else {one for one in self.counters if f"others|{one}" in self._belief}
-        )
         places = {
-            name: Place(journey or "transfer", journey is not None and name in counted)
+            name: Place(journey or "transfer", learning and journey is not None and name in tallied)
             for name, (journey, _) in self._sites.items()
             if journey or name in tallied
         }

@@ -124,6 +124,10 @@ def show_up_terms(journey: str, hour: float) -> tuple[Weights, Weights]:
     )
 
 
+def others_by_hour(checkpoint: str, hour: float) -> str:
+    return f"others_hour|{checkpoint}|{hour % 24 // 1:g}"
+
+
 @lru_cache(maxsize=2048)
 def checkpoint_terms(name: str, journey: str, minutes: float, hour: float) -> tuple[Weights, Weights]:
     """The terms of a checkpoint's gain at a time, and those of its people of no known flight."""
@@ -138,7 +142,7 @@ def checkpoint_terms(name: str, journey: str, minutes: float, hour: float) -> tu
     }
     others = {
         f"others|{name}": 1.0,
-        f"others_hour|{name}|{hour % 24 // 1:g}": 1.0,
+        others_by_hour(name, hour): 1.0,
         **around(f"others_weekhour|{name}", hour, every=2, period=168),
         **passing("others_spell", name, minutes),
         **level_terms(journey, minutes),

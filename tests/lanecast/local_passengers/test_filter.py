@@ -16,11 +16,11 @@ from lanecast.local_passengers.terms import KINDS
 
 NOON = 32_000_400.0
 STOPS = ((Stop("a", None, 0), 1.0), (Stop("b", "a", 10), 0.4))
-PLACES = {"a": Place("departing", counted=True), "b": Place("departing", counted=False)}
 
 
-def expected(crowds, belief=None):
-    return expect(crowds, PLACES, belief or Belief(), ZoneInfo("UTC"), start_minutes=NOON, blocks=16)
+def expected(crowds, belief=None, *, learning=True):
+    places = dict.fromkeys("ab", Place("departing", learning))
+    return expect(crowds, places, belief or Belief(), ZoneInfo("UTC"), start_minutes=NOON, blocks=16)
 
 
 def observe(belief, names, slopes, values, noise):
@@ -32,7 +32,7 @@ def test_a_crowd_follows_scipys_lognormal_and_its_walk():
     crowd = Crowd("k", "departing", NOON + 200, 15, 180, "stated", Curve(80, 0.5, before=True), STOPS)
     law = stats.lognorm(0.5, scale=80)
     people = -180 * np.diff(law.cdf(200 - 5 * np.arange(-2, 49))) / law.cdf(LONGEST_MINUTES)
-    assert expected([crowd]).people[1] == pytest.approx(0.4 * people[:-2], abs=1e-6)
+    assert expected([crowd], learning=False).people[1] == pytest.approx(0.4 * people[:-2], abs=1e-6)
 
 
 def test_slopes_match_finite_differences():
