@@ -7,6 +7,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 _EXAMPLE: Final = "Example:"
+_VALUE_WORDS: Final = {"path": "PATH", "str": "TEXT", "int": "N", "float": "NUMBER"}
+_PYTHON_TYPE: Final = re.compile(rf"<(?:list\[)?({'|'.join(_VALUE_WORDS)})(?: range)?\]?>", re.IGNORECASE)
 
 if TYPE_CHECKING:
     from typer.core import TyperCommand as _Base
@@ -18,6 +20,14 @@ def split_examples(text: str | None) -> tuple[str, list[str]]:
     """The description, and each example as one line, however the docstring wraps it."""
     description, *examples = re.split(rf"(?m)^\s*{_EXAMPLE}", text or "")
     return description.strip(), [" ".join(example.split()) for example in examples]
+
+
+def _hide_python_type(parameter: Any, ctx: Any) -> None:
+    """From 0.29 Typer describes values as `<list[Path]>`, and flags as if they took a `<bool>`."""
+    if hasattr(parameter, "display_type_rich"):
+        shown = "" if getattr(parameter, "is_flag", False) else parameter.display_type_rich(ctx=ctx) or ""
+        words = _PYTHON_TYPE.sub(lambda found: _VALUE_WORDS[found[1].lower()], shown)
+        parameter.display_type_rich = lambda ctx: words
 
 
 class _Help(_Base):
@@ -35,9 +45,7 @@ class _Help(_Base):
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         for parameter in self.get_params(ctx):
-            # From 0.29 Typer prints the type of whatever has no metavar, as if a flag took a value.
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""
+            _hide_python_type(parameter, ctx)
         super().format_help(ctx, formatter)
         # Not as an epilog, which is wrapped and so cannot be pasted into a shell.
         for example in self.examples:

@@ -1,1 +1,1 @@
-"""Fuzzing with atheris, which is not part of CI. See docs/reference/messages.md."""
+"""Fuzzing with atheris, which is not part of CI. See docs/architecture.md."""

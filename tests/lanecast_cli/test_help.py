@@ -1,5 +1,6 @@
 """Every help ends with an example that the real command line accepts."""
 
+import re
 import shlex
 
 import pytest
@@ -32,11 +33,11 @@ def help_of(words, capsys):
 
 
 @pytest.mark.parametrize("name", [None, *NAMES])
-def test_help_ends_with_an_example_that_parses_and_shows_no_flag_with_a_value(name, capsys):
+def test_help_ends_with_an_example_that_parses_and_shows_no_python_type(name, capsys):
     root = typer.main.get_command(main.build_app(name))
     for words in pages([name], root.commands[name]) if name else [[]]:
         text = help_of(words, capsys)
-        assert "<bool>" not in text
+        assert not re.search(r"<(bool|list|str|int|float|path)\b", text)
         assert "BOOLEAN" not in text
         assert "......" not in text
         _, found, rest = text.partition("Example: ")

@@ -9,7 +9,7 @@ import typer
 
 from lanecast.outlook.forecast import Method
 from lanecast.outlook.tidying import Absent
-from lanecast_cli.options.common import Airport, OptionalConfig
+from lanecast_cli.options.common import Airport, OptionalConfig, parse_day
 from lanecast_cli.options.counts import CountOptions, table_option
 from lanecast_cli.options.groups import OptionGroup
 from lanecast_cli.options.tables import Reading
@@ -19,18 +19,8 @@ from lanecast_pipeline.outlook.sources import Source
 from lanecast_pipeline.remarks import print_notes
 
 
-def _parse_day(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError as error:
-        raise typer.BadParameter(f"{text!r} is not a date such as 2026-03-14") from error
-    if not 1971 <= day.year <= 2199:
-        raise typer.BadParameter(f"{text} is not between 1971 and 2199")
-    return day
-
-
 def _day(flag: str, text: str) -> Any:
-    return typer.Option(flag, parser=_parse_day, metavar="DATE", help=text)
+    return typer.Option(flag, parser=parse_day, metavar="DATE", help=text)
 
 
 def _recorded(text: str, *flags: str) -> Any:

@@ -11,8 +11,9 @@ from lanecast.files.csv_writer import write_csv
 from lanecast.records import topics
 from lanecast.runtime.kafka.on_call.comparison import FORECASTS, Comparison, Digest
 from lanecast.runtime.kafka.on_call.replaying import Replay, published
-from lanecast_pipeline.outputs.report_files import Reports, report_paths
-from lanecast_pipeline.outputs.topic_files import topic_files, topic_paths
+from lanecast_pipeline.outputs.report_files import Reports
+from lanecast_pipeline.outputs.run_files import run_paths
+from lanecast_pipeline.outputs.topic_files import topic_files
 
 CHANGES_FILE: Final = "changes.csv"
 _CHANGES_HEADER: Final = (
@@ -28,7 +29,7 @@ _CHANGES_HEADER: Final = (
 
 
 def replay_paths(out: Path) -> list[Path]:
-    return [*topic_paths(out), *report_paths(out), out / CHANGES_FILE]
+    return [*run_paths(out), out / CHANGES_FILE]
 
 
 async def replay_to_files(replay: Replay, out: Path) -> tuple[int, Comparison]:

@@ -3,11 +3,9 @@
 import json
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Final
 
-import typer
-
-from lanecast.errors import InputError, UsageError
+from lanecast.errors import InputError, StateError, UsageError
 from lanecast.model.file import load_model, pack_model
 from lanecast.model.folder import Action, Decision, ModelFolder
 from lanecast.model.model import Model
@@ -22,18 +20,42 @@ from lanecast.settings import AirportSettings
 from lanecast_pipeline.installation.status import flow_of
 from lanecast_pipeline.wiring import own_model
 
-DEFAULT_MODELS: Final = Path("lanecast-models")
+SWITCH_BY_NAME: Final = "Use `lanecast model switch` with a file, or with `published`."
 
-Models = Annotated[
-    Path,
-    typer.Option(
-        "--models", envvar="LANECAST_MODELS", help="The folder that keeps each hub's models and log."
-    ),
-]
-FirstModel = Annotated[
-    Path | None,
-    typer.Option("--model", help="The model that predictors were started with. Only an empty log needs it."),
-]
+
+def find_model(target: str, folder: ModelFolder) -> Model:
+    """`target` is a file, an id in the folder, or `published`."""
+    if target == "published":
+        return published_model()
+    return load_model(Path(target)) if Path(target).exists() else folder.model(target)
+
+
+def switch_to(
+    model: Model,
+    folder: ModelFolder,
+    airport: AirportSettings,
+    first: Path | None,
+    reason: str,
+    cluster: Cluster | None,
+) -> None:
+    """`first` is the model that predictors were started with, which only an empty log needs."""
+    with folder.locked():
+        if not folder.decisions():
+            in_use = None if cluster is None else model_in_use(cluster, folder.airport)
+            if (started := first_model(folder, airport, first)) or in_use == published_model().id:
+                open_log(folder, started, in_use)
+        decide(folder, model, "promoted", reason, cluster)
+
+
+def roll_back(folder: ModelFolder, reason: str, cluster: Cluster | None) -> Model:
+    """Gives the model that serves again."""
+    with folder.locked():
+        lineage = folder.lineage()
+        if len(lineage) < 2:
+            raise StateError(f"{folder.path} holds no earlier model. {SWITCH_BY_NAME}")
+        model = folder.model(lineage[-2])
+        decide(folder, model, "rolled back", reason, cluster)
+    return model
 
 
 def change_message(model: Model, airport: str) -> bytes:

@@ -1,1 +1,1 @@
-"""Connection times: predictors, the tree, leaf distributions, training and the model file."""
+"""Connection times: predictors, the tree, leaf distributions and their training."""

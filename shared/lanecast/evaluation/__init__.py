@@ -1,1 +1,1 @@
-"""Scoring a model against baselines on held-out days, as section 4 of the Heathrow paper does."""
+"""Scoring: a model on held-out days, and forecasts as they were issued."""

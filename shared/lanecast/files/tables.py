@@ -61,10 +61,6 @@ class Table:
     notes: list[str]
     unreadable: dict[str, int]
 
-    @property
-    def rows_read(self) -> int:
-        return self.rows.height + sum(self.dropped.values())
-
 
 def read_table(path: Path, columns: Sequence[Column], options: TableOptions | None = None) -> Table:
     """Read and type `columns`. A file that is ambiguous, or loses most of its rows, is an InputError."""

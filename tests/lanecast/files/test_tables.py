@@ -197,7 +197,6 @@ def test_dropped_rows_are_counted_by_reason_with_their_lines(read, monkeypatch, 
     )
     assert table.rows.rows()[:3] == [*ROWS, (datetime(2026, 3, 16, 10, tzinfo=UTC), "F", 7, None)]
     assert table.lines.to_list() == [2, 3, 10, 12, 13]
-    assert table.rows_read == 12
     assert table.dropped == {
         "scan_time is not a date or time": 1,
         "pax is blank": 1,

@@ -12,7 +12,7 @@ from lanecast_cli.options.outputs import guard_outputs
 
 
 def command(
-    code: Annotated[str, typer.Argument(help="The airport's IATA or ICAO code.")],
+    code: Annotated[str, typer.Argument(metavar="CODE", help="The airport's IATA or ICAO code.")],
     out: Annotated[
         Path | None, typer.Option(help="The file to write, or - to print it.", show_default="CODE.toml")
     ] = None,

@@ -1,20 +1,16 @@
 """lanecast simulate"""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
-import polars as pl
 import typer
 
-import lanecast_simulator as simulator
-from lanecast.aviation.clock import iso
 from lanecast.errors import UsageError
-from lanecast.files.signed import refuse_unless_signed, write_signed
-from lanecast.files.tables import write_table
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.simulator import Design, Layout, Seed
-from lanecast_simulator.day import dates
+from lanecast_simulator import Hub
+from lanecast_simulator.folder import Folder
 
 
 def command(
@@ -38,37 +34,10 @@ def command(
 
     Example: lanecast simulate --layout schengen --out sim
     """
-    hubs = [simulator.Hub(code.upper(), design, seed, scale, layout=layout) for code in airport or ["XXH"]]
-    settings, first_day = simulator.settings_toml(hubs), start.date()
+    hubs = [Hub(code.upper(), design, seed, scale, layout=layout) for code in airport or ["XXH"]]
     if exports and not history_days:
         raise UsageError("--exports covers the history's days, so --history-days cannot be 0.")
-    dates(first_day, max(days, 1))  # Refuses a date out of range before anything is written.
-    history_from = dates(first_day - timedelta(days=history_days), 1)[0]
-    tables = (
-        ["history"] * bool(history_days) + ["outcomes"] * bool(days) + ["passages"] * bool(days and layout)
-    )
-    tables += [f"{name}-{hub.code}" for hub in hubs for name in ("flights", "bags", "scans") if exports]
-    files = [out / f"{name}.{table_format}" for name in tables] + [out / "recording.jsonl.gz"] * bool(days)
-    guard_outputs({"--out": [out / "settings.toml", *files]})
-    refuse_unless_signed(out / "settings.toml", settings, written_with=files)
-    write_signed(out / "settings.toml", settings)
-    print(f"{out / 'settings.toml'}: settings for {', '.join(hub.code for hub in hubs)}")
-
-    if history_days:
-        _write_table(out / f"history.{table_format}", simulator.history(hubs, history_from, history_days))
-    for hub in hubs if exports else ():
-        for name, table in simulator.exports(hub, history_from, history_days)._asdict().items():
-            _write_table(out / f"{name}-{hub.code}.{table_format}", table)
-    if days:
-        path = out / "recording.jsonl.gz"
-        count = simulator.write_recording(path, simulator.recording(hubs, first_day, days))
-        end = simulator.recording_end(hubs, first_day, days)
-        print(f"{path}: {count:,} simulated messages; run it with --until {iso(end)}")
-        _write_table(out / f"outcomes.{table_format}", simulator.outcomes(hubs, first_day, days))
-    if days and layout:
-        _write_table(out / f"passages.{table_format}", simulator.passages(hubs, first_day, days))
-
-
-def _write_table(path: Path, table: pl.DataFrame) -> None:
-    write_table(table, path)
-    print(f"{path}: {table.height:,} simulated rows")
+    folder = Folder(out, hubs, start.date(), days, history_days, table_format, exports)
+    guard_outputs({"--out": [folder.settings_path, *folder.data_paths()]})
+    for remark in folder.write():
+        print(remark)

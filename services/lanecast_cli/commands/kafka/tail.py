@@ -21,7 +21,7 @@ _TOPICS = (topics.RAW, *topics.PIPELINE_OUTPUTS, topics.OUTLOOK)
 
 
 def command(
-    topic: Annotated[str, typer.Argument(help=f"One of {', '.join(_TOPICS)}.")],
+    topic: Annotated[str, typer.Argument(metavar="TOPIC", help=f"One of {', '.join(_TOPICS)}.")],
     from_start: Annotated[bool, typer.Option("--from-start", help="Begin with the oldest record.")] = False,
     exit_at_end: Annotated[bool, typer.Option("--exit-at-end", help="Do not wait for new records.")] = False,
     *,

@@ -6,7 +6,9 @@ import typer
 
 from lanecast.settings.file import load_settings
 from lanecast_cli.options import common as options
-from lanecast_cli.options.history import Picture
+from lanecast_cli.options.models import (
+    Picture,
+)
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.tables import Timezone
 from lanecast_cli.printing.backtest import backtest_document, print_backtest

@@ -11,11 +11,16 @@ from lanecast.evaluation.held_out import SAMPLE_ROWS, evaluate
 from lanecast.model.file import load_model
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
-from lanecast_cli.options.history import Histories, Picture, Tune, choose_hub, history_files, read_history
+from lanecast_cli.options.models import (
+    Histories,
+    Picture,
+    Tune,
+)
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.evaluation import evaluation_document, print_evaluation
 from lanecast_cli.printing.plain import print_json
+from lanecast_pipeline.models.history_files import choose_hub, history_files, read_history
 from lanecast_pipeline.remarks import report
 
 

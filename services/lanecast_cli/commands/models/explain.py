@@ -15,10 +15,13 @@ from lanecast.recordings.files import read_recordings
 from lanecast.runtime.local import messages_until
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Json, ModelFile, OptionalConfig, Until
-from lanecast_cli.options.history import Picture, history_files, read_history
+from lanecast_cli.options.models import (
+    Picture,
+)
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing import explanations as explaining
+from lanecast_pipeline.models.history_files import history_files, read_history
 from lanecast_pipeline.remarks import report
 from lanecast_pipeline.wiring import serving_model
 

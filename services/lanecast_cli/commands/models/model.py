@@ -1,33 +1,21 @@
 """lanecast model"""
 
-from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated
 
 import typer
 
 from lanecast.aviation.clock import iso
-from lanecast.errors import StateError, UsageError
-from lanecast.model.file import load_model
+from lanecast.errors import UsageError
 from lanecast.model.folder import ModelFolder
 from lanecast.model.model import Model
-from lanecast.model.published import published_model
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
 from lanecast_cli.options.kafka import DEFAULT_BOOTSTRAP, Bootstrap, connect
+from lanecast_cli.options.models import DEFAULT_MODELS, FirstModel, Models
 from lanecast_cli.printing.plain import print_json
-from lanecast_pipeline.models.switching import (
-    DEFAULT_MODELS,
-    FirstModel,
-    Models,
-    decide,
-    first_model,
-    model_in_use,
-    open_log,
-)
+from lanecast_pipeline.models.switching import SWITCH_BY_NAME, find_model, roll_back, switch_to
 
 app = typer.Typer(no_args_is_help=True, help="List, switch and roll back the models that predictors serve.")
-
-_SWITCH_BY_NAME: Final = "Use `lanecast model switch` with a file, or with `published`."
 
 Publish = Annotated[
     bool, typer.Option("--publish/--no-publish", help="Tell running predictors, or only change the folder.")
@@ -80,19 +68,13 @@ def switch(
     settings = load_settings(config)
     hub = settings.airport(airport)
     folder = ModelFolder(models, hub.code)
-    model = _find(target, folder)
+    model = find_model(target, folder)
     if (part := model.training or model.local) and part.airport != hub.code and not force:
         raise UsageError(
             f"{model.id} was trained at {part.airport}, not {hub.code}. Add --force if you mean it."
         )
-    cluster = connect(bootstrap, settings.kafka) if publish else None
-    with folder.locked():
-        if not folder.decisions():
-            in_use = None if cluster is None else model_in_use(cluster, folder.airport)
-            if (started := first_model(folder, hub, first)) or in_use == published_model().id:
-                open_log(folder, started, in_use)
-        decide(folder, model, "promoted", reason, cluster)
-        _confirm(folder, model, publish)
+    switch_to(model, folder, hub, first, reason, connect(bootstrap, settings.kafka) if publish else None)
+    _confirm(folder, model, publish)
 
 
 @app.command()
@@ -110,19 +92,8 @@ def rollback(
     """
     settings = load_settings(config)
     folder = ModelFolder(models, settings.airport(airport).code)
-    with folder.locked():
-        lineage = folder.lineage()
-        if len(lineage) < 2:
-            raise StateError(f"{folder.path} holds no earlier model. {_SWITCH_BY_NAME}")
-        model = folder.model(lineage[-2])
-        decide(folder, model, "rolled back", reason, connect(bootstrap, settings.kafka) if publish else None)
-        _confirm(folder, model, publish)
-
-
-def _find(target: str, folder: ModelFolder) -> Model:
-    if target == "published":
-        return published_model()
-    return load_model(Path(target)) if Path(target).exists() else folder.model(target)
+    model = roll_back(folder, reason, connect(bootstrap, settings.kafka) if publish else None)
+    _confirm(folder, model, publish)
 
 
 def _confirm(folder: ModelFolder, model: Model, published: bool) -> None:
@@ -133,4 +104,4 @@ def _confirm(folder: ModelFolder, model: Model, published: bool) -> None:
     else:
         print(f"{folder.serving_path} is now {model.id}. Running predictors have not been told.")
     if len(folder.lineage()) < 2:
-        print(f"The folder holds no earlier model for a rollback. {_SWITCH_BY_NAME}")
+        print(f"The folder holds no earlier model for a rollback. {SWITCH_BY_NAME}")

@@ -11,15 +11,23 @@ from lanecast.errors import UsageError
 from lanecast.model.folder import ModelFolder
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
-from lanecast_cli.options.history import LiveRecordings, OptionalHistories, Tune, choose_hub, read_history
 from lanecast_cli.options.kafka import connect
+from lanecast_cli.options.models import (
+    DEFAULT_MODELS,
+    FirstModel,
+    LiveRecordings,
+    Models,
+    OptionalHistories,
+    Tune,
+)
 from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing.plain import print_json
 from lanecast_cli.printing.training import count_evidence
 from lanecast_pipeline.events.stored import read_events_topic
+from lanecast_pipeline.models.history_files import choose_hub, read_history
 from lanecast_pipeline.models.live_training import Player, Recordings
 from lanecast_pipeline.models.retraining import Retraining, Verdict, retrain
-from lanecast_pipeline.models.switching import DEFAULT_MODELS, FirstModel, Models, first_model
+from lanecast_pipeline.models.switching import first_model
 from lanecast_pipeline.remarks import report
 
 

@@ -16,18 +16,16 @@ from lanecast.model.training.whole import TrainingOptions, train
 from lanecast.settings.file import load_settings
 from lanecast_cli.options.common import Airport, Config, Json
 from lanecast_cli.options.groups import OptionGroup
-from lanecast_cli.options.history import (
+from lanecast_cli.options.models import (
     LiveRecordings,
     OptionalHistories,
     Tune,
-    choose_hub,
-    history_files,
-    read_history,
 )
 from lanecast_cli.options.outputs import guard_outputs
 from lanecast_cli.options.tables import Reading
 from lanecast_cli.printing import training as printing
 from lanecast_cli.printing.plain import print_json
+from lanecast_pipeline.models.history_files import choose_hub, history_files, read_history
 from lanecast_pipeline.models.live_training import Recordings, learn_from_recordings
 from lanecast_pipeline.remarks import report
 

@@ -21,7 +21,9 @@ from lanecast_pipeline.remarks import print_notes
 
 
 def command(
-    scans: Annotated[list[Path], Argument(help="Tables of exit_time and, where scanned, entry_time.")],
+    scans: Annotated[
+        list[Path], Argument(metavar="SCANS...", help="Tables of exit_time and, where scanned, entry_time.")
+    ],
     timezone: Annotated[str, Option(help="The airport's time zone, such as Europe/London.")],
     open_lanes: Annotated[
         list[Path] | None,
@@ -32,7 +34,7 @@ def command(
         str | None, Option(help="Fit only this one. It also names scans that name none: security by default.")
     ] = None,
     weekend: Annotated[str, Option(help="The weekend's days, or none.")] = "sat,sun",
-    target_wait_minutes: Annotated[float, Option(help="The wait at which d is fitted and scored.")] = 5,
+    target_wait_minutes: Annotated[float, Option(help="The wait at which the models are scored.")] = 5,
     target_share: Annotated[float, Option(help="Show the lanes that keep this share within it.")] = 0.95,
     walk_minutes: Annotated[float, Option(help="Time between the two scans with no queue.")] = 0,
     outlier_minutes: Annotated[float, Option(help="Distrust a wait this far above its neighbours.")] = 30,

@@ -28,7 +28,9 @@ def _limits(
 
 
 def command(
-    exports: Annotated[list[Path] | None, Argument(help="CBP wait-time exports, as tables or HTML.")] = None,
+    exports: Annotated[
+        list[Path] | None, Argument(metavar="[EXPORT]...", help="CBP wait-time exports, as tables or HTML.")
+    ] = None,
     curves: Annotated[
         Path | None, Option(help="In place of exports: a table of hour, a1, a2 and max_booths.")
     ] = None,

@@ -20,7 +20,9 @@ from lanecast_sizing.replanning import replan
 
 
 def command(
-    flow: Annotated[Path, Argument(help="Flow records: the folder of `run`, or a file from `tail flow`.")],
+    flow: Annotated[
+        Path, Argument(metavar="FLOW", help="Flow records: the folder of `run`, or a file from `tail flow`.")
+    ],
     config: options.Config,
     at: Annotated[
         datetime | None,

@@ -1,11 +1,8 @@
-"""What the commands that read a history share."""
+"""Reading the histories that a user names, for one of the settings' hubs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from lanecast.errors import InputError
 from lanecast.files.columns import Column, TableOptions, header_key
@@ -14,29 +11,6 @@ from lanecast.files.tables import read_header, read_table
 from lanecast.history.reader import History, read_histories, spell_airport
 from lanecast.settings import AirportSettings, Settings
 from lanecast_pipeline.remarks import print_notes
-
-Histories = Annotated[
-    list[Path],
-    typer.Argument(metavar="HISTORY...", help="Tables with one row a passenger, or a folder of them."),
-]
-OptionalHistories = Annotated[
-    list[Path] | None,
-    typer.Argument(
-        metavar="[HISTORY]...", help="Tables with one row a transfer passenger, or a folder of them."
-    ),
-]
-LiveRecordings = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--recording",
-        help="Recorded messages. Counts teach loads and curves; landings and scans calibrate. Repeatable.",
-    ),
-]
-Tune = Annotated[
-    bool,
-    typer.Option("--tune", help="Choose depth, leaf size and copula family by five-fold cross-validation."),
-]
-Picture = Annotated[Path | None, typer.Option("--picture", help="Also draw it, as .png, .svg or .pdf.")]
 
 
 def history_files(paths: Sequence[Path]) -> list[Path]:
