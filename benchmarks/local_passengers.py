@@ -70,7 +70,9 @@ def days(folder: Path, scale: float) -> list[tuple[object, ...]]:
         gzip.open(folder / "recording.jsonl.gz", "rt") as lines,
         gzip.open(folder / "alone.jsonl.gz", "wt") as out,
     ):
-        out.writelines(re.sub(r', ?\\?"since\\?":.*"passengers\\?": ?\d+', "", line) for line in lines)
+        out.writelines(
+            re.sub(r',"(since|passengers)":[^,}]+', "", line) if '"since"' in line else line for line in lines
+        )
     hub = Hub(layout=LAYOUT, scale=scale)
     until, journeys = iso(recording_end(hub, DAY)), passages(hub, DAY)["journey"]
     alone, everyone = (

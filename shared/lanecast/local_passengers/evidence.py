@@ -97,7 +97,7 @@ def robust_precision(covariance: Floats, surprises: Floats) -> Floats:
     while True:
         wildness = np.abs(precision @ surprises) / np.sqrt(precision.diagonal()) / _WILD_SDS * ~tamed
         if wildness[at := int(wildness.argmax())] <= 1:
-            return np.asarray(precision + precision.T) / 2
+            return np.asarray((precision + precision.T) / 2)
         tamed[at] = True
         precision -= np.outer(precision[at], precision[at]) * (1 - 1 / wildness[at]) / precision[at, at]
 
