@@ -22,12 +22,12 @@ def at(minutes):
     return NOON + timedelta(minutes=minutes)
 
 
-def _starts(minute, windows):
-    return [floor_time(at(minute), 900) + timedelta(minutes=15 * n) for n in windows]
+def _starts(minute, windows, length):
+    return [floor_time(at(minute), 60 * length) + timedelta(minutes=length * n) for n in windows]
 
 
-def flow(minute, medians=(100,) * 16, *, came=100, complete=True, **fields):
-    """Quantiles are 0.6, 0.9, 1, 1.1 and 1.4 times the median."""
+def flow(minute, medians=(100,) * 16, *, came=100, complete=True, length=15, journeys=None, **fields):
+    """Quantiles are 0.6, 0.9, 1, 1.1 and 1.4 times the median. `journeys` gives the share of each."""
     windows = [
         FlowWindow(
             start=start,
@@ -37,18 +37,20 @@ def flow(minute, medians=(100,) * 16, *, came=100, complete=True, **fields):
             },
             observed=0,
             imputed_share=0.25,
+            by_journey={journey: share * median for journey, share in (journeys or {}).items()},
         )
-        for start, median in zip(_starts(minute, range(len(medians))), medians, strict=True)
+        for start, median in zip(_starts(minute, range(len(medians)), length), medians, strict=True)
     ]
     recent = [
-        ObservedWindow(start=one, observed=came, complete=complete) for one in _starts(minute, range(-4, 0))
+        ObservedWindow(start=one, observed=came, complete=complete)
+        for one in _starts(minute, range(-60 // length, 0), length)
     ]
     usual = {
         "airport": "DEL",
         "as_of": at(minute),
         "checkpoint": "security",
         "model": "tree",
-        "window_minutes": 15,
+        "window_minutes": length,
         "windows": windows,
         "recent": recent,
         "paths": Paths.pack([[0]], start=NOON, step_minutes=5),
@@ -63,7 +65,7 @@ def flow(minute, medians=(100,) * 16, *, came=100, complete=True, **fields):
     return FlowForecast(**usual | fields)
 
 
-def lanes(minute, planned=(7,) * 16, feasible=True):
+def lanes(minute, planned=(7,) * 16, feasible=True, *, length=15, checkpoint="security", reaching=None):
     windows = [
         LanesWindow(
             start=start,
@@ -74,27 +76,30 @@ def lanes(minute, planned=(7,) * 16, feasible=True):
             share_within_target=0.96,
             feasible=feasible,
             planned_lanes=count,
+            reaching=reaching,
         )
-        for start, count in zip(_starts(minute, range(len(planned))), planned, strict=True)
+        for start, count in zip(_starts(minute, range(len(planned)), length), planned, strict=True)
     ]
     return LanesForecast(
         airport="DEL",
         as_of=at(minute),
-        checkpoint="security",
+        checkpoint=checkpoint,
         flow_id="",
         model="tree",
-        window_minutes=15,
+        window_minutes=length,
         windows=windows,
     )
 
 
-def connection(flight, departs, late, *, seq=1, stranded=0):
+def connection(flight, departs, late, *, seq=1, stranded=0, expected=None, left=False):
     return ConnectionForecast(
         airport="DEL",
         as_of=NOON,
         seq=seq,
         outbound_flight=flight,
         scheduled=at(departs),
+        expected=None if expected is None else at(expected),
+        left=left,
         status="cancelled" if stranded else "scheduled",
         passengers=40,
         expected_late={"0": late, "5": late / 2, "10": late / 4, "20": 0, "30": 0},
@@ -104,9 +109,9 @@ def connection(flight, departs, late, *, seq=1, stranded=0):
 
 
 class Monitored:
-    def __init__(self, live=True):
+    def __init__(self, live=True, **airport):
         self.now, self.registry = NOON, CollectorRegistry()
-        airports = {code: {"checkpoints": {"security": {}}} for code in ("DEL", "LHR")}
+        airports = {code: {"checkpoints": {"security": {}}, **airport} for code in ("DEL", "LHR")}
         settings = Settings.model_validate({"airports": airports})
         self.service = MonitorService(settings, self.registry, live=live, clock=lambda: self.now)
 

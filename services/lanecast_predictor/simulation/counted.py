@@ -6,10 +6,12 @@ from typing import Final, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.aviation.clock import from_minutes
 from lanecast.flow.counting import STEP_MINUTES
 from lanecast.local_passengers.counters import Tally
+from lanecast.local_passengers.learner import SETTLE_MINUTES
 from lanecast.records.base import JourneyKind
-from lanecast.records.forecasts import CounterStatus
+from lanecast.records.forecasts import CountedSpan, CounterStatus
 from lanecast_predictor.board.counts import CheckpointLog, Count
 from lanecast_predictor.simulation.crowd_flow import CrowdsAhead
 from lanecast_predictor.simulation.simulation import FlowAhead
@@ -46,6 +48,21 @@ class Counted:
         people = sum(one.people * _overlap(one, start, end) / _length(one) for one in pieces)
         whole = [one for one in pieces if one.start_minutes >= start and one.end_minutes <= end]
         return round(people), abs(sum(map(_length, whole)) - (end - start)) < 1e-6
+
+    def spans(self, now_minutes: float, window_minutes: int) -> list[CountedSpan]:
+        """Counts that have not settled. Of older ones it is no longer known which were doubted."""
+        spans, first, reached, people = [], None, None, 0.0
+        for start, end, counted, _ in self._believed(now_minutes - SETTLE_MINUTES, now_minutes):
+            if first is None or start != reached:
+                first, people = start if start % window_minutes == 0 else None, 0.0
+            reached, people = end, people + counted
+            if first is not None and end % window_minutes == 0:
+                span = CountedSpan(
+                    start=from_minutes(first), minutes=round(end - first), passengers=round(people)
+                )
+                spans.append(span)
+                first = None
+        return spans
 
     def scans_between(self, start: float, end: float) -> int:
         return self._log.scans_between(start, end)

@@ -9,12 +9,17 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.numerics.quantiles import QUANTILE_KEYS
+from lanecast.numerics.quantiles import QUANTILE_KEYS, QUANTILE_LEVELS
 from lanecast.numerics.scoring import pinball_loss, within_band
-from lanecast.records.forecasts import FlowForecast
+from lanecast.records.forecasts import CountedSpan, FlowForecast
 
 # Scans trail the events that they report, so a window's count is not trusted the moment that it ends.
 SETTLING_TIME: Final = timedelta(minutes=10)
+# How long after a window's end `FlowForecast.counted` may still bring its count.
+_COUNTS_AWAITED: Final = timedelta(hours=2)
+
+# A row for each forecast: minutes ahead, mean, then the quantiles.
+_Rows = list[tuple[float, ...]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +92,8 @@ class ScoredWindow:
     start: datetime
     observed: int
     by_lead: dict[str, Tally]
+    windows: int = 1
+    """More where one count covers several windows, and their sum was scored."""
 
 
 class Scorecard:
@@ -98,12 +105,14 @@ class Scorecard:
 
     def __init__(self, leads: Sequence[Lead] = LEADS) -> None:
         self._leads = leads
-        # For each window, a row for each forecast: minutes ahead, mean, then the quantiles.
-        self._issued: defaultdict[datetime, list[tuple[float, ...]]] = defaultdict(list)
+        self._issued: defaultdict[datetime, _Rows] = defaultdict(list)
+        self._issued_sums: defaultdict[tuple[datetime, int], _Rows] = defaultdict(list)
+        self._last_count: CountedSpan | None = None
+        self._whole: dict[datetime, int] = {}
         self._as_of: datetime | None = None
         self.totals = {lead.name: Tally() for lead in leads}
         self.unscored_windows = 0
-        """Windows given up, for want of a complete count of their scans."""
+        """Windows given up, for want of a complete count."""
 
     @property
     def open_windows(self) -> list[datetime]:
@@ -123,7 +132,78 @@ class Scorecard:
 
     def settle(self, start: datetime, observed: int) -> ScoredWindow:
         """Score every forecast of one window, add it to the totals and forget it."""
-        rows = np.array(self._issued.pop(start, [])).reshape(-1, 2 + len(QUANTILE_KEYS))
+        return ScoredWindow(start, observed, self._score(self._issued.pop(start, []), observed))
+
+    def observe(self, flow: FlowForecast) -> list[ScoredWindow]:
+        """Issue a record, and settle the windows that counts or complete scans have covered."""
+        if self._as_of is not None and flow.as_of <= self._as_of:
+            return []
+        self.issue(flow)
+        self._issue_sums(flow)
+        self._note_whole_windows(flow)
+        length, settled = timedelta(minutes=flow.window_minutes), flow.as_of - SETTLING_TIME
+        scored = self._settle_sums(flow, settled)
+        recent = {window.start for window in flow.recent}
+        awaited = timedelta() if flow.counter == "none" else _COUNTS_AWAITED
+        for start in self.open_windows:
+            if start + length > settled:
+                break
+            if start in self._whole:
+                scored.append(self.settle(start, self._whole[start]))
+            elif start not in recent and start + length + awaited <= flow.as_of:
+                del self._issued[start]
+                self.unscored_windows += 1
+        self._whole = {start: people for start, people in self._whole.items() if start in self._issued}
+        return scored
+
+    def _note_whole_windows(self, flow: FlowForecast) -> None:
+        """They are remembered, as with sparse ticks a window leaves `recent` before it has settled."""
+        # `scan_feed` speaks of the scans of transfer passengers. Old records have no `by_journey`.
+        local_only = "transfer" not in (flow.windows[0].by_journey or ("transfer",))
+        believed = flow.scan_feed == "live" or flow.counter == "live" or local_only
+        for window in flow.recent:
+            if window.complete and believed:
+                self._whole[window.start] = window.observed
+            else:
+                self._whole.pop(window.start, None)
+        self._whole |= {
+            one.start: one.passengers for one in flow.counted if one.minutes == flow.window_minutes
+        }
+
+    def _issue_sums(self, flow: FlowForecast) -> None:
+        """Where counts are longer than windows, forecast the next ones, from the sums of the paths."""
+        self._last_count = last = flow.counted[-1] if flow.counted else self._last_count
+        if last is None or flow.counter == "none" or last.minutes <= flow.window_minutes:
+            return
+        paths, steps = flow.paths.unpack(), flow.window_minutes // flow.paths.step_minutes
+        size, span = last.minutes // flow.window_minutes, timedelta(minutes=last.minutes)
+        for place, window in enumerate(flow.windows):
+            if (window.start - last.start) % span or (place + size) * steps > flow.paths.steps:
+                continue
+            sums = paths[:, place * steps : (place + size) * steps].sum(axis=1)
+            ahead = (window.start - flow.as_of) / timedelta(minutes=1)
+            mean = sum(one.mean for one in flow.windows[place : place + size])
+            quantiles = np.quantile(sums, QUANTILE_LEVELS, method="inverted_cdf")
+            self._issued_sums[window.start, last.minutes].append((ahead, mean, *quantiles))
+
+    def _settle_sums(self, flow: FlowForecast, settled: datetime) -> list[ScoredWindow]:
+        length, scored = timedelta(minutes=flow.window_minutes), []
+        for count in flow.counted:
+            key = count.start, count.minutes
+            starts = [count.start + n * length for n in range(count.minutes // flow.window_minutes)]
+            # Windows that scans have already scored are not scored again.
+            is_open = key in self._issued_sums and all(start in self._issued for start in starts)
+            if is_open and starts[-1] + length <= settled:
+                by_lead = self._score(self._issued_sums.pop(key), count.passengers)
+                scored.append(ScoredWindow(count.start, count.passengers, by_lead, len(starts)))
+                for start in starts:
+                    del self._issued[start]
+        for key in [key for key in self._issued_sums if key[0] not in self._issued]:
+            del self._issued_sums[key]
+        return scored
+
+    def _score(self, issued: _Rows, observed: int) -> dict[str, Tally]:
+        rows = np.array(issued).reshape(-1, 2 + len(QUANTILE_KEYS))
         if observed == 0:
             rows = rows[rows[:, -1] > 0]
         by_lead = {}
@@ -141,20 +221,4 @@ class Scorecard:
                 observed_sum=observed * len(chosen),
             )
             self.totals[lead.name] += by_lead[lead.name]
-        return ScoredWindow(start, observed, by_lead)
-
-    def observe(self, flow: FlowForecast) -> list[ScoredWindow]:
-        """Issue a record, and settle the windows for which it carries a complete count of scans."""
-        self.issue(flow)
-        length = timedelta(minutes=flow.window_minutes)
-        counts = {window.start: window for window in flow.recent}
-        scored = []
-        for start in self.open_windows:
-            if start + length + SETTLING_TIME > flow.as_of:
-                break
-            if start not in counts:
-                del self._issued[start]
-                self.unscored_windows += 1
-            elif counts[start].complete and flow.scan_feed == "live":
-                scored.append(self.settle(start, counts[start].observed))
-        return scored
+        return by_lead

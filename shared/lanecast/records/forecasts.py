@@ -75,6 +75,14 @@ class ObservedWindow(Part):
     complete: bool = Field(description="False if `observed` may not be everyone who passed.")
 
 
+class CountedSpan(Part):
+    """The shortest run of windows that counts fill exactly: one window, unless the counts are longer."""
+
+    start: Time = Field(description="When the first window began.")
+    minutes: int = Field(gt=0, le=1440, description="Length of the run.")
+    passengers: int = Field(description="People counted in it.")
+
+
 class QueueReport(Part):
     """The latest figures that a checkpoint has reported, each with its own time."""
 
@@ -92,6 +100,9 @@ class FlowForecast(Record):
     window_minutes: int = Field(description="Length of each window.")
     windows: tuple[FlowWindow, ...] = Field(description="In order, on the clock. The first holds `as_of`.")
     recent: tuple[ObservedWindow, ...] = Field(description="The last hour's windows, oldest first.")
+    counted: tuple[CountedSpan, ...] = Field(
+        default=(), description="The believed counts of the last two hours, oldest first."
+    )
     paths: Paths = Field(description="Whole simulated paths, from the start of the first window.")
     via: dict[str, Paths] = Field(
         default_factory=dict,

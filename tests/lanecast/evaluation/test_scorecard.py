@@ -4,6 +4,8 @@ from sklearn.metrics import mean_pinball_loss
 
 from lanecast.evaluation.scorecard import Lead, Scorecard, Tally
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
+from lanecast.records.forecasts import CountedSpan
+from lanecast.records.paths import Paths
 from tests.support.monitored import at, flow
 
 
@@ -63,3 +65,49 @@ def test_windows_with_a_gap_in_the_scans_are_counted_and_forgotten_but_never_sco
         assert card.observe(flow(minute, came=0, **gap)) == []
     assert card.unscored_windows == 36
     assert card.open_windows[0] == at(540)
+
+
+def counted(minute, *, span, late, length, **fields):
+    """A record with two hours' counts, of 8 people a minute, each heard `late` minutes late."""
+    ends = [end for end in range(span, minute - late + 1, span) if end > minute - 120]
+    spans = [CountedSpan(start=at(end - span), minutes=span, passengers=8 * span) for end in ends]
+    fields = {"complete": False, "scan_feed": "none", "counter": "live", **fields}
+    return flow(minute, (100,) * (240 // length), length=length, counted=spans, **fields)
+
+
+@pytest.mark.parametrize("length", [5, 15, 60])
+@pytest.mark.parametrize(("tick", "late"), [(60, 0), (60, 45), (5, 100)])
+def test_every_counted_window_is_scored_once_with_sparse_ticks_and_late_counts(length, tick, late):
+    card = Scorecard()
+    records = [counted(minute, span=length, late=late, length=length) for minute in range(0, 361, tick)]
+    scored = [(one.start, one.observed) for record in records for one in card.observe(record)]
+    assert scored[: 240 // length] == [(at(start), 8 * length) for start in range(0, 240, length)]
+    assert card.unscored_windows == 0
+
+
+@pytest.mark.parametrize("length", [15, 60])
+def test_complete_scans_are_scored_with_hourly_ticks(length):
+    card = Scorecard()
+    scored = [one.start for minute in (0, 60, 120) for one in card.observe(flow(minute, length=length))]
+    assert scored[: 60 // length] == [at(start) for start in range(0, 60, length)]
+    assert card.unscored_windows == 0
+
+
+def test_an_hourly_count_scores_the_paths_sum_and_not_the_sum_of_quantiles():
+    # Each path swings between steps, but brings 12 times its number in any hour: 12, 24, ... 1200.
+    paths = np.outer(np.arange(1, 101), np.tile([2, 0], 24))
+    card, scored = Scorecard(), []
+    for minute in range(0, 301, 60):
+        packed = Paths.pack(paths, start=at(minute), step_minutes=5)
+        scored += card.observe(counted(minute, span=60, late=0, length=15, paths=packed))
+    assert [(one.start, one.windows) for one in scored] == [(at(start), 4) for start in (60, 120, 180)]
+    tally = scored[1].by_lead["15-90"]
+    assert (tally.forecasts, tally.absolute_error, tally.bias, tally.coverage_50) == (1, 120, -80, 1)
+    assert card.unscored_windows == 4, "the hour before the first count told their length"
+
+
+def test_a_count_that_comes_to_be_doubted_before_it_has_settled_is_not_scored():
+    card = Scorecard()
+    card.observe(flow(0))
+    assert card.observe(flow(15, came=0, counter="live", scan_feed="none")) == []
+    assert card.observe(flow(30, came=0, complete=False, counter="dead", scan_feed="none")) == []
