@@ -1,9 +1,20 @@
-"""The two Grafana dashboards. Queries take the `max` of a gauge, as every monitor exports the same one."""
+"""The Grafana dashboards. Queries take the `max` of a gauge, as every monitor exports the same one."""
 
 from typing import Final
 
 from lanecast_monitor.metrics import MINUTES_AHEAD
-from tools.grafana import banded, choice, dashboard, figure, fixed_choice, graph, verdict
+from tools.grafana import (
+    banded,
+    choice,
+    dashboard,
+    figure,
+    fixed_choice,
+    flagged,
+    graph,
+    stacked,
+    table,
+    verdict,
+)
 
 _AIRPORT: Final = 'airport="$airport"'
 _CHECKPOINT: Final = f'{_AIRPORT}, checkpoint="$checkpoint"'
@@ -37,6 +48,66 @@ def _latency(level: float) -> str:
     return f"histogram_quantile({level}, {_rate('lanecast_latency_seconds_bucket', 'service, le')})"
 
 
+def _each(metric: str, labels: str = 'minutes_ahead="$ahead"') -> str:
+    return _max(metric, f"{_AIRPORT}, {labels}" if labels else _AIRPORT, "checkpoint")
+
+
+def _band_held_at_each() -> str:
+    above, below = (
+        f'sum by (checkpoint) (increase(lanecast_scored_{name}_total{{{_AIRPORT}, lead="15-90"{more}}}[6h]))'
+        for name, more in (("within_band", ', band="90"'), ("forecasts", ""))
+    )
+    return f"100 * {above} / ({below} > 0)"
+
+
+_SILENT, _DEAD = (_each("counter_state", f'state="{state}"') for state in ("silent", "dead"))
+# Twelve lines in one graph cannot be read, so the overview is a table.
+_OVERVIEW: Final = (
+    flagged(
+        table(
+            "Checkpoints",
+            "Passengers are for one window. Those reaching differ from demand behind another queue.",
+            "checkpoint",
+            {
+                "Forecast": f"min by (checkpoint) (lanecast_forecast_stale{{{_AIRPORT}}})",
+                "Counter": f"{_SILENT} + 2 * {_DEAD}",
+                "Waits": _each("plan_long_waits", 'minutes_ahead=~"0|15|30|45|60"'),
+                "Lanes now": _each("lanes_planned", 'minutes_ahead="0"'),
+                "Open": _each("checkpoint_open_lanes", ""),
+                "Queue": _each("checkpoint_queue_passengers", ""),
+                "Lanes ahead": _each("lanes_planned"),
+                "Demand ahead": _each("flow_mean_passengers"),
+                "Reaching ahead": _each("flow_reaching_passengers"),
+                "% in 90% band": _band_held_at_each(),
+            },
+            link="/d/lanecast-operations?var-datasource=${datasource}&var-airport=${airport}"
+            "&var-ahead=${ahead}&var-checkpoint=${__value.raw}",
+        ),
+        {"Forecast": {1: "STALE"}, "Counter": {1: "Silent", 2: "Dead"}, "Waits": {1: "Long"}},
+    ),
+    stacked(
+        graph(
+            "Passengers a window at all checkpoints, $ahead min ahead",
+            "By journey. Someone who passes two checkpoints counts at both.",
+            {
+                "{{journey}}": "sum by (journey) ("
+                + _max(
+                    "flow_journey_passengers", f'{_AIRPORT}, minutes_ahead="$ahead"', "checkpoint, journey"
+                )
+                + ")"
+            },
+        )
+    ),
+    graph(
+        "Lanes at all checkpoints",
+        "A checkpoint that is stale, or reports no open lanes, adds nothing.",
+        {
+            "Planned": "sum(" + _each("lanes_planned", 'minutes_ahead="0"') + ")",
+            "Open": f"sum({_each('checkpoint_open_lanes', '')})",
+        },
+    ),
+)
+
 _OPERATIONS: Final = (
     verdict(
         figure(
@@ -56,8 +127,8 @@ _OPERATIONS: Final = (
         "People likely to miss", "At the whole airport.", {"People": _max("passengers_at_risk", _AIRPORT)}
     ),
     figure(
-        "Flow listed by PTMs",
-        "The rest of the flow ahead is estimated.",
+        "Transfers listed by PTMs",
+        "The other transfer passengers are estimated.",
         {"Share": _max("ptm_coverage_ratio", _AIRPORT)},
         unit="percentunit",
     ),
@@ -77,11 +148,26 @@ _OPERATIONS: Final = (
             "Denied by limits": _max("lanes_shortfall", _AHEAD),
         },
     ),
+    stacked(
+        graph(
+            "Journeys, $ahead min ahead",
+            "Mean passengers a window.",
+            {"{{journey}}": _max("flow_journey_passengers", _AHEAD, "journey")},
+        )
+    ),
+    graph(
+        "Demand and those reaching, $ahead min ahead",
+        "Mean passengers a window. They differ while the queue before this one grows or drains.",
+        {
+            "Demand": _max("flow_mean_passengers", _AHEAD),
+            "Reaching": _max("flow_reaching_passengers", _AHEAD),
+        },
+    ),
     banded(
         graph(
             "Passengers in the current window",
-            "Scans are those of the window before, so they trail by one.",
-            _quantiles(_NOW) | {"Scanned, last window": _max("flow_observed_passengers", _CHECKPOINT)},
+            "Counts are those of the window before, so they trail by one.",
+            _quantiles(_NOW) | {"Counted, last window": _max("flow_observed_passengers", _CHECKPOINT)},
         ),
         "5%",
         "95%",
@@ -136,7 +222,7 @@ _OPERATIONS: Final = (
         width=8,
     ),
     graph(
-        "Scanned over forecast, 6 h",
+        "Counted over forecast, 6 h",
         "By minutes ahead. Above 100%, more came than were forecast.",
         _score("observed_passengers", "forecast_passengers"),
         unit="percentunit",
@@ -145,12 +231,25 @@ _OPERATIONS: Final = (
     verdict(
         figure(
             "Feeds",
-            "Whether each was ever heard.",
-            {"{{feed}}": _max("feed_seen", _AIRPORT, "feed")},
-            width=24,
+            "Whether each was ever heard. One that is optional shows only once it has been.",
+            {
+                "{{feed}}": f"{_max('feed_seen', _AIRPORT, 'feed')} == 1 "
+                f"or 0 * ({_max('feed_expected', _AIRPORT, 'feed')} == 1)"
+            },
+            width=18,
         ),
         good=(1, "Heard"),
         bad=(0, "Never heard"),
+    ),
+    verdict(
+        figure(
+            "Counter",
+            "A silent or dead counter does not correct the forecast.",
+            {"Fault": _max("counter_state", f'{_CHECKPOINT}, state=~"silent|dead"')},
+            width=6,
+        ),
+        good=(0, "No fault"),
+        bad=(1, "SILENT OR DEAD"),
     ),
 )
 
@@ -188,8 +287,8 @@ _HEALTH: Final = (
     ),
     graph(
         "Age of the forecast",
-        "A checkpoint with no forecast yet has no line.",
-        {"{{airport}} {{checkpoint}}": "min by (airport, checkpoint) (lanecast_forecast_age_seconds) < +Inf"},
+        "Of each airport's oldest. A checkpoint with no forecast yet is left out.",
+        {"{{airport}}": "max by (airport) (lanecast_forecast_age_seconds < +Inf)"},
         unit="s",
         width=8,
     ),
@@ -231,14 +330,22 @@ _HEALTH: Final = (
     ),
 )
 
+_CHOOSE_AIRPORT: Final = choice("airport", "Airport", "lanecast_forecast_stale")
+_CHOOSE_AHEAD: Final = fixed_choice(
+    "ahead", "Minutes ahead", [str(minutes) for minutes in MINUTES_AHEAD], "30"
+)
+
 DASHBOARDS: Final = {
+    "airport-overview": dashboard(
+        "lanecast-overview", "Lanecast: airport overview", [_CHOOSE_AIRPORT, _CHOOSE_AHEAD], _OVERVIEW
+    ),
     "airport-operations": dashboard(
         "lanecast-operations",
         "Lanecast: airport operations",
         [
-            choice("airport", "Airport", "lanecast_forecast_stale"),
+            _CHOOSE_AIRPORT,
             choice("checkpoint", "Checkpoint", f"lanecast_forecast_stale{{{_AIRPORT}}}"),
-            fixed_choice("ahead", "Minutes ahead", [str(minutes) for minutes in MINUTES_AHEAD], "30"),
+            _CHOOSE_AHEAD,
         ],
         _OPERATIONS,
     ),

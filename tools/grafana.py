@@ -28,12 +28,7 @@ def banded(panel: Json, low: str, high: str) -> Json:
         low: plain,
         high: {**plain, "custom.fillBelowTo": low, "custom.fillOpacity": 20},
     }.items():
-        panel["fieldConfig"]["overrides"].append(
-            {
-                "matcher": {"id": "byName", "options": legend},
-                "properties": [{"id": key, "value": value} for key, value in looks.items()],
-            }
-        )
+        panel["fieldConfig"]["overrides"].append(_override(legend, looks))
     return panel
 
 
@@ -59,6 +54,44 @@ def verdict(panel: Json, *, good: tuple[int, str], bad: tuple[int, str]) -> Json
         "thresholds": {"mode": "absolute", "steps": [{"color": "red", "value": None}]},
     }
     panel["options"]["colorMode"] = "background"
+    return panel
+
+
+def table(title: str, meaning: str, label: str, columns: Mapping[str, str], *, link: str) -> Json:
+    """A row for each value of `label`, which links to `link`, and a column for each query, by its heading."""
+    panel = _panel("table", title, meaning, columns, instant=True)
+    headings = {f"Value #{target['refId']}": target["legendFormat"] for target in panel["targets"]}
+    links = [{"title": "Show in detail", "url": link}]
+    return {
+        **panel,
+        "targets": [{**target, "format": "table"} for target in panel["targets"]],
+        "gridPos": {"w": _COLUMNS, "h": 14},
+        "transformations": [
+            {"id": "merge", "options": {}},
+            {"id": "organize", "options": {"excludeByName": {"Time": True}, "renameByName": headings}},
+        ],
+        "fieldConfig": {
+            "defaults": {"decimals": 0, "noValue": "-"},
+            "overrides": [_override(label, {"links": links})],
+        },
+        "options": {"cellHeight": "sm", "sortBy": [{"displayName": label, "desc": False}]},
+    }
+
+
+def flagged(panel: Json, words: Mapping[str, Mapping[int, str]]) -> Json:
+    """The table with some values of some columns as words in red, and 0 as a blank."""
+    for heading, texts in words.items():
+        options = {str(value): {"text": text, "color": "red"} for value, text in texts.items()}
+        looks = {
+            "mappings": [{"type": "value", "options": {"0": {"text": " "}, **options}}],
+            "custom.cellOptions": {"type": "color-text"},
+        }
+        panel["fieldConfig"]["overrides"].append(_override(heading, looks))
+    return panel
+
+
+def stacked(panel: Json) -> Json:
+    panel["fieldConfig"]["defaults"]["custom"] = {"stacking": {"mode": "normal"}, "fillOpacity": 50}
     return panel
 
 
@@ -106,6 +139,11 @@ def dashboard(uid: str, title: str, variables: Sequence[Json], panels: Sequence[
         "templating": {"list": [source, *variables]},
         "panels": placed,
     }
+
+
+def _override(name: str, looks: Json) -> Json:
+    properties = [{"id": key, "value": value} for key, value in looks.items()]
+    return {"matcher": {"id": "byName", "options": name}, "properties": properties}
 
 
 def _panel(kind: str, title: str, meaning: str, queries: Mapping[str, str], *, instant: bool) -> Json:

@@ -123,7 +123,9 @@ groups:
           runbook_url: docs/guides/runbooks.md#lanecastmodelrefused
 
       - alert: LanecastFeedNeverSeen
-        expr: max by (airport, feed) (lanecast_feed_seen{feed=~"flights|ptm"}) == 0
+        expr: |
+          max by (airport, feed) (lanecast_feed_seen{feed=~"flights|ptm"}) == 0
+          unless on (airport, feed) lanecast_feed_expected == 0
         for: 30m
         labels: {severity: critical}
         annotations:
@@ -131,20 +133,41 @@ groups:
           runbook_url: docs/guides/runbooks.md#lanecastfeedneverseen
 
       # Every feed is quiet at night, so silence counts only while people are due.
+      # Counts may come hourly, so where there are any, the next alert speaks for the checkpoints.
       - alert: LanecastFeedSilent
         expr: |
           (
-            min by (airport, feed) (lanecast_feed_age_seconds{feed!="ptm"}) > 30 * 60 < +Inf
+            min by (airport, feed) (lanecast_feed_age_seconds{feed=~"flights|scans"}) > 30 * 60 < +Inf
             or min by (airport, feed) (lanecast_feed_age_seconds{feed="ptm"}) > 120 * 60 < +Inf
+            or (
+              min by (airport, feed) (lanecast_feed_age_seconds{feed="checkpoints"}) > 30 * 60 < +Inf
+              unless on (airport) lanecast_counter_state{state!="none"} == 1
+            )
           )
-          and on (airport) max by (airport) (lanecast_flow_mean_passengers{minutes_ahead="0"}) >= 10
+          and on (airport, feed) lanecast_feed_due_passengers >= 10
         for: 15m
         labels: {severity: warning}
         annotations:
           summary: "The {{ $labels.feed }} feed of {{ $labels.airport }} has stopped while passengers are due."
           runbook_url: docs/guides/runbooks.md#lanecastfeedsilent
 
-      # Once the known flights have passed nobody is due, and the alert above falls quiet.
+      # A counter may send nothing at night, so silence counts only while 40 people an hour are due.
+      - alert: LanecastCounterDown
+        expr: |
+          max by (airport, checkpoint, state) (lanecast_counter_state{state="dead"}) == 1
+          or (
+            max by (airport, checkpoint, state) (lanecast_counter_state{state="silent"}) == 1
+            and on (airport, checkpoint)
+            max by (airport, checkpoint) (lanecast_flow_mean_passengers{minutes_ahead="0"})
+            * 3600 / on (airport) group_left max by (airport) (lanecast_window_seconds) >= 40
+          )
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The counter of {{ $labels.airport }} {{ $labels.checkpoint }} is {{ $labels.state }}."
+          runbook_url: docs/guides/runbooks.md#lanecastcounterdown
+
+      # Once the known flights have passed nobody is due, and LanecastFeedSilent falls quiet.
       - alert: LanecastFlightsFeedDead
         expr: min by (airport) (lanecast_feed_age_seconds{feed="flights"}) > 12 * 3600 < +Inf
         for: 5m
@@ -153,16 +176,21 @@ groups:
           summary: "{{ $labels.airport }} has had no flight message for 12 hours, so its forecast may be empty."
           runbook_url: docs/guides/runbooks.md#lanecastflightsfeeddead
 
+      # Only transfer passengers are on PTMs, so the share is of them, while 80 an hour are due.
       - alert: LanecastPtmCoverageLow
         expr: |
           max by (airport, checkpoint) (
-            lanecast_flow_imputed_ratio{minutes_ahead="30"} > 0.5
-            and lanecast_flow_mean_passengers{minutes_ahead="30"} >= 20
+            lanecast_flow_imputed_ratio{minutes_ahead="30"} * lanecast_flow_mean_passengers{minutes_ahead="30"}
           )
+          / max by (airport, checkpoint) (lanecast_flow_journey_passengers{minutes_ahead="30", journey="transfer"})
+          > 0.5
+          and max by (airport, checkpoint) (lanecast_flow_journey_passengers{minutes_ahead="30", journey="transfer"})
+          * 3600 / on (airport) group_left max by (airport) (lanecast_window_seconds) >= 80
+          unless on (airport) lanecast_feed_expected{feed="ptm"} == 0
         for: 30m
         labels: {severity: warning}
         annotations:
-          summary: "No PTM lists most of those due at {{ $labels.airport }} {{ $labels.checkpoint }} in 30 minutes."
+          summary: "No PTM lists most of the transfers due at {{ $labels.airport }} {{ $labels.checkpoint }} in 30 minutes."
           runbook_url: docs/guides/runbooks.md#lanecastptmcoveragelow
 
       - alert: LanecastPassengersUnplaced
@@ -207,7 +235,7 @@ groups:
         for: 1h
         labels: {severity: warning}
         annotations:
-          summary: "Scans at {{ $labels.airport }} {{ $labels.checkpoint }} differ from the forecast by over 25%."
+          summary: "Counts at {{ $labels.airport }} {{ $labels.checkpoint }} differ from the forecast by over 25%."
           runbook_url: docs/guides/runbooks.md#lanecastforecastbiased
 
       - alert: LanecastTargetOutOfReach

@@ -1,4 +1,4 @@
-"""Whether the figures can be trusted, and if not, why, in words for the operations room."""
+"""How old the forecasts are, and which feeds are heard."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -9,11 +9,7 @@ from lanecast.settings.airport import AirportSettings
 from lanecast_monitor.watch import AirportWatch, CheckpointWatch
 
 FEEDS: Final[tuple[Feed, ...]] = get_args(Feed)
-_QUIET_AFTER_MINUTES: Final = {"flights": 30, "ptm": 120, "checkpoints": 20}
-# At night every feed is quiet. Silence matters once this many people are due within the hour.
-_BUSY_PASSENGERS: Final = 20
-# A dead flights feed empties the forecast in the end, so past any night's length nobody need be due.
-_LONGEST_NIGHT: Final = timedelta(hours=12)
+_QUIET_AFTER_MINUTES: Final = {"flights": 30, "ptm": 120, "scans": 20, "checkpoints": 20}
 
 FeedState = Literal["live", "quiet", "never"]
 
@@ -24,12 +20,6 @@ class Now:
 
     time: datetime
     live: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Notice:
-    level: Literal["stale", "warning"]
-    text: str
 
 
 def patience(airport: AirportSettings) -> timedelta:
@@ -59,13 +49,40 @@ def feed_age(flow: FlowForecast | None, feed: Feed) -> timedelta | None:
     return None if flow is None or heard is None else flow.as_of - heard
 
 
-def feed_state(flow: FlowForecast | None, feed: Feed) -> FeedState:
-    age = feed_age(flow, feed)
-    if flow is None or age is None:
+def feed_is_expected(airport: AirportWatch, feed: Feed) -> bool:
+    """Whether it is a fault that the feed has never been heard."""
+    return feed == "flights" or (feed == "ptm" and airport.takes_transfers and airport.settings.expect_ptms)
+
+
+def feed_state(airport: AirportWatch, feed: Feed) -> FeedState:
+    if (age := feed_age(airport.latest_flow, feed)) is None:
         return "never"
-    if feed == "scans":
-        return "quiet" if flow.scan_feed == "silent" else "live"
+    flows = [one.flow for one in airport.checkpoints.values() if one.flow is not None]
+    if feed == "scans" and (judged := _scanning_transfers(airport)):
+        return "quiet" if all(one.scan_feed == "silent" for one in judged) else "live"
+    # Hourly counts leave long pauses, and the predictor knows how long.
+    if feed == "checkpoints" and any(one.counter in ("live", "dead") for one in flows):
+        return "live"
     return "live" if age <= timedelta(minutes=_QUIET_AFTER_MINUTES[feed]) else "quiet"
+
+
+def due_for_feed(airport: AirportWatch, feed: Feed, minutes: float) -> float:
+    """The people due whom a feed would tell of, at the busiest checkpoint. Without any, silence is normal."""
+    watches = list(airport.checkpoints.values())
+    if feed == "ptm" and not feed_is_expected(airport, feed):
+        return 0
+    if feed == "scans" and not airport.settings.forecast.use_scans:
+        return 0
+    if feed == "scans":
+        watches = [one for one in watches if one.flow is not None and one.flow.scan_feed != "none"]
+    transfers_only = feed == "ptm" or (feed == "scans" and bool(_scanning_transfers(airport)))
+    return max((one.due(minutes, "transfer" if transfers_only else None) for one in watches), default=0)
+
+
+def _scanning_transfers(airport: AirportWatch) -> list[FlowForecast]:
+    """The records whose `scan_feed` is the predictor's verdict on a scanner of transfer passengers."""
+    flows = [one.flow for one in airport.checkpoints.values() if "transfer" in one.journeys]
+    return [flow for flow in flows if flow is not None and flow.scan_feed not in ("none", "off")]
 
 
 def reported(flow: FlowForecast | None) -> tuple[int | None, int | None]:
@@ -79,18 +96,6 @@ def reported(flow: FlowForecast | None) -> tuple[int | None, int | None]:
     )
 
 
-def notices(airport: AirportWatch, now: Now) -> list[Notice]:
-    flow = airport.latest_flow
-    if flow is None:
-        return [Notice("stale", "No forecast has arrived yet.")]
-    checkpoints_by_fault: dict[str, list[str]] = {}
-    for name, checkpoint in airport.checkpoints.items():
-        if fault := _fault(airport.settings, checkpoint, now):
-            checkpoints_by_fault.setdefault(fault, []).append(name)
-    stale = [f"{', '.join(names)}: {fault}" for fault, names in checkpoints_by_fault.items()]
-    return [*(Notice("stale", text) for text in stale), *(Notice("warning", text) for text in _doubts(flow))]
-
-
 def in_words(age: timedelta) -> str:
     minutes = abs(age) // timedelta(minutes=1)
     if minutes < 1:
@@ -98,51 +103,3 @@ def in_words(age: timedelta) -> str:
     if minutes < 120:
         return f"{minutes} min"
     return f"{minutes // 60} h" if minutes < 48 * 60 else f"{minutes // 1440} days"
-
-
-def _fault(airport: AirportSettings, checkpoint: CheckpointWatch, now: Now) -> str | None:
-    age = forecast_age(checkpoint, now)
-    if checkpoint.flow is None or age is None:
-        return "no forecast has arrived yet."
-    if flow_is_stale(airport, checkpoint, now):
-        if age < timedelta(0):
-            return f"the forecast is dated {in_words(age)} in the future. Do not staff by it."
-        return f"the forecast is {in_words(age)} old. Do not staff by it."
-    if checkpoint.lanes is None:
-        return "no lanes have arrived yet."
-    if lanes_are_stale(airport, checkpoint):
-        behind = in_words(checkpoint.flow.as_of - checkpoint.lanes.as_of)
-        return f"the lanes are {behind} behind the forecast. Do not staff by them."
-    return None
-
-
-def _doubts(flow: FlowForecast) -> list[str]:
-    busy = (
-        sum(one.mean for one in flow.windows if one.start < flow.as_of + timedelta(hours=1))
-        >= _BUSY_PASSENGERS
-    )
-    flights, ptm, scans = (feed_state(flow, feed) for feed in ("flights", "ptm", "scans"))
-    silence = feed_age(flow, "flights") or timedelta(0)
-    checks = (
-        (
-            flights == "never",
-            "No flight message has been heard. An empty forecast means no data, not no people.",
-        ),
-        (flights == "quiet" and busy, "Flight messages have stopped. Arrival times may be out of date."),
-        (
-            silence > _LONGEST_NIGHT and not busy,
-            f"No flight message for {in_words(silence)}. An empty forecast may mean no data, not no people.",
-        ),
-        (ptm == "never" and flights != "never", "No PTM has been heard. No passenger is known by flight."),
-        (ptm == "quiet" and busy, "PTMs have stopped. More of the flow is a guess than usual."),
-        (scans == "quiet" and busy, "Scans have stopped. The forecast cannot tell who has already come."),
-        (
-            flow.scan_feed == "partial",
-            "Many passengers are not being scanned. The forecast ignores the scans.",
-        ),
-        (
-            flow.unplaced_passengers > 0,
-            f"{flow.unplaced_passengers} passengers are left out, as their arrivals have no known time.",
-        ),
-    )
-    return [text for holds, text in checks if holds]

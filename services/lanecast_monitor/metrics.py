@@ -6,21 +6,22 @@ Label values come from the settings or from a short fixed list, never from a mes
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from math import inf
-from typing import Final, Literal, TypeVar
+from math import ceil, inf
+from typing import Final, Literal, TypeVar, get_args
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
-from lanecast.records.forecasts import HOLD_MINUTES, FlowForecast, FlowWindow
+from lanecast.records.forecasts import HOLD_MINUTES, CounterStatus, FlowForecast, FlowWindow
 from lanecast.records.lanes import LanesForecast, LanesWindow
 from lanecast_monitor import freshness
 from lanecast_monitor.freshness import Now
 from lanecast_monitor.long_waits import long_waits
-from lanecast_monitor.watch import AirportWatch, CheckpointWatch
+from lanecast_monitor.watch import AirportWatch, CheckpointWatch, by_journey
 
 MINUTES_AHEAD: Final = (0, 15, 30, 45, 60, 90, 120, 180, 240)
+_STEP_MINUTES: Final = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,10 +46,15 @@ def _score(meaning: str, *labels: str) -> Declared:
 METRICS: Final = {
     "lanecast_flow_passengers": _ahead("Forecast passengers in the window, by quantile.", "level"),
     "lanecast_flow_mean_passengers": _ahead("Forecast mean passengers in the window."),
-    "lanecast_flow_imputed_ratio": _ahead("Share of that mean which no PTM lists."),
-    "lanecast_flow_observed_passengers": _gauge(
-        "Scans in the last window, if the count is whole.", "checkpoint"
+    "lanecast_flow_journey_passengers": _ahead(
+        "That mean, for each journey that the checkpoint takes.", "journey"
     ),
+    "lanecast_flow_reaching_passengers": _ahead("Mean who reach the checkpoint, past the queue before it."),
+    "lanecast_flow_imputed_ratio": _ahead("Share of the mean that no PTM lists."),
+    "lanecast_flow_observed_passengers": _gauge(
+        "People counted or scanned in the last window, if that is everyone.", "checkpoint"
+    ),
+    "lanecast_window_seconds": _gauge("Length of a window."),
     "lanecast_lanes_needed": _ahead("The `lanes` of the window."),
     "lanecast_lanes_planned": _ahead("The `planned_lanes` of the window."),
     "lanecast_lanes_feasible": _ahead("0 if even the most lanes allowed miss the target."),
@@ -58,12 +64,17 @@ METRICS: Final = {
     "lanecast_plan_long_waits": _ahead("1 if the plan misses the target by far, for many passengers."),
     "lanecast_checkpoint_open_lanes": _gauge("Open lanes, if reported in the last 20 minutes.", "checkpoint"),
     "lanecast_checkpoint_queue_passengers": _gauge("The queue, if reported that recently.", "checkpoint"),
+    "lanecast_counter_state": _gauge(
+        "1 for the counter's state: `none`, `live`, `silent` or `dead`.", "checkpoint", "state"
+    ),
     "lanecast_passengers_at_risk": _gauge("Still expected, and at least as likely to miss as not."),
     "lanecast_connections_at_risk": _gauge("Onward flights that the page lists as at risk."),
     "lanecast_expected_late_passengers": _gauge("Expected late on those flights, by hold.", "hold_minutes"),
     "lanecast_unplaced_passengers": _gauge("Left out of the flow, as their arrival has no known time."),
-    "lanecast_ptm_coverage_ratio": _gauge("Share of the flow ahead that PTMs list."),
+    "lanecast_ptm_coverage_ratio": _gauge("Share of the transfer passengers ahead that PTMs list."),
     "lanecast_feed_seen": _gauge("1 if the feed has ever been heard.", "feed"),
+    "lanecast_feed_expected": _gauge("1 if the airport should have the feed.", "feed"),
+    "lanecast_feed_due_passengers": _gauge("People due in 15 minutes whom the feed would tell of.", "feed"),
     "lanecast_feed_age_seconds": _gauge("Silence of the feed at the last tick. +Inf if never heard.", "feed"),
     "lanecast_forecast_age_seconds": _gauge("Age of the last flow record. +Inf if none.", "checkpoint"),
     "lanecast_lanes_behind_seconds": _gauge(
@@ -77,7 +88,7 @@ METRICS: Final = {
     "lanecast_scored_forecast_passengers_total": _score("The sum of their means.", "lead"),
     "lanecast_scored_observed_passengers_total": _score("The sum of their outcomes.", "lead"),
     "lanecast_scored_window_seconds_total": _score("The length of their windows, each once.", "lead"),
-    "lanecast_unscored_windows_total": _score("Windows not scored, for want of a whole count of scans."),
+    "lanecast_unscored_windows_total": _score("Windows not scored, for want of a whole count."),
 }
 
 # A metric's name, its label values after the airport's, and its value. None leaves the series out.
@@ -105,9 +116,11 @@ class ForecastMetrics(Collector):
 
 def _airport_samples(airport: AirportWatch, now: Now) -> Iterator[_Sample]:
     flow = airport.latest_flow
+    yield "lanecast_window_seconds", (), 60 * (flow or airport.settings).window_minutes
     for feed in freshness.FEEDS:
         age = freshness.feed_age(flow, feed)
         yield "lanecast_feed_seen", (feed,), age is not None
+        yield "lanecast_feed_expected", (feed,), freshness.feed_is_expected(airport, feed)
         yield "lanecast_feed_age_seconds", (feed,), _seconds(age)
     for name, checkpoint in airport.checkpoints.items():
         for metric, labels, value in (*_checkpoint_samples(airport, checkpoint, now), *_scores(checkpoint)):
@@ -116,10 +129,12 @@ def _airport_samples(airport: AirportWatch, now: Now) -> Iterator[_Sample]:
         freshness.flow_is_stale(airport.settings, one, now) for one in airport.checkpoints.values()
     ):
         return
+    for feed in freshness.FEEDS:
+        yield "lanecast_feed_due_passengers", (feed,), freshness.due_for_feed(airport, feed, _STEP_MINUTES)
     at_risk = airport.connections_at_risk()
     yield "lanecast_passengers_at_risk", (), flow.passengers_at_risk
     yield "lanecast_unplaced_passengers", (), flow.unplaced_passengers
-    yield "lanecast_ptm_coverage_ratio", (), flow.ptm_coverage
+    yield "lanecast_ptm_coverage_ratio", (), airport.ptm_coverage
     yield "lanecast_connections_at_risk", (), len(at_risk)
     for hold in map(str, HOLD_MINUTES):
         yield "lanecast_expected_late_passengers", (hold,), sum(one.expected_late[hold] for one in at_risk)
@@ -141,12 +156,16 @@ def _checkpoint_samples(airport: AirportWatch, checkpoint: CheckpointWatch, now:
 
 
 def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
-    for ahead, window in _windows_ahead(flow.windows, flow.as_of, flow.window_minutes):
+    for ahead, (window, *_) in _windows_ahead(flow.windows, flow.as_of, flow.window_minutes):
         yield from (
             ("lanecast_flow_passengers", (ahead, key), window.quantiles[key]) for key in QUANTILE_KEYS
         )
         yield "lanecast_flow_mean_passengers", (ahead,), window.mean
         yield "lanecast_flow_imputed_ratio", (ahead,), window.imputed_share
+        for journey, mean in by_journey(window).items():
+            yield "lanecast_flow_journey_passengers", (ahead, journey), mean
+    for state in get_args(CounterStatus):
+        yield "lanecast_counter_state", (state,), flow.counter == state
     if flow.recent and flow.recent[-1].complete:
         yield "lanecast_flow_observed_passengers", (), flow.recent[-1].observed
     open_lanes, queue_length = freshness.reported(flow)
@@ -155,15 +174,17 @@ def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
 
 
 def _lanes_samples(lanes: LanesForecast, troubled: Container[datetime]) -> Iterator[_Sample]:
-    for ahead, window in _windows_ahead(lanes.windows, lanes.as_of, lanes.window_minutes):
+    for ahead, windows in _windows_ahead(lanes.windows, lanes.as_of, lanes.window_minutes):
+        window = windows[0]
+        yield "lanecast_flow_reaching_passengers", (ahead,), window.reaching
         yield "lanecast_lanes_needed", (ahead,), window.lanes
         yield "lanecast_lanes_planned", (ahead,), window.planned_lanes
-        yield "lanecast_lanes_feasible", (ahead,), window.feasible
-        yield "lanecast_lanes_shortfall", (ahead,), window.shortfall_lanes
+        yield "lanecast_lanes_feasible", (ahead,), all(one.feasible for one in windows)
+        yield "lanecast_lanes_shortfall", (ahead,), max(one.shortfall_lanes for one in windows)
         if window.with_plan is not None:
             yield "lanecast_plan_within_target_ratio", (ahead,), window.with_plan.share_within_target
             yield "lanecast_plan_miss_probability", (ahead,), window.with_plan.miss_probability
-            yield "lanecast_plan_long_waits", (ahead,), window.start in troubled
+            yield "lanecast_plan_long_waits", (ahead,), any(one.start in troubled for one in windows)
 
 
 def _scores(checkpoint: CheckpointWatch) -> Iterator[_Sample]:
@@ -181,12 +202,12 @@ def _scores(checkpoint: CheckpointWatch) -> Iterator[_Sample]:
 
 def _windows_ahead(
     windows: Sequence[_Window], as_of: datetime, window_minutes: int
-) -> Iterator[tuple[str, _Window]]:
-    """The window that holds each of the times ahead."""
+) -> Iterator[tuple[str, Sequence[_Window]]]:
+    """For each time ahead, the window that holds it, and any short ones that alerts would otherwise skip."""
     for minutes in MINUTES_AHEAD:
         index = (as_of + timedelta(minutes=minutes) - windows[0].start) // timedelta(minutes=window_minutes)
         if 0 <= index < len(windows):
-            yield str(minutes), windows[index]
+            yield str(minutes), windows[index : index + ceil(_STEP_MINUTES / window_minutes)]
 
 
 def _seconds(age: timedelta | None) -> float:

@@ -13,6 +13,8 @@ _FILES: Final = {
     "/": ("index.html", "text/html"),
     "/page.css": ("page.css", "text/css"),
     "/page.js": ("page.js", "text/javascript"),
+    "/parts.js": ("parts.js", "text/javascript"),
+    "/checkpoints.js": ("checkpoints.js", "text/javascript"),
     "/chart.js": ("chart.js", "text/javascript"),
 }
 _HEADERS: Final = {

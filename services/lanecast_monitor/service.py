@@ -1,5 +1,6 @@
 """The monitor: reads the output topics, and serves forecast metrics and the operations page."""
 
+import zlib
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Final
@@ -93,6 +94,18 @@ def _read(topic: str, value: bytes) -> _Watched:
         whole = bool(record.windows) and record.window_minutes > 0
     if isinstance(record, FlowForecast):
         whole = whole and all(key in window.quantiles for window in record.windows for key in QUANTILE_KEYS)
+    if whole and isinstance(record, FlowForecast):
+        _check_paths(record)
     if not whole:
         raise InputError(f"The {topic} record {record.id!r} lacks windows, quantiles or holds.")
     return record
+
+
+def _check_paths(flow: FlowForecast) -> None:
+    """Scoring may unpack them, and by then the record has replaced the last good one."""
+    try:
+        readable = flow.paths.step_minutes > 0 and (flow.counter == "none" or flow.paths.unpack().size > 0)
+    except (ValueError, zlib.error):
+        readable = False
+    if not readable:
+        raise InputError(f"The flow record {flow.id!r} has paths that cannot be read.")

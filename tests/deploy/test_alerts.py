@@ -16,6 +16,7 @@ from tools.reference import service_metrics
 
 SIZING = {"service": "sizing"}
 HUB = {"airport": "LHR"}
+DELHI = {"airport": "DEL"}
 SECURITY = {"airport": "LHR", "checkpoint": "security"}
 
 
@@ -44,6 +45,7 @@ def scored(total, values, too_few_to_tell, **labels):
 
 
 SCORED_TIME = scored("window_seconds", "0+60x700", "0+20x700")
+WINDOWS = [series("window_seconds", "300x90", HUB), series("window_seconds", "3600x90", DELHI)]
 CASES = {
     "ServiceDown": Case(
         12,
@@ -106,9 +108,18 @@ CASES = {
         {"service": "predictor"},
         [series("dead_letters_total", "1x129 2x5", {"service": "predictor"}, reason="bad_model")],
     ),
+    # DEL has no PTMs by design.
     "FeedNeverSeen": Case(
-        30, {**HUB, "feed": "ptm"}, [series("feed_seen", "0x40", HUB, feed=feed) for feed in ("ptm", "scans")]
+        30,
+        {**HUB, "feed": "ptm"},
+        [
+            *(series("feed_seen", "0x40", HUB, feed=feed) for feed in ("ptm", "scans")),
+            series("feed_expected", "1x40", HUB, feed="ptm"),
+            series("feed_seen", "0x40", DELHI, feed="ptm"),
+            series("feed_expected", "0x40", DELHI, feed="ptm"),
+        ],
     ),
+    # At DEL the counts come hourly, and nobody is due whom the scans would show.
     "FeedSilent": Case(
         75,
         {**HUB, "feed": "flights"},
@@ -116,7 +127,38 @@ CASES = {
             series("feed_age_seconds", "0+60x90", HUB, feed="flights"),
             series("feed_age_seconds", "0+60x90", HUB, feed="ptm"),
             series("feed_age_seconds", " ".join(["+Inf"] * 90), HUB, feed="scans"),
-            series("flow_mean_passengers", "0x59 80x30", SECURITY, minutes_ahead="0"),
+            *(
+                series("feed_due_passengers", "0x59 80x30", HUB, feed=one)
+                for one in ("flights", "ptm", "scans")
+            ),
+            *(series("feed_age_seconds", "0+60x90", DELHI, feed=one) for one in ("scans", "checkpoints")),
+            series("feed_due_passengers", "0x90", DELHI, feed="scans"),
+            series("feed_due_passengers", "80x90", DELHI, feed="checkpoints"),
+            series("counter_state", "1x90", SECURITY, **DELHI, state="live"),
+        ],
+    ),
+    "FeedSilent, of reports where there are no counts": Case(
+        46,
+        {**HUB, "feed": "checkpoints"},
+        [
+            series("feed_age_seconds", "0+60x90", HUB, feed="checkpoints"),
+            series("feed_due_passengers", "80x90", HUB, feed="checkpoints"),
+            series("counter_state", "1x90", SECURITY, state="none"),
+            series("counter_state", "0x90", SECURITY, state="live"),
+        ],
+    ),
+    "CounterDown": Case(
+        25, {**SECURITY, "state": "dead"}, [series("counter_state", "0x9 1x30", SECURITY, state="dead")]
+    ),
+    # 4 people in 5 minutes are more than 30 in an hour.
+    "CounterDown, silent once people are due": Case(
+        45,
+        {**SECURITY, "state": "silent"},
+        [
+            *WINDOWS,
+            *(series("counter_state", "1x60", SECURITY, **hub, state="silent") for hub in (HUB, DELHI)),
+            series("flow_mean_passengers", "0x29 4x30", SECURITY, minutes_ahead="0"),
+            series("flow_mean_passengers", "30x60", SECURITY, **DELHI, minutes_ahead="0"),
         ],
     ),
     "FlightsFeedDead": Case(
@@ -127,12 +169,21 @@ CASES = {
             series("feed_age_seconds", "50000+60x730", HUB, feed="scans"),
         ],
     ),
+    # Most people are local, and no PTM lists 8 of the 10 transfers. DEL has no PTMs by design.
     "PtmCoverageLow": Case(
         70,
         SECURITY,
         [
-            series("flow_imputed_ratio", "0.9x80", SECURITY, minutes_ahead="30"),
-            series("flow_mean_passengers", "2x39 80x40", SECURITY, minutes_ahead="30"),
+            *WINDOWS,
+            series("flow_imputed_ratio", "0.08x80", SECURITY, minutes_ahead="30"),
+            series("flow_mean_passengers", "20x39 100x40", SECURITY, minutes_ahead="30"),
+            series("flow_journey_passengers", "2x39 10x40", SECURITY, minutes_ahead="30", journey="transfer"),
+            series("flow_imputed_ratio", "1x80", SECURITY, **DELHI, minutes_ahead="30"),
+            series("flow_mean_passengers", "500x80", SECURITY, **DELHI, minutes_ahead="30"),
+            series(
+                "flow_journey_passengers", "500x80", SECURITY, **DELHI, minutes_ahead="30", journey="transfer"
+            ),
+            series("feed_expected", "0x80", DELHI, feed="ptm"),
         ],
     ),
     "PassengersUnplaced": Case(20, HUB, [series("unplaced_passengers", "10x4 90x20", HUB)], 90),
@@ -177,9 +228,10 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("alert", files.alerts())
-def test_the_alert_is_quiet_and_then_fires(alert, tmp_path):
-    rule, case = files.alerts()[alert], CASES[alert.removeprefix("Lanecast")]
+@pytest.mark.parametrize("name", sorted({*CASES, *(one.removeprefix("Lanecast") for one in files.alerts())}))
+def test_the_alert_is_quiet_and_then_fires(name, tmp_path):
+    alert = f"Lanecast{name.split(',')[0]}"
+    rule, case = files.alerts()[alert], CASES[name]
     filling = {"value": case.value, **{f"labels.{name}": value for name, value in case.labels.items()}}
     annotations = {
         name: re.sub(r"\{\{ \$(\S+) \}\}", lambda match: str(filling[match[1]]), text)

@@ -2,9 +2,9 @@ from lanecast.records.lanes import QueueOutcome
 from tests.support.monitored import lanes
 
 
-def plan(share, queue=0, *, window=1):
+def plan(share, queue=0, *, window=1, **fields):
     """A lanes record in which all is well but for one window."""
-    record = lanes(0)
+    record = lanes(0, **fields)
     windows = [
         one.model_copy(update={"with_plan": _outcome(share, queue) if place == window else _outcome(0.97, 0)})
         for place, one in enumerate(record.windows)

@@ -8,6 +8,7 @@ import pytest
 from aiohttp import web
 from playwright.sync_api import expect, sync_playwright
 
+from tests.lanecast_monitor.layouts import DEPARTING, TWELVE, tick
 from tests.lanecast_monitor.plans import plan
 from tests.support.monitored import Monitored, at, connection, flow, lanes
 from tests.support.programs import program
@@ -23,9 +24,9 @@ def browser():
 
 
 @pytest.fixture
-def wall(browser):
+def wall(browser, request):
     """A monitor, and a screen in another time zone than the airport's."""
-    monitor, loop = Monitored(), asyncio.new_event_loop()
+    monitor, loop = Monitored(**getattr(request, "param", {})), asyncio.new_event_loop()
     thread = threading.Thread(target=loop.run_forever)
     thread.start()
     app = web.Application()
@@ -146,3 +147,81 @@ def test_each_airport_has_its_own_page_and_an_unknown_one_says_so(wall):
     expect(wall.page.locator("#time")).to_have_text("12:00")
     wall.page.goto(f"{wall.url}?airport=JFK")
     expect(wall.page.locator("#notices")).to_contain_text("They hold DEL, LHR")
+
+
+def cut_off(page):
+    return page.locator("#overview :is(th, td)").evaluate_all(
+        "cells => cells.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.textContent)"
+    )
+
+
+def airport(**settings):
+    return pytest.mark.parametrize("wall", [settings], indirect=True, ids=["layout"])
+
+
+@airport(checkpoints=TWELVE)
+def test_twelve_checkpoints_fit_a_wall_and_the_chosen_one_is_shown_in_full(wall):
+    page = wall.page
+    wall.monitor.publish(*tick(0, names=["t3_egates"], counter="dead"), *tick(0))
+    page.goto(wall.url)
+    expect(page.locator("#rows tr")).to_have_count(12)
+    expect(page.locator("#rows tr").last).to_be_in_viewport(ratio=1)
+    assert cut_off(page) == []
+    outline = page.locator(".outline").first
+    assert outline.locator("svg").bounding_box() == outline.bounding_box()
+    expect(page.locator("svg .lane")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#rows tr", has_text="Counter dead").locator("a")).to_have_text("t3_egates")
+    expect(page.locator("#notices")).to_contain_text("t3_egates: the counter shows nobody")
+    expect(page.locator(".journeys .key")).to_have_text(["160 transfer", "240 arriving"])
+    expect(page.locator("svg .reaching")).to_have_count(0)
+
+    page.get_by_role("link", name="t2_security").press("Enter")
+    people = ["100 transfer", "300 departing", "320 reach it after t2_border"]
+    expect(page.locator(".journeys .key")).to_have_text(people)
+    expect(page.locator("svg .reaching")).to_have_count(16)
+    expect(page.locator("#scores th").last).to_have_text("t2_securitytransfer + departing")
+    expect(page.get_by_role("link", name="t2_security")).to_be_focused()
+    page.reload()
+    expect(page.locator("#checkpoints h2")).to_have_text("t2_security")
+
+    wall.monitor.now = at(4)
+    wall.monitor.publish(*tick(4, names=list(TWELVE)[:-1]))
+    expect(page.locator("#rows tr", has_text="STALE").locator("a")).to_have_text("t3_fast_track")
+
+
+@pytest.mark.parametrize("length", [5, 60])
+@airport(checkpoints=TWELVE)
+def test_twelve_checkpoints_fit_a_phone_at_any_window_length(wall, length):
+    page = wall.page
+    wall.monitor.publish(*tick(0, length=length))
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(wall.url)
+    page.locator("#rows tr").nth(2).locator(".planned").click()
+    expect(page.locator("#rows .chosen td:visible")).to_have_text(
+        ["t1_securityafter t1_border", "400320 reach", "7", "\N{EN DASH}", ""]
+    )
+    expect(page.locator("svg .lane")).to_be_in_viewport()
+    assert cut_off(page) == []
+    expect(
+        page.locator("#checkpoints svg text", has_text=":30")
+        .or_(page.locator("#checkpoints svg text", has_text=":00"))
+        .first
+    ).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+@airport(checkpoints={"security": DEPARTING}, tick_seconds=3600)
+def test_with_hourly_ticks_now_is_the_wall_clock_and_without_transfers_nothing_speaks_of_them(wall):
+    wall.monitor.now = at(40)
+    heard = {"feeds_last_heard": {"flights": at(0)}, "scan_feed": "none"}
+    wall.monitor.publish(flow(0, journeys={"departing": 1}, **heard), lanes(0, (3, 4, 5, 6)))
+    wall.page.goto(wall.url)
+    expect(wall.page.locator(".plan dd")).to_have_text(["5", "6at 18:15", "6at 18:15"])
+    words = wall.page.locator("body").inner_text().lower()
+    assert [word for word in ("ptm", "transfer", "connection") if word in words] == []
+
+
+def test_a_delayed_flight_shows_both_its_times(wall):
+    wall.monitor.publish(flow(0), lanes(0), connection("ZZ2", -20, 8, expected=45))
+    wall.page.goto(wall.url)
+    expect(wall.page.locator(".departs > *")).to_have_text(["17:10", "18:15"])

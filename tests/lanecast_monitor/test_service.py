@@ -201,7 +201,7 @@ def test_long_waits_that_are_far_off_or_stale_give_no_notice(monitor, window, mi
 
 def test_every_declared_metric_is_exported_with_its_labels(monitor):
     report = QueueReport(open_lanes=3, open_lanes_time=at(0), queue_length=8, queue_length_time=at(0))
-    monitor.publish(flow(0, report=report), plan(0.97))
+    monitor.publish(flow(0, report=report), plan(0.97, reaching=90))
     exported = {
         one.name: tuple(one.labels) for family in monitor.registry.collect() for one in family.samples
     }

@@ -106,7 +106,7 @@ def _connections_table(connections: list[ConnectionView], rows: int) -> Table:
             if one.stranded
             else [f"{one.expected_late[hold]:.1f}" for hold in ("0", "10", "20")]
         )
-        table.add_row(Text(one.flight), one.time, str(one.stranded or one.passengers), *late)
+        table.add_row(Text(one.flight), one.expected or one.time, str(one.stranded or one.passengers), *late)
     for _ in range(rows - len(worst)):
         table.add_row("")
     return table

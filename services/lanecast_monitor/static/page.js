@@ -1,58 +1,16 @@
-// Polls the monitor and redraws. Text only ever enters the page as text nodes, never as markup.
-import { drawChart } from "./chart.js";
+// Polls the monitor and redraws.
+import { showCheckpoints } from "./checkpoints.js";
+import { UNKNOWN, byId, element, figure, percent } from "./parts.js";
 
 const POLL_MS = 2000;
 const TIMEOUT_MS = 8000;
 const FEED_NAMES = { flights: "Flights", ptm: "PTMs", scans: "Scans", checkpoints: "Checkpoints" };
-const UNKNOWN = "–";
 
-const byId = (id) => document.getElementById(id);
-const percent = (share) => (share === null ? UNKNOWN : `${Math.round(share * 100)}%`);
 let shown = null;
 
-function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  if (className) node.className = className;
-  node.append(...children);
-  return node;
-}
-
-function figure(label, value, detail = "", className = "") {
-  const number = element("dd", "", value ?? UNKNOWN, element("small", "", detail));
-  return element("div", className, element("dt", "", label), number);
-}
-
-function checkpointFigures({ windows, open_lanes: open, queue_length: queue }) {
-  const ahead = windows.filter((one) => !one.ended);
-  const planned = ahead[0]?.planned_lanes ?? null;
-  const change = ahead.find((one) => one.planned_lanes !== null && one.planned_lanes !== planned);
-  const peak = ahead.reduce((most, one) => (one.planned_lanes > most.planned_lanes ? one : most), ahead[0]);
-  const under = open !== null && planned !== null && open < planned;
-  return [
-    figure("Lanes planned now", planned, "", "plan"),
-    figure("Next change", change?.planned_lanes, change ? `at ${change.time}` : "", "plan"),
-    figure("Most lanes ahead", peak?.planned_lanes, peak === ahead[0] ? "" : `at ${peak.time}`, "plan"),
-    figure(under ? "Open: below plan" : "Open, as reported", open, "", under ? "under" : ""),
-    figure("Queue, as reported", queue),
-  ];
-}
-
-function showCheckpoints(checkpoints) {
-  const panels = checkpoints.map((checkpoint) => {
-    const title = element("div", "", element("h2", "", checkpoint.name), element("small", "", checkpoint.target));
-    const figures = element("dl", "figures", ...checkpointFigures(checkpoint));
-    const panel = element("section", "", element("div", "heading", title, figures), element("div", "fill"));
-    panel.classList.toggle("stale", checkpoint.stale);
-    panel.classList.toggle("lanes-stale", checkpoint.lanes_stale);
-    panel.classList.toggle("empty", !checkpoint.windows.length);
-    return panel;
-  });
-  byId("checkpoints").replaceChildren(...panels);
-  panels.forEach((panel, index) => drawChart(panel.lastChild, checkpoints[index]));
-}
-
-function connectionRow({ flight, time, passengers, expected_late: late, stranded }) {
-  const cells = [flight, time, passengers].map((text) => element("td", "", text));
+function connectionRow({ flight, time, expected, passengers, expected_late: late, stranded }) {
+  const departs = expected ? [element("s", "", time), element("span", "warn", expected)] : [time];
+  const cells = [element("td", "", flight), element("td", "departs", ...departs), element("td", "", passengers)];
   if (stranded) {
     cells.push(Object.assign(element("td", "cancelled", `Cancelled: ${stranded} stranded`), { colSpan: 3 }));
   } else {
@@ -66,7 +24,7 @@ function showConnections({ connections, passengers_at_risk: atRisk, ptm_coverage
   byId("risk-figures").replaceChildren(
     figure("People likely to miss", atRisk),
     figure("Flights", time && connections.length),
-    figure("Flow listed by PTMs", percent(coverage)),
+    figure("Listed by PTMs", percent(coverage)),
   );
   const body = byId("connections");
   const rows = connections.map(connectionRow);
@@ -83,16 +41,6 @@ function showConnections({ connections, passengers_at_risk: atRisk, ptm_coverage
   if (left) byId("more").textContent = `And ${left} more with fewer passengers at risk.`;
 }
 
-function showScores(checkpoints) {
-  const cell = ({ absolute_error: error, coverage_90: held }) =>
-    element("td", "", error === null ? UNKNOWN : `±${error.toFixed(1)} · ${percent(held)}`);
-  const heads = ["Minutes ahead", ...checkpoints.map(({ name }) => name)].map((text) => element("th", "", text));
-  const rows = checkpoints[0].scores.map(({ lead }, index) =>
-    element("tr", "", element("td", "", lead), ...checkpoints.map(({ scores }) => cell(scores[index]))),
-  );
-  byId("scores").replaceChildren(element("tr", "", ...heads), ...rows);
-}
-
 function showHeader(state) {
   document.title = `${state.airport} · Lanecast`;
   byId("airport").textContent = state.airport;
@@ -105,7 +53,11 @@ function showHeader(state) {
     const words = { live: `${age} ago`, quiet: `quiet for ${age}`, never: "never heard" }[health];
     return element("li", health, FEED_NAMES[name], element("small", "", words));
   };
-  byId("feeds").replaceChildren(...state.feeds.map(feed));
+  const matters = ({ name, state: health, expected }) => name !== "ptm" || expected || health !== "never";
+  byId("feeds").replaceChildren(...state.feeds.filter(matters).map(feed));
+  const journeys = state.checkpoints.flatMap((one) => one.journeys);
+  for (const key of document.querySelectorAll("footer [data-journey]")) key.hidden = !journeys.includes(key.dataset.journey);
+  byId("reaching-key").hidden = !state.checkpoints.some(({ after }) => after);
   const link = (code) =>
     Object.assign(element("a", "", code), { href: `?airport=${code}`, ariaCurrent: code === state.airport ? "page" : null });
   if (state.airports.length > 1 && !byId("airports").firstChild) byId("airports").append(...state.airports.map(link));
@@ -122,7 +74,7 @@ function draw() {
   if (!shown) return;
   showHeader(shown);
   document.body.classList.toggle("stale-airport", shown.checkpoints.every(({ stale }) => stale));
-  showScores(shown.checkpoints);
+  byId("risk").hidden = !shown.takes_transfers;
   showCheckpoints(shown.checkpoints);
   showConnections(shown);
 }
@@ -131,9 +83,12 @@ async function poll() {
   try {
     const response = await fetch(`state.json${location.search}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (!response.ok) throw new Error(await response.text());
-    shown = await response.json();
+    const state = await response.json();
+    // Redrawing what has not changed would lose a click or a selection.
+    const changed = JSON.stringify(state) !== JSON.stringify(shown) || document.body.classList.contains("offline");
+    shown = state;
     showNotices(shown.notices);
-    draw();
+    if (changed) draw();
     document.body.classList.remove("offline");
   } catch (error) {
     const text = `No news from the monitor. Do not staff by this page. (${error.message.slice(0, 200)})`;
@@ -145,5 +100,14 @@ async function poll() {
   }
 }
 
+// The choice is kept in the address, so that each checkpoint's own screen can open on it.
+byId("rows").addEventListener("click", (event) => {
+  const link = event.target.closest("tr")?.querySelector("a");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  history.replaceState(null, "", link.href);
+  draw();
+  byId("checkpoints").scrollIntoView({ block: "nearest" });
+});
 addEventListener("resize", draw);
 poll();

@@ -45,6 +45,10 @@ class AirportSettings(Section):
         default=False,
         description="Whether transfers off a domestic flight pass the checkpoints that have no `takes`.",
     )
+    expect_ptms: bool = Field(
+        default=True,
+        description="Set it to false if no airline sends PTMs, so that their lack raises no alarm.",
+    )
     transfer_terminal: str | None = Field(
         default=None,
         description="The terminal of an onward flight that gives none. At LHR it is 5, "

@@ -107,7 +107,7 @@ async def _redraw(views: AsyncIterator[AirportView], play: Play, console: Consol
 
 
 async def _log(views: AsyncIterator[AirportView], play: Play) -> None:
-    print(terminal.heading(play.airport.checkpoints))
+    print(terminal.heading(play.issued))
     async for view in views:
         if view.time is not None and view.time.endswith(":00"):
             print(terminal.line(view), flush=True)
