@@ -7,8 +7,10 @@ from typing import Final
 
 import numpy as np
 
+from lanecast.aviation.clock import to_minutes
 from lanecast.flow.copulas import Floats
 from lanecast.flow.desk_times import DeskTime
+from lanecast.flow.slips import SLIP_MINUTES, kinds_of
 from lanecast.layout.trips import Trip
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.records.forecasts import HOLD_MINUTES
@@ -16,6 +18,7 @@ from lanecast_predictor.board.sightings import SeenScan
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.cohorts.transfers.passenger_list import Onward, PassengerList
 from lanecast_predictor.hub import Hub
+from lanecast_predictor.publishing.departure_slips import DepartureSlips
 from lanecast_predictor.publishing.statements import (
     CERTAIN,
     CHOCKS,
@@ -32,12 +35,11 @@ from lanecast_predictor.publishing.statements import (
 from lanecast_predictor.simulation.waits import Waits
 
 _IN_TIME: Final = [0] * len(HOLD_MINUTES)
-_HOLDS: Final = np.array(HOLD_MINUTES, dtype=np.float64)
 
 
 class ConnectionRisk:
-    def __init__(self, hub: Hub, waits: Waits) -> None:
-        self._hub, self._waits = hub, waits
+    def __init__(self, hub: Hub, waits: Waits, departures: DepartureSlips) -> None:
+        self._hub, self._waits, self._departures = hub, waits, departures
         self._late_minutes = hub.airport.forecast.late_minutes
 
     def statements(self, key: str) -> Statements:
@@ -49,29 +51,32 @@ class ConnectionRisk:
         deadlines = listed.leaves_minutes - self._late_minutes
         table = np.zeros((len(deadlines), LATE.stop))
         table[:, : CHOCKS + 1] = ON_CHOCKS if feeder.error_source == "actual_chocks" else DUE, 60 * best
-        slack = (deadlines - best)[:, None] + _HOLDS
-        for time, parties in self._hub.transfers.listed(key).desk_times:
+        slack = (deadlines - best)[:, None] + SLIP_MINUTES
+        late, cohort = np.zeros_like(slack), self._hub.transfers.listed(key)
+        for time, parties in cohort.desk_times:
             table[parties, QUANTILES] = 60 * (best + time.quantiles)
-            table[parties, LATE] = CERTAIN * time.later_than(slack[parties])
+            late[parties] = time.later_than(slack[parties])
             if longest := self._waits.longest_minutes:
                 for party in parties[slack[parties, 0] < time.last_minutes + longest].tolist():
-                    self._add_waits(table[party, LATE], time, listed.trip(party), slack[party], best)
+                    self._add_waits(late[party], time, listed.trip(party), slack[party], best)
+        # The scans' evidence allows for no-shows by itself.
+        showing = 1 - cohort.no_show_share if cohort.watch is None else 1
+        kinds = kinds_of(listed.leaves_minutes - to_minutes(self._hub.now), listed.stages)
+        table[:, LATE] = CERTAIN * showing * self._departures.slips.by_hold(late, kinds)
         table[np.isnan(deadlines), LATE] = UNKNOWN
         people = table.round().astype(np.int64)[listed.party_of]
         if self._hub.scans.count_of(key):
             scans = {scan.passenger_id: scan for scan in self._hub.scans.of(key)}
             if scanned := [place for place, one in enumerate(listed.passenger_ids) if one in scans]:
-                seen = [scans[listed.passenger_ids[place]] for place in scanned]
-                own = deadlines[listed.party_of[scanned]].tolist()
+                own = zip(scanned, listed.party_of[scanned].tolist(), strict=True)
                 people[scanned] = [
-                    _observed(scan, best, deadline) for scan, deadline in zip(seen, own, strict=True)
+                    self._observed(scans[listed.passenger_ids[place]], feeder, party) for place, party in own
                 ]
         return Statements(listed.passenger_ids, list(_bookings(feeder)), people)
 
     def scanned_row(self, key: str, place: int, scan: SeenScan) -> tuple[int, ...]:
         feeder = self._hub.transfers.inbound.feeders[key]
-        leaves = float(feeder.listed.leaves_minutes[feeder.listed.party_of[place]])
-        return _observed(scan, feeder.best_minutes, leaves - self._late_minutes)
+        return self._observed(scan, feeder, int(feeder.listed.party_of[place]))
 
     def note_wait(self, scan: SeenScan) -> None:
         """The wait is fixed at the scan, as the queue that later passengers meet is another."""
@@ -90,8 +95,22 @@ class ConnectionRisk:
         ):
             return True
         delay = (now.leaves_minutes - before.leaves_minutes)[now.party_of]
-        # A delay cannot lower a chance that is already nothing.
-        return bool((delay < 0).any() or said.table[delay > 0, LATE.start].any())
+        # A delay cannot lower a chance that is already nothing, nor can leaving raise it by much.
+        moved = (delay > 0) | np.not_equal(now.stages, before.stages)[now.party_of]
+        return bool((delay < 0).any() or said.table[moved, LATE.start].any())
+
+    def _observed(self, scan: SeenScan, feeder: Feeder, party: int) -> tuple[int, ...]:
+        leaves = float(feeder.listed.leaves_minutes[party])
+        over, late = scan.minutes + scan.wait_minutes + self._late_minutes - leaves, _IN_TIME
+        if isnan(over):
+            late = [UNKNOWN] * len(HOLD_MINUTES)
+        elif over > 0:
+            kind = kinds_of(leaves - to_minutes(self._hub.now), feeder.listed.stages[party])
+            # Never nothing, so that the flight's leaving is sure to bring another look.
+            chance = max(round(CERTAIN * self._departures.slips.less_than(over, int(kind))), 1)
+            late = [chance * (over > hold) for hold in HOLD_MINUTES]
+        times = [round(60 * scan.minutes)] * len(QUANTILE_LEVELS)
+        return SCANNED, round(60 * feeder.best_minutes), *times, *late
 
     def _add_waits(
         self, late: Floats, time: DeskTime, trip: Trip, slack: Floats, best_minutes: float
@@ -100,7 +119,7 @@ class ConnectionRisk:
         plain = late.copy()
         for route, share in self._hub.router.routes(trip):
             if (waits := self._waits.before(route, best_minutes + slack)) is not None and waits.any():
-                late += share * (CERTAIN * time.later_than(slack - waits).mean(axis=0) - plain)
+                late += share * (time.later_than(slack - waits).mean(axis=0) - plain)
 
 
 def _bookings(feeder: Feeder) -> list[Booking]:
@@ -121,13 +140,3 @@ def _bookings_of(
         named = [shared._replace(name_hash=name) for name in one.name_hashes[: one.people]]
         bookings += named + [shared] * (one.people - len(named))
     return bookings
-
-
-def _observed(scan: SeenScan, chocks_minutes: float, deadline_minutes: float) -> tuple[int, ...]:
-    over = scan.minutes + scan.wait_minutes - deadline_minutes
-    late = (
-        _IN_TIME
-        if over <= 0
-        else [UNKNOWN if isnan(over) else CERTAIN * (over > hold) for hold in HOLD_MINUTES]
-    )
-    return SCANNED, round(60 * chocks_minutes), *[round(60 * scan.minutes)] * len(QUANTILE_LEVELS), *late

@@ -114,6 +114,7 @@ class PassengerBook:
         far = (moves >= self._least_move).any(axis=1)
         # What has happened is not a forecast, so any correction of it goes out.
         far |= np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * new.table[:, PROGRESS]) > 0
+        far |= scanned & (moves[:, LATE.start] > 0) & (new.table[:, LATE.start] % CERTAIN == 0)
         places = newcomers.union(np.flatnonzero(far).tolist())
         if new.bookings != said.bookings:
             for place in np.flatnonzero(scanned).tolist():

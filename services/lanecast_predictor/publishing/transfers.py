@@ -6,12 +6,14 @@ from typing import Final
 
 from pydantic import BaseModel
 
+from lanecast.aviation.clock import to_minutes
 from lanecast.records.forecasts import ConnectionForecast, PassengerForecast
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS
 from lanecast_predictor.cohorts.transfers.source import Changes
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.connection_risk import ConnectionRisk
 from lanecast_predictor.publishing.connections import ConnectionBook, ConnectionState
+from lanecast_predictor.publishing.departure_slips import DepartureSlips, SlipState
 from lanecast_predictor.publishing.passengers import PassengerBook, PassengerState, Revision, passenger_record
 from lanecast_predictor.simulation.waits import Waits
 
@@ -22,13 +24,15 @@ _LEAST_BATCH: Final = 300
 class PublishedState(BaseModel):
     passengers: PassengerState = PassengerState()
     connections: ConnectionState = ConnectionState()
+    slips: SlipState = SlipState()
     stale: list[str] = []
     """Arrivals that wait for a tick, oldest first, so that no burst of records holds up a message."""
 
 
 class TransferPublisher:
     def __init__(self, hub: Hub, waits: Waits, state: PublishedState) -> None:
-        self._hub, self._risk = hub, ConnectionRisk(hub, waits)
+        self._slips = DepartureSlips(state.slips if hub.airport.forecast.chocks_error else SlipState())
+        self._hub, self._risk = hub, ConnectionRisk(hub, waits, self._slips)
         self._passengers = PassengerBook(hub.airport.forecast, state.passengers)
         self._connections = ConnectionBook(state.connections)
         self._stale = dict.fromkeys(state.stale)
@@ -37,6 +41,7 @@ class TransferPublisher:
         return PublishedState(
             passengers=self._passengers.state(),
             connections=self._connections.state(),
+            slips=self._slips.state(),
             stale=list(self._stale),
         )
 
@@ -60,6 +65,8 @@ class TransferPublisher:
             self._passengers.lapse(changes.lapsed, hub.now)
         for key in changes.expired + (self._passengers.long_lapsed(hub.now) if changes.reviewed else []):
             connections.retire(self._passengers.retire(key))
+        if hub.airport.forecast.chocks_error:
+            self._slips.follow(hub.board, changes.departures, to_minutes(as_of))
         revisions = self._revise(changes, catch_up=catch_up)
         connections.revise(revisions)
         if changes.reviewed:

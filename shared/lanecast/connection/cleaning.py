@@ -22,6 +22,8 @@ class Cleaned:
     # Which of them have a connection time to learn from.
     usable: pl.Series
     dropped: dict[str, int]
+    # The rows dropped only for being slow. They would bend a leaf, but they are the tail of its shape.
+    slowest: pl.DataFrame
 
     @property
     def kept(self) -> int:
@@ -67,12 +69,14 @@ def clean(history: pl.DataFrame, airport: AirportSettings, *, keep_slowest: bool
     for reason, rule in rules.items():
         usable = drop(reason, rule)
     longest = history.select(_MINUTES.filter(usable).quantile(LONGEST_QUANTILE, "higher")).item()
+    credible = usable
     if longest is not None and not keep_slowest:
         usable = drop(f"above the 99% quantile ({longest:.0f} minutes)", longest < _MINUTES)
 
     named = pl.col("inbound_flight").is_not_null() & pl.col("inbound_chocks").is_not_null()
     counted = history.select(at_airport(airport) & named).to_series()
-    cleaned = Cleaned(history if counted.all() else history.filter(counted), usable.filter(counted), dropped)
+    passengers = history if counted.all() else history.filter(counted)
+    cleaned = Cleaned(passengers, usable.filter(counted), dropped, history.filter(credible & ~usable))
     _refuse_if_misread(cleaned, history, airport)
     return cleaned
 

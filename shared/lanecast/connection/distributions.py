@@ -16,7 +16,7 @@ FAMILIES: Final[tuple[Family, ...]] = get_args(Family)
 MEAN_RANGE_MINUTES: Final = (0.1, 1440.0)
 SPREAD_RANGE: Final = (0.02, 3.0)
 
-# A history loses its slowest 1%, so it can tell a shape only up to about the 98% quantile.
+# A shape is learnt up to about the 98% quantile, as too few flights lie beyond.
 SHAPE_SCORES: Final = np.linspace(-2.5, 2, 19)
 _TAIL_SCORES: Final = np.linspace(2.25, 8, 24)
 _SCORES: Final = np.concatenate([[-8], SHAPE_SCORES, _TAIL_SCORES])

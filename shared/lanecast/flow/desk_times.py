@@ -33,6 +33,7 @@ class DeskTime(NamedTuple):
     last_minutes: float
     """Practically nobody comes later."""
     later_than: Callable[[Floats], Floats]
+    """The chance of coming, and later. Someone who never comes is not late."""
 
 
 def before_scans(distribution: Distribution, landing: Landing) -> DeskTime:
@@ -61,7 +62,7 @@ def _errors(landing: Landing) -> Floats:
 def not_yet_scanned(
     distributions: Sequence[Distribution], evidence: FlightEvidence, kinds: NDArray[np.intp]
 ) -> list[DeskTime]:
-    """For each of these kinds, given that the passenger does come: either later, or already and unseen."""
+    """For each of these kinds. Quantiles are of a passenger who comes: later, or already and unseen."""
     scenarios, weights = evidence.likely_scenarios(_MOST_SCENARIOS)
     gaps = evidence.gaps if scenarios.blind.any() else []
     rows, earliest = evidence.rows[kinds], float(scenarios.errors.min())
@@ -81,12 +82,14 @@ def not_yet_scanned(
     if evidence.scan_chances is not None:
         unseen = unseen + (1 - evidence.scan_chances[kinds, None, None]) * (later - unseen)
     chances = np.einsum("rms,rs->rm", unseen, weights[kinds])
-    return list(map(_on_grid, grids, 1 - chances / chances[:, :1]))
+    return list(map(_on_grid, grids, 1 - chances / chances[:, :1], chances[:, 0].clip(max=1)))
 
 
-def _on_grid(minutes: Floats, cdf: Floats) -> DeskTime:
+def _on_grid(minutes: Floats, cdf: Floats, comes: float = 1) -> DeskTime:
+    later = comes * (1 - cdf)
+
     def later_than(at: Floats) -> Floats:
-        return np.asarray(1 - np.interp(at, minutes, cdf, left=0, right=1))
+        return np.interp(at, minutes, later, left=comes, right=0)
 
     return DeskTime(np.interp(QUANTILE_LEVELS, cdf, minutes), float(minutes[-1]), later_than)
 

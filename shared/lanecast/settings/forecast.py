@@ -29,7 +29,7 @@ class ForecastSettings(Section):
         default=True, description="Forecast the transfer passengers of flights whose PTM has not come."
     )
     chocks_error: bool = Field(
-        default=True, description="Allow for the error in estimated and scheduled on-chock times."
+        default=True, description="Allow for the error in estimated and scheduled times on and off chocks."
     )
     use_scans: bool = Field(
         default=True, description="Count scans as observations, and condition everyone else on them."

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.draws import seed_of
+from lanecast.flow.slips import DELAYED, LEFT, ON_SCHEDULE
 from lanecast.layout.trips import Trip
 from lanecast.records.base import Cabin, FlightStatus
 from lanecast.records.journeys import FlightFacts
@@ -36,6 +37,7 @@ class _Line(NamedTuple):
     mix: Mix
     onward: Onward
     leaves_minutes: float
+    stage: int
 
 
 class PassengerList:
@@ -48,6 +50,8 @@ class PassengerList:
     groups: tuple[Mix, ...]
     """The trip of each party."""
     onward: tuple[Onward, ...]
+    stages: tuple[int, ...]
+    """Of each party's onward flight, as its slips go by."""
     _lines: list[_Line]
 
     def __init__(self, arrival: Arrival, earlier: Self | None = None) -> None:
@@ -61,7 +65,7 @@ class PassengerList:
             else {}
         )
         self._lines = [kept.get(id(party)) or _line(self.inbound, party) for party in parties]
-        _, groups, onward, leaves = zip(*self._lines, strict=True) if parties else ((),) * 4
+        _, groups, onward, leaves, self.stages = zip(*self._lines, strict=True) if parties else ((),) * 5
         self.groups = earlier.groups if earlier and earlier.groups == groups else groups
         self.onward = earlier.onward if earlier and earlier.onward == onward else onward
         self.leaves_minutes = np.array(leaves)
@@ -99,7 +103,8 @@ def _line(inbound: Trip, party: Party) -> _Line:
         people, party.outbound_flight, facts.scheduled, status, key, party.cabin, party.name_hashes or ()
     )
     mix = ((onward_trip(inbound, facts, party.destination, party.cabin), 1.0),)
-    return _Line(party, mix, onward, to_minutes(leaves) if leaves else nan)
+    stage = LEFT if flight and flight.left else ON_SCHEDULE if leaves == facts.scheduled else DELAYED
+    return _Line(party, mix, onward, to_minutes(leaves) if leaves else nan, stage)
 
 
 def leaves_at(departure: Departure) -> datetime | None:

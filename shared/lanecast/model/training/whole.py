@@ -1,6 +1,7 @@
 """Training a whole model from a history."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import Final
 
 import numpy as np
@@ -10,8 +11,8 @@ from lanecast.connection.distributions import FAMILIES, Family, rounded_distribu
 from lanecast.connection.shapes import LearntShape, learn_shapes
 from lanecast.connection.training.challenger import fit_challenger, live_gaps
 from lanecast.connection.training.counts import fit_counts
-from lanecast.connection.training.examples import Examples, Progress, quietly
-from lanecast.connection.training.frames import as_dates, training_examples
+from lanecast.connection.training.examples import Examples, Progress, quietly, spaced
+from lanecast.connection.training.frames import as_dates, examples_of, training_examples
 from lanecast.connection.training.leaves import widen
 from lanecast.connection.training.tree import TreeOptions, fit_tree
 from lanecast.connection.tree import SegmentTree
@@ -83,7 +84,8 @@ def train(
     counts = fit_counts(history.passengers, airport)
     encoding, examples = training_examples(history.timed(), airport)
 
-    fit = fit_tree_and_copula(examples, options, progress)
+    slowest = examples_of(history.slowest, encoding, airport) if len(history.slowest) else None
+    fit = fit_tree_and_copula(examples, options, progress, slowest=slowest)
     challenger = None
     if options.challenger:
         progress("Fitting the boosted challenger")
@@ -110,9 +112,13 @@ def train(
 
 
 def fit_tree_and_copula(
-    examples: Examples, options: TrainingOptions, progress: Progress = quietly
+    examples: Examples,
+    options: TrainingOptions,
+    progress: Progress = quietly,
+    *,
+    slowest: Examples | None = None,
 ) -> TreeFit:
-    """The paper's method, for any durations that come in groups."""
+    """The paper's method, for any durations that come in groups. The `slowest` teach only the shapes."""
     tree_options, grid = _tree_options(examples, options, progress)
     progress("Checking the tree on held-out days")
     enough_rows = None if options.tune else _ENOUGH_HELD_OUT_ROWS
@@ -124,7 +130,11 @@ def fit_tree_and_copula(
     copulas = search_copulas(held_out, search, progress)
     progress(f"Fitting the tree to {len(examples):,} rows")
     tree = widen(fit_tree(examples, tree_options), factor)
-    shapes = learn_shapes(held_out.distributions, held_out.minutes, flights=len(np.unique(held_out.groups)))
+    laws, minutes = held_out.distributions, held_out.minutes
+    if slowest is not None:
+        tail = slowest.take(spaced(len(slowest), ceil(len(slowest) * len(minutes) / len(examples))))
+        laws, minutes = [*laws, *tree.distributions(tail.matrix)], np.concatenate([minutes, tail.minutes])
+    shapes = learn_shapes(laws, minutes, flights=len(np.unique(held_out.groups)))
     return TreeFit(tree, tree_options, PassengerScore.of(held_out), factor, copulas, grid, shapes)
 
 
