@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.coverage import coverage_of
-from lanecast.flow.landing import lead_band
+from lanecast.flow.landing import LONGEST_LEAD_MINUTES, lead_band
 from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.records.journeys import ChocksSource
@@ -19,7 +19,6 @@ from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.hub import Hub, HubEvent
 from lanecast_predictor.learning.playback import apply_quietly, with_switches
 
-_LONGEST_LEAD_MINUTES: Final = 360
 # A pause in the scans was an outage if this many people who were never scanned were due in it.
 _MISSING_IN_OUTAGE: Final = {True: 2.0, False: 8.0}
 _WALK_MINUTES: Final = 75
@@ -83,7 +82,7 @@ class Hindsight:
             for key, flight in scored.items():
                 source, lead = flight.error_source, flight.best_minutes - now_minutes
                 # Overdue flights are left out, as the forecast allows for being overdue by itself.
-                if source and source != "actual_chocks" and 0 <= lead <= _LONGEST_LEAD_MINUTES:
+                if source and source != "actual_chocks" and 0 <= lead <= LONGEST_LEAD_MINUTES:
                     self._guesses[key].append(((source, lead_band(lead)), flight.best_minutes))
 
     def refused(self) -> Counter[str]:

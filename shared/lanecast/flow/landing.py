@@ -1,9 +1,10 @@
 """When a flight will really be on chocks, given the best time known for it."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,8 @@ from lanecast.flow.live import ERROR_LEVELS, MOST_ERROR_MINUTES, ChocksError
 from lanecast.records.journeys import ChocksSource
 
 LEAD_EDGES_MINUTES: Final = (180, 90, 45, 20, 0)
+LONGEST_LEAD_MINUTES: Final = 360
+"""Errors are learnt up to this far ahead."""
 
 # The defaults are a judgement, not a fit: no bias, a longer late tail, and estimates that sharpen.
 _SCHEDULE_ERROR: Final = (-40.0, -28.0, -16.0, -8.0, 0.0, 10.0, 25.0, 60.0, 120.0)
@@ -108,10 +111,17 @@ def fit_chocks_error(source: ChocksSource, edge: int, flights: Sequence[Sequence
 
     Every error counts alike. A flight that keeps slipping stays longer in a band, and is forecast as often.
     """
-    errors, counts = np.unique(np.concatenate(flights), return_counts=True)
+    return fit_counted_errors(source, edge, Counter(np.concatenate(flights).tolist()), flights=len(flights))
+
+
+def fit_counted_errors(
+    source: ChocksSource, edge: int, times: Mapping[Any, float], *, flights: float
+) -> ChocksError:
+    """The same, from how many `times` each error was made."""
+    errors, counts = np.array(sorted(times.items())).T
     # Feeds give whole minutes. Taking each at the middle of its ties finds the quantiles between them.
     seen = np.interp(ERROR_LEVELS, (counts.cumsum() - counts / 2) / counts.sum(), errors)
-    trust = len(flights) / (len(flights) + _PRIOR_FLIGHTS)
+    trust = flights / (flights + _PRIOR_FLIGHTS)
     blended = trust * seen + (1 - trust) * np.array(_default_error(source, edge))
     quantiles = blended.clip(-MOST_ERROR_MINUTES, MOST_ERROR_MINUTES).round(1)
     return ChocksError(source=source, min_lead_minutes=edge, quantile_minutes=tuple(quantiles.tolist()))

@@ -27,6 +27,8 @@ from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList, o
 # A list that says "more follows" has someone left on it, even if it already exceeds the usual count.
 _LEAST_SHARE_TO_FOLLOW: Final = 0.2
 _TAIL_SDS: Final = 8
+# A longer line of a PTM is a total for its onward flight, rather than people who walk together.
+_LARGEST_PARTY: Final = 6
 _own_facts = attrgetter(*(one.name for one in fields(Arrival) if one.name != "parties"))
 _booked = attrgetter("passenger_ids", "cabin", "outbound_flight", "destination")
 
@@ -87,7 +89,12 @@ class Feeder:
         """The listed passengers, in the order of `passenger_ids`."""
         numbers: dict[Distribution, int] = {}
         rows = np.array([numbers.setdefault(one, len(numbers)) for one in self.party_distributions], np.intp)
-        return Travellers(tuple(numbers), rows[self.listed.party_of], self.listed.seeds, self.listed.party_of)
+        seeds, party_of = self.listed.seeds, self.listed.party_of
+        if self.airport.forecast.calibrate:
+            # With one seed, a party comes at one time and takes one route on every path.
+            together = np.bincount(party_of)[party_of] <= _LARGEST_PARTY
+            seeds = np.where(together, seeds[party_of.searchsorted(party_of)], seeds)
+        return Travellers(tuple(numbers), rows[party_of], seeds, party_of)
 
     def prior(self, landing: Landing) -> Prior:
         """It is kept, as the scans weigh it afresh at every tick."""

@@ -14,6 +14,7 @@ from lanecast_predictor.board import Arrival, Board
 from lanecast_predictor.board.scans import ScanLog
 from lanecast_predictor.cohorts.source import Mix, Scanners
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
+from lanecast_predictor.cohorts.transfers.landing_log import LandingLog
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, landing_of
 from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
@@ -42,6 +43,7 @@ class Inbound:
         now: datetime,
         scanners: Scanners,
         onward: OnwardTrips,
+        log: LandingLog,
     ) -> None:
         self.onward, self._scanners = onward, scanners
         self._unlisted_groups: dict[str, tuple[OnwardTrips, tuple[Mix, ...]]] = {}
@@ -51,8 +53,8 @@ class Inbound:
         self.landings: dict[str, Landing] = {}
         self.unplaced: dict[str, int] = {}
         """Listed passengers on each arrival that has no known time."""
-        self._scans = scans
-        self._errors = ChocksErrors(model.live.chocks_errors)
+        self._scans, self.log = scans, log
+        self._errors = self._known_errors()
         self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
         self._feeding: defaultdict[str, set[str]] = defaultdict(set)
         self.update(board.arrival_keys())
@@ -124,7 +126,14 @@ class Inbound:
     def review(self, now: datetime, reporting: Reporting) -> set[str]:
         """Move the clock, and give the arrivals whose landing that changes."""
         self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
+        self.log.words = {key: words for key, words in self.log.words.items() if key in self.feeders}
+        if self.log.refit():
+            self._errors = self._known_errors()
         return {key for key in self.feeders if self.place(key)}
+
+    def _known_errors(self) -> ChocksErrors:
+        """What the model was taught takes the place of what the feed has shown since."""
+        return ChocksErrors((*self.log.fitted, *self.model.live.chocks_errors))
 
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""

@@ -17,6 +17,7 @@ from lanecast_predictor.board.scans import ScanLog
 from lanecast_predictor.board.sightings import SeenScan, Sighting
 from lanecast_predictor.cohorts.source import Cohort, Scanners
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS, Inbound
+from lanecast_predictor.cohorts.transfers.landing_log import LandingLog
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
 from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
@@ -33,6 +34,7 @@ class TransferState(BaseModel):
     reporting: Reporting = Reporting()
     scan_feed: ScanFeed = ScanFeed()
     onward: OnwardTrips = OnwardTrips()
+    landings: LandingLog = LandingLog()
 
 
 @dataclass(slots=True)
@@ -67,7 +69,9 @@ class Transfers:
     ) -> None:
         self._airport, self._scans, self._now = airport, scans, now
         self.last_landing_minutes = state.last_landing_minutes
-        self.inbound = Inbound(board, scans, model, airport, state.reporting, now, scanners, state.onward)
+        self.inbound = Inbound(
+            board, scans, model, airport, state.reporting, now, scanners, state.onward, state.landings
+        )
         self._judge(state.scan_feed)
         self._listed: dict[str, ListedPeople] = {}
         self._openings: dict[str, ListedPeople] = {}
@@ -79,11 +83,15 @@ class Transfers:
             reporting=self.inbound.reporting,
             scan_feed=self._feed,
             onward=self.inbound.onward,
+            landings=self.inbound.log,
         )
 
     def follow(self, arrivals: Iterable[str], heard_minutes: float) -> Changes:
         """Take up the board's news of these arrivals."""
         revised, rebooked = self.inbound.update(arrivals)
+        for key in sorted(revised):
+            if (feeder := self.inbound.feeders.get(key)) and (source := feeder.error_source):
+                self.inbound.log.hear(key, heard_minutes, source, feeder.best_minutes)
         return Changes(
             revised | reassign(revised, self._scans, self.inbound, now_minutes=heard_minutes), rebooked
         )
