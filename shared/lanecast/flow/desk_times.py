@@ -89,7 +89,7 @@ def _on_grid(minutes: Floats, cdf: Floats, comes: float = 1) -> DeskTime:
     later = comes * (1 - cdf)
 
     def later_than(at: Floats) -> Floats:
-        return np.interp(at, minutes, later, left=comes, right=0)
+        return np.asarray(np.interp(at, minutes, later, left=comes, right=0))
 
     return DeskTime(np.interp(QUANTILE_LEVELS, cdf, minutes), float(minutes[-1]), later_than)
 
