@@ -24,8 +24,8 @@ from lanecast_cli.options.kafka import (
 )
 from lanecast_cli.options.simulator import Layout
 from lanecast_pipeline import wiring
+from lanecast_pipeline.installation.one_machine import run_all, vacant_port, write_simulated_settings
 from lanecast_pipeline.installation.supervisor import Supervisor
-from lanecast_pipeline.installation.whole import run_all, vacant_port, write_simulated_settings
 from lanecast_simulator import Hub
 
 
