@@ -141,7 +141,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hubs", nargs="*", default=HUBS, metavar="DESIGN:SCALE:SEED")
     parser.add_argument("--days", type=int, default=4)
-    parser.add_argument("--tick-seconds", type=int, choices=(60, 300), default=300)
+    parser.add_argument("--tick-seconds", type=int, choices=(60, 300), default=60)
     parser.add_argument("--keep", type=Path, help="keep the flow records here, and use those already there")
     options = parser.parse_args()
     rows: list[list[Cell]] = []
@@ -158,14 +158,26 @@ def main() -> None:
             for trial in trials(hub, airport, options.days, path):
                 share = trial.share_in_time(trial.planned)
                 level, lanes = trial.cheapest_quantile(share)
+                most = trial.share_in_time([trial.checkpoint.settings.max_lanes])
                 ratios.append(sum(trial.planned) / sum(lanes))
                 a_day = [
                     round(n / options.days) for n in (len(trial.arrival_minutes), sum(trial.planned) / 4)
                 ]
                 theirs = [f"{level:.2f}", f"{trial.share_in_time(lanes):.2%}", f"{ratios[-1]:.3f}"]
-                rows.append([f"{name} {trial.checkpoint.name}", *a_day, f"{share:.2%}", *theirs])
+                rows.append(
+                    [f"{name} {trial.checkpoint.name}", *a_day, f"{share:.2%}", *theirs, f"{most:.2%}"]
+                )
     print_table(
-        ["Simulated hub", "People a day", "Lane-hours", "In time", "Quantile", "In time", "Plan over it"],
+        [
+            "Simulated hub",
+            "People a day",
+            "Lane-hours",
+            "In time",
+            "Quantile",
+            "In time",
+            "Plan over it",
+            "All lanes",
+        ],
         rows,
         title="The plan, and the cheapest fixed quantile that serves as many in time",
     )
