@@ -97,7 +97,9 @@ def days(folder: Path, scale: float) -> list[tuple[object, ...]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--weeks", type=int, default=12)
-    parser.add_argument("--scale", type=float, default=2.5, help="2.5 sends 100,000 through the checkpoints.")
+    parser.add_argument(
+        "--scale", type=float, default=2.0, help="2 sends about 100,000 through the checkpoints."
+    )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         print(training(Path(name), options.weeks), flush=True)
