@@ -101,15 +101,16 @@ class Hub:
         self.crowds.add_to(flows, to_minutes(self.now))
         return flows
 
-    @property
-    def scan_feed(self) -> ScanFeed:
+    def scan_feed(self, checkpoint: str) -> ScanFeed:
         if self.last_heard["scans"] is None:
             return "none"
         if not self.airport.forecast.use_scans:
             return "off"
         if (coverage := self.transfers.scan_coverage()) is None or not coverage.live:
             return "silent"
-        return "partial" if self.transfers.partial_scans else "live"
+        if not {None, checkpoint} & self.router.scanning:
+            return "silent" if self.scans.has_heard_from(checkpoint) else "none"
+        return "partial" if self.transfers.partial_scans or self.transfers.capture < 1 else "live"
 
     def _start(self, model: Model, transfers: TransferState, crowds: CrowdsState) -> None:
         """Build all that depends on the model."""

@@ -104,6 +104,9 @@ class ScanLog:
             for scan in self._scans:
                 self._note_places(scan)
 
+    def has_heard_from(self, place: Place) -> bool:
+        return place in self._last_at
+
     def scanning(self) -> frozenset[Place]:
         """The places whose scanners are working: each has been heard from about as lately as any."""
         latest = max(self._last_at.values(), default=0)

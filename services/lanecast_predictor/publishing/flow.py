@@ -63,7 +63,6 @@ class FlowPublisher:
             "seq": seq,
             "model": hub.model.id,
             "window_minutes": self._airport.window_minutes,
-            "scan_feed": hub.scan_feed,
             "feeds_last_heard": hub.last_heard,
             "passengers_at_risk": passengers_at_risk,
             "unplaced_passengers": sum(hub.transfers.inbound.unplaced.values()),
@@ -77,6 +76,7 @@ class FlowPublisher:
         table = self.table(hub, name, flow)
         return {
             "checkpoint": name,
+            "scan_feed": hub.scan_feed(name),
             "report": hub.reports.get(name),
             "windows": self._windows(table, flow.start),
             "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
@@ -111,7 +111,10 @@ class FlowPublisher:
         counts = flow.drawn[:, : self._airport.forecast.published_paths]
         stretch = self._stretch(hub, name, flow).repeat(self._steps_per_window)
         if (stretch != 1).any():
-            counts = stretched(counts, counts.mean(axis=1), extremes_of(flow.drawn), stretch)
+            # Far ahead or at night most steps hold nobody.
+            busy, counts = np.flatnonzero(counts.any(axis=1)), counts.copy()
+            some = counts[busy]
+            counts[busy] = stretched(some, some.sum(axis=1) / some.shape[1], extremes_of(some), stretch[busy])
         return self._packed(counts + flow.observed[:, None], flow)
 
     def _packed(self, counts: NDArray[np.int32], flow: FlowAhead) -> Paths:

@@ -35,5 +35,6 @@ def stretched(
 
     The extremes keep a stretched count possible: never below zero, nor above the people there are.
     """
-    moved = np.rint(mean[:, None] + stretch[:, None] * (counts - mean[:, None]))
-    return np.asarray(moved.clip(extremes[:, :1], extremes[:, 1:]), dtype=np.int32)
+    centre, by = mean.astype(np.float32)[:, None], stretch.astype(np.float32)[:, None]
+    moved = np.rint(by * counts.astype(np.float32) + (1 - by) * centre).astype(np.int32)
+    return np.asarray(np.minimum(np.maximum(moved, extremes[:, :1]), extremes[:, 1:]), dtype=np.int32)

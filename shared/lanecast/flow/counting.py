@@ -18,7 +18,7 @@ _MOST_STEPS: Final = 2 * 24 * 60 // STEP_MINUTES
 class StepCounts(NamedTuple):
     first_step: int
     """Steps are numbered from the Unix epoch."""
-    counts: NDArray[np.signedinteger[Any]]
+    counts: NDArray[np.integer[Any]]
     """Steps by draws."""
     deal: NDArray[np.int16] | None = None
     """The draw that each path takes, where there are more paths than draws."""
@@ -35,8 +35,11 @@ class Routing:
         for group, routes in enumerate(groups if len(self._shares) > 1 else ()):
             for place, (route, share) in enumerate(routes):
                 self._shares[place, group], self._scanned[place, group] = share, is_scanned(route)
-        stops = dict.fromkeys(stop for route in options for stop in route)
-        self.passes = {stop: np.array([stop in route for route in options]) for stop in stops}
+        stops = dict.fromkeys(stop for route in dict.fromkeys(options) for stop in route)
+        kinds = {route: place for place, route in enumerate(dict.fromkeys(options))}
+        rows = np.array([kinds[route] for route in options], dtype=np.intp)
+        self.passes = {stop: np.array([stop in route for route in kinds])[rows] for stop in stops}
+        self.offsets = {stop.offset_minutes for stop in stops}
 
     def choose(self, drawn: Drawn) -> NDArray[np.intp]:
         """Each person's route in each draw, as an index into `passes`. One column, if chance has no say."""
@@ -60,34 +63,45 @@ def _places(levels: Floats, shares: Floats) -> NDArray[np.int16]:
 
 def count_stops(drawn: Drawn, routing: Routing) -> dict[Stop, StepCounts]:
     options, counted = routing.choose(drawn), {}
+    cells = {
+        offset: _cells(drawn.minutes, drawn.origin_minutes + offset, drawn.present)
+        for offset in routing.offsets
+    }
     for stop, passes in routing.passes.items():
-        passing, origin_minutes = passes.take(options), drawn.origin_minutes + stop.offset_minutes
-        if passing.all():
-            counted[stop] = count_steps(drawn.minutes, origin_minutes, drawn.present)
-        elif len(rows := np.flatnonzero(passing.any(axis=1))):
-            present = passing[rows] if drawn.present is None else passing[rows] & drawn.present[rows]
-            counted[stop] = count_steps(drawn.minutes[rows], origin_minutes, present)
+        first_step, own = cells[stop.offset_minutes]
+        if not (passing := passes.take(options)).all():
+            own = own[passing[:, 0]] if passing.shape[1] == 1 else own * passing
+        if (part := _tally(first_step, own)) is not None:
+            counted[stop] = part
     return counted
 
 
-def count_steps(
-    minutes: Floats, origin_minutes: float, present: NDArray[np.bool_] | None = None
-) -> StepCounts:
-    """Count a people-by-draws matrix of minutes after `origin_minutes`, where they are `present`."""
+def count_steps(minutes: Floats, origin_minutes: float) -> StepCounts | None:
+    """Count a people-by-draws matrix of minutes after `origin_minutes`."""
+    return _tally(*_cells(minutes, origin_minutes, None))
+
+
+def _cells(
+    minutes: Floats, origin_minutes: float, present: NDArray[np.bool_] | None
+) -> tuple[int, NDArray[np.intp]]:
+    """The first step, and each person's cell in a table of steps by draws. Cell 0 takes the absent."""
     draws = minutes.shape[1]
     first_step = int((origin_minutes + float(minutes.min())) // STEP_MINUTES)
-    places = minutes + (origin_minutes - first_step * STEP_MINUTES)
-    places *= 1 / STEP_MINUTES
-    if present is not None:
-        places *= present
-    if (steps := int(places.max()) + 1) > _MOST_STEPS:
-        steps = _MOST_STEPS
-        places.clip(0, steps - 1, out=places)
-    cells = places.astype(np.intp)
+    places = minutes * (1 / STEP_MINUTES)
+    places += origin_minutes / STEP_MINUTES - first_step
+    cells = np.minimum(places, _MOST_STEPS - 1, out=places).astype(np.int32)
     cells *= draws
-    # Cell 0 takes the absent, which is far quicker than leaving them out.
-    cells += np.arange(1, draws + 1)
+    cells += np.arange(1, draws + 1, dtype=np.int32)
     if present is not None:
         cells *= present
-    counts = np.bincount(cells.ravel(), minlength=1 + steps * draws)[1:]
-    return StepCounts(first_step, counts.astype(np.int16).reshape(steps, draws))
+    return first_step, cells.astype(np.intp)
+
+
+def _tally(first_step: int, cells: NDArray[np.intp]) -> StepCounts | None:
+    people, draws = cells.shape
+    tally = np.bincount(cells.ravel())[1:]
+    if not len(tally):
+        return None
+    counts = np.zeros(-(-len(tally) // draws) * draws, np.uint8 if people < 256 else np.int16)
+    counts[: len(tally)] = tally
+    return StepCounts(first_step, counts.reshape(-1, draws))

@@ -48,5 +48,5 @@ class RollingFlow:
         start, stop = max(offset, 0), min(offset + len(part.counts), len(self._totals))
         if start < stop:
             totals = self._totals[start:stop]
-            counts = part.counts[start - offset : stop - offset]
+            counts = part.counts[start - offset : stop - offset].astype(totals.dtype)
             operation(totals, counts if part.deal is None else counts.take(part.deal, axis=1), out=totals)
