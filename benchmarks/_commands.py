@@ -15,10 +15,12 @@ class Cost:
     printed: str
 
 
-def lanecast(*arguments: object) -> Cost:
+def lanecast(*arguments: object, source: Path | None = None) -> Cost:
+    """`source` is another checkout, whose code runs in place of this one's."""
+    paths = {"PYTHONPATH": f"{source}/shared{os.pathsep}{source}/services"} if source else {}
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         command = [sys.executable, "-m", "lanecast_cli", *map(str, arguments)]
-        child = subprocess.Popen(command, stdout=out, stderr=errors)
+        child = subprocess.Popen(command, stdout=out, stderr=errors, env=os.environ | paths)
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
@@ -28,9 +30,10 @@ def lanecast(*arguments: object) -> Cost:
         return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, out.read())
 
 
-def trained_model(folder: Path, *hub: object, recording_days: int) -> Path:
+def trained_model(folder: Path, *hub: object, recording_days: int, source: Path | None = None) -> Path:
     """Simulate four weeks of history and then a recording, from 2 June 2025, and train on them untuned."""
-    lanecast("simulate", "--out", folder, "--days", recording_days, *hub)
-    files = "--config", folder / "settings.toml", "--recording", folder / "recording.jsonl.gz"
-    lanecast("train", folder / "history.csv", *files, "--out", folder / "model.json")
+    lanecast("simulate", "--out", folder, "--days", recording_days, *hub, source=source)
+    recording = ("--recording", folder / "recording.jsonl.gz") if recording_days else ()
+    files = "--config", folder / "settings.toml", *recording, "--out", folder / "model.json"
+    lanecast("train", folder / "history.csv", *files, source=source)
     return folder / "model.json"

@@ -1,44 +1,111 @@
-"""A simulated day through `lanecast run`, ticking every minute: CPU time, memory, and growth with size."""
+"""A simulated day through `lanecast run`, beside the first release: CPU time, records and accuracy.
 
+Both take the same day of transfers with scans, the same trained model and the default settings. They run at
+the same time, so that the machine's noise is the same for both.
+"""
+
+import json
+import subprocess
+import tarfile
 import tempfile
-from datetime import date
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, datetime
+from io import BytesIO
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks._commands import Cost, lanecast, trained_model
-from lanecast.aviation.clock import iso
-from lanecast.settings.forecast import PAPER_METHOD
-from lanecast_cli.printing.plain import print_table
-from lanecast_simulator import Hub, recording_end
+from lanecast.aviation.clock import floor_time, iso
+from lanecast.numerics.scoring import pinball_loss, within_band
+from lanecast_cli.printing.plain import percent, print_table
+from lanecast_simulator import Hub, outcomes, recording_end
 
 DAY = date(2025, 6, 10)
-PAPER_SWITCHES = "".join(f"{name} = false\n" for name in PAPER_METHOD)
+FIRST_RELEASE = "b4dd9644def674f6500b39d757695c736b191045"
+# The most minutes from the tick to the start of the window.
+LEADS = {"current window": 0, "next window": 15, "15 to 90 min": 90, "90 to 180 min": 180, "beyond": 1440}
 
 
-def run_day(folder: Path, scale: int, *options: object, switches: str = "") -> tuple[int, Cost]:
-    lanecast("simulate", "--out", folder, "--start", DAY, "--history-days", 0, "--scale", scale)
-    with (folder / "settings.toml").open("a") as settings:
-        settings.write(f"[airports.{Hub().code}.forecast]\n{switches}")
-    files = folder / "recording.jsonl.gz", "--config", folder / "settings.toml", "--out", folder / "out"
-    cost = lanecast("run", *files, "--until", iso(recording_end(Hub(scale=scale), DAY)), *options)
-    return (folder / "out/passengers.csv").read_text().count("\n") - 1, cost
+def unpack_first_release(folder: Path) -> Path:
+    root = Path(__file__).resolve().parents[1]
+    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "shared", "services"], cwd=root)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def run_day(day: Path, model: Path, out: Path, hub: Hub, source: Path | None = None) -> Cost:
+    files = day / "recording.jsonl.gz", "--config", day / "settings.toml", "--model", model, "--out", out
+    return lanecast("run", *files, "--until", iso(recording_end(hub, DAY)), source=source)
+
+
+def records_a_passenger(out: Path) -> float:
+    with (out / "passengers.jsonl").open() as lines:
+        records = Counter(json.loads(line)["passenger_id"] for line in lines)
+    return records.total() / len(records)
+
+
+def scores(out: Path) -> dict[tuple[str, str], tuple[float, float]]:
+    """By checkpoint and lead: the loss summed over every tick, and the share of busy windows in the band."""
+    people = outcomes(Hub(), DAY).drop_nulls("scan_time")
+    came = {
+        name: Counter(floor_time(time, 900) for time in rows["scan_time"])
+        for name, rows in (("security", people), ("immigration", people.filter("domestic_outbound")))
+    }
+    issued = defaultdict(list)
+    with (out / "flow.jsonl").open() as lines:
+        for flow in map(json.loads, lines):
+            for window in flow["windows"]:
+                start = datetime.fromisoformat(window["start"])
+                minutes = (start - datetime.fromisoformat(flow["as_of"])).total_seconds() / 60
+                lead = next(name for name, most in LEADS.items() if minutes <= most)
+                issued[flow["checkpoint"], lead].append(
+                    [came[flow["checkpoint"]][start], *window["quantiles"].values()]
+                )
+    tables = {key: np.array(rows) for key, rows in issued.items()}
+    return {
+        key: (
+            pinball_loss(rows[:, 0], rows[:, 1:]).sum(),
+            within_band(*rows[rows.any(axis=1)][:, [0, 1, -1]].T).mean(),
+        )
+        for key, rows in tables.items()
+    }
+
+
+def print_accuracy(before: Path, today: Path) -> None:
+    old, new = scores(before), scores(today)
+    rows = [
+        (*key, f"{new[key][0] / old[key][0]:.3f}", percent(old[key][1]), percent(new[key][1])) for key in old
+    ]
+    print_table(("Checkpoint", "Lead", "Loss over the first's", "In band: first", "Today"), rows)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
         folder = Path(name)
-        model = trained_model(folder / "training", recording_days=1)
+        first = unpack_first_release(folder / "first")
+        model = trained_model(folder / "training", recording_days=1, source=first)
+        lanecast("simulate", "--out", folder / "day", "--start", DAY, "--history-days", 0)
+        sources = {"First release": first, "Today": None}
         runs = {
-            "Published model, the paper's method": run_day(folder, 1, switches=PAPER_SWITCHES),
-            "Published model, as by default (target: 60 s, 500 MB)": run_day(folder, 1),
-            "Trained model, everything on (target: 90 s)": run_day(folder, 1, "--model", model),
-            "The same, ten times the flights (target: 12 times)": run_day(folder, 10, "--model", model),
+            title: pool.submit(run_day, folder / "day", model, folder / title, Hub(), source)
+            for title, source in sources.items()
         }
-    usual = list(runs.values())[2][1].cpu_seconds
-    rows = [
-        (name, people, round(cost.cpu_seconds), cost.cpu_seconds / usual, round(cost.peak_megabytes))
-        for name, (people, cost) in runs.items()
-    ]
-    print_table(("Run", "Passengers", "CPU s", "Over the third", "Peak MB"), rows)
+        usual = runs["First release"].result().cpu_seconds
+        rows = [
+            (
+                title,
+                cost.cpu_seconds,
+                cost.cpu_seconds / usual,
+                cost.peak_megabytes,
+                records_a_passenger(folder / title),
+            )
+            for title, cost in ((title, run.result()) for title, run in runs.items())
+        ]
+        print_table(("Code", "CPU s", "Over the first", "Peak MB", "Records a passenger"), rows)
+        print_accuracy(*(folder / title for title in sources))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import tzinfo
 from hashlib import blake2b
+from sys import intern
 from typing import Final
 
 from lanecast.records.events import TransferLine
@@ -37,7 +38,7 @@ def _identify(arrival: Flight) -> list[tuple[TransferLine, tuple[str, ...]]]:
             ids = []
             for person in people:
                 seen[person] += 1
-                ids.append(f"{prefix}-{person}-{seen[person]}")
+                ids.append(intern(f"{prefix}-{person}-{seen[person]}"))
             named.append((line, tuple(ids)))
     return named
 

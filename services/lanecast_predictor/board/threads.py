@@ -7,9 +7,12 @@ was wrong for want of a schedule mends itself when the schedule comes.
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from itertools import takewhile
 from operator import attrgetter
 from typing import Any, Final, Generic, Literal, NamedTuple, TypeVar
+
+from pydantic import BaseModel
 
 from lanecast.aviation.clock import CLOCK_ERROR
 from lanecast.records.events import FlightUpdate, TransferList
@@ -124,6 +127,7 @@ def best_time(says: dict[str, Any]) -> datetime | None:
 
 
 def report_of(event: FlightUpdate) -> Report[FlightUpdate]:
+    _slim(event)
     stated = {name: value for name, value in vars(event).items() if value is not None and name in _FACTS}
     says = stated
     # Beside an actual time, an old estimate is only history.
@@ -142,7 +146,20 @@ def _beyond(event: FlightUpdate | TransferList) -> Iterable[str]:
     return takewhile(lambda stop: stop != event.airport, stops)
 
 
+def _slim(*parts: BaseModel) -> None:
+    """Pydantic gives each object a set of its fields' names: half of a board's memory, unless shared."""
+    for part in parts:
+        names = part.__pydantic_fields_set__
+        object.__setattr__(part, "__pydantic_fields_set__", _shared_names(frozenset(names)))
+
+
+@lru_cache(maxsize=1024)
+def _shared_names(names: frozenset[str]) -> set[str]:
+    return set(names)
+
+
 def part_of(event: TransferList) -> Report[TransferList]:
+    _slim(event, *event.lines)
     says = {"part": event.part, "last_part": event.last_part, "lines": event.lines}
     return Report(event, stamp_of(event), says, says)
 

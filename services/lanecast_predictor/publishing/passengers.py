@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
+from sys import intern
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ from lanecast_predictor.publishing.statements import (
 )
 
 _KEPT_AFTER_LAPSING: Final = timedelta(hours=24)
+_HELD: Final = slice(LATE.start + 1, LATE.stop)
+"""The chances if the flight is held, which only its own record shows."""
 
 
 class Revision(NamedTuple):
@@ -111,7 +114,8 @@ class PassengerBook:
         """Bring `said` up to date wherever `new` is too far from it."""
         moves = np.abs(new.table - said.table)
         scanned = (new.table[:, PROGRESS] == SCANNED) & (said.table[:, PROGRESS] == SCANNED)
-        far = (moves >= self._least_move).any(axis=1)
+        moved = moves >= self._least_move
+        far = moved[:, : _HELD.start].any(axis=1)
         # What has happened is not a forecast, so any correction of it goes out.
         far |= np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * new.table[:, PROGRESS]) > 0
         far |= scanned & (moves[:, LATE.start] > 0) & (new.table[:, LATE.start] % CERTAIN == 0)
@@ -124,6 +128,12 @@ class PassengerBook:
         for place in sorted(places):
             yield Revision(new.passenger_ids[place], None if place in newcomers else said[place], new[place])
             said.bookings[place], said.table[place] = new.bookings[place], new.table[place]
+        for place in sorted(set(np.flatnonzero(moved[:, _HELD].any(axis=1)).tolist()) - places):
+            old = said[place]
+            # A chance at a hold may not exceed the one that stays published without a hold.
+            said.table[place, _HELD] = np.minimum(new.table[place, _HELD], old.row[LATE.start])
+            if said[place] != old:
+                yield Revision(new.passenger_ids[place], old, said[place])
 
 
 def passenger_record(revision: Revision, *, airport: str, as_of: datetime, seq: int) -> PassengerForecast:
@@ -173,6 +183,6 @@ def _runs(said: Statements) -> Iterator[tuple[list[str], Booking, list[int]]]:
 
 
 def _from_runs(runs: list[tuple[list[str], Booking, list[int]]]) -> Statements:
-    people = [(one, booking, row) for ids, booking, row in runs for one in ids]
+    people = [(intern(one), booking, row) for ids, booking, row in runs for one in ids]
     ids, bookings, rows = zip(*people, strict=True)
     return Statements(ids, list(bookings), np.array(rows, np.int64))

@@ -23,7 +23,7 @@ class ForecastSettings(Section):
         description="A passenger is published again when one of their times has moved this far.",
     )
     republish_chance: float = Field(
-        default=0.05, ge=0, le=1, description="The same for their chance of being late, at any hold."
+        default=0.05, ge=0, le=1, description="The same for their chance of missing their flight."
     )
     impute_missing_ptms: bool = Field(
         default=True, description="Forecast the transfer passengers of flights whose PTM has not come."

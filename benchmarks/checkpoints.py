@@ -1,0 +1,34 @@
+"""Twelve checkpoints against two, for the same simulated day and the same passengers, at the same time."""
+
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from benchmarks._commands import Cost, lanecast, trained_model
+from benchmarks.day import DAY, run_day
+from lanecast_cli.printing.plain import print_table
+from lanecast_simulator import Hub
+
+LAYOUTS = ("two-checkpoints", "twelve-checkpoints")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
+        folder = Path(name)
+        model = trained_model(folder / "training", "--layout", LAYOUTS[0], recording_days=0)
+
+        def run(layout: str) -> Cost:
+            day = folder / layout
+            lanecast("simulate", "--out", day, "--start", DAY, "--history-days", 0, "--layout", layout)
+            return run_day(day, model, day / "out", Hub(layout=layout))
+
+        costs = list(pool.map(run, LAYOUTS))
+    rows = [
+        (layout, cost.cpu_seconds, cost.cpu_seconds / costs[0].cpu_seconds, cost.peak_megabytes)
+        for layout, cost in zip(LAYOUTS, costs, strict=True)
+    ]
+    print_table(("Layout", "CPU s", "Over two", "Peak MB"), rows)
+
+
+if __name__ == "__main__":
+    main()
