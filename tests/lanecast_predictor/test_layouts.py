@@ -128,4 +128,4 @@ def test_a_state_saved_under_one_layout_carries_on_under_another():
     predictor.restart(airport=airport({"central": {"takes": TRANSFERS}}))
     predictor.feed(tick("14 08:07"))
     assert len(predictor.passengers("scanned")) == 4
-    assert predictor.total("central") == pytest.approx(36, abs=1.5)
+    assert predictor.total("central") == pytest.approx(40, abs=0.1)

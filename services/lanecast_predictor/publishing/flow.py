@@ -80,6 +80,7 @@ class FlowPublisher:
             "report": hub.reports.get(name),
             "windows": self._windows(table, flow.start),
             "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
+            "counted": hub.crowds.counted[name].spans(to_minutes(hub.now), self._airport.window_minutes),
             "recent": self._recent(hub, name, flow.start),
             "paths": self._paths(hub, name, flow),
             "via": {earlier: self._packed(counts, flow) for earlier, counts in flow.via.items()},

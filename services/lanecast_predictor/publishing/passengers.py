@@ -1,5 +1,6 @@
 """What has been said of each passenger, so that only changes worth acting on go out, and no ghost is left."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
@@ -7,6 +8,7 @@ from sys import intern
 from typing import Final, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
@@ -27,6 +29,7 @@ from lanecast_predictor.publishing.statements import (
 )
 
 _KEPT_AFTER_LAPSING: Final = timedelta(hours=24)
+_PASSENGERS_WORTH: Final = 4
 _HELD: Final = slice(LATE.start + 1, LATE.stop)
 """The chances if the flight is held, which only its own record shows."""
 
@@ -116,6 +119,8 @@ class PassengerBook:
         scanned = (new.table[:, PROGRESS] == SCANNED) & (said.table[:, PROGRESS] == SCANNED)
         moved = moves >= self._least_move
         far = moved[:, : _HELD.start].any(axis=1)
+        if (drift := (new.table[:, LATE.start] - said.table[:, LATE.start]) * ~far).any():
+            far |= self._adds_up(drift, new)
         # What has happened is not a forecast, so any correction of it goes out.
         far |= np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * new.table[:, PROGRESS]) > 0
         far |= scanned & (moves[:, LATE.start] > 0) & (new.table[:, LATE.start] % CERTAIN == 0)
@@ -134,6 +139,17 @@ class PassengerBook:
             said.table[place, _HELD] = np.minimum(new.table[place, _HELD], old.row[LATE.start])
             if said[place] != old:
                 yield Revision(new.passenger_ids[place], old, said[place])
+
+    def _adds_up(self, drift: NDArray[np.int64], new: Statements) -> NDArray[np.bool_]:
+        """Small moves in risk that matter together, as an onward flight's late passengers are their sum."""
+        least, sums = self._least_move[LATE.start], Counter[str | None]()
+        places = np.flatnonzero(drift).tolist()
+        for place, move in zip(places, drift[places].tolist(), strict=True):
+            sums[new.bookings[place].departure] += move
+        far = (new.table[:, LATE.start] == 0) & (drift <= -least / _PASSENGERS_WORTH)
+        for place in places:
+            far[place] |= abs(sums[new.bookings[place].departure]) >= _PASSENGERS_WORTH * least
+        return np.asarray(far)
 
 
 def passenger_record(revision: Revision, *, airport: str, as_of: datetime, seq: int) -> PassengerForecast:

@@ -30,6 +30,20 @@ def test_small_moves_wait_until_together_they_pass_the_threshold():
     assert [estimate(minutes) for minutes in (4, 8, 12, 16)] == [0, 0, 5, 0]
 
 
+@pytest.mark.parametrize("people", [1, 60])
+def test_small_chances_leave_an_onward_flights_sum_when_a_delay_ends_them(people):
+    onward = outbound("ZZ202", "14 09:06", "14 06:00", terminal="5")
+    down = inbound(
+        "ZZ101", "14 08:00", "14 08:00", other_airport="MAD", terminal="5", actual_chocks="14 08:00"
+    )
+    predictor = Predicting(
+        onward, ptm("ZZ101", 14, "14 06:30", people), down, airport=AirportSettings.of("LHR")
+    )
+    assert 0.02 < predictor.connection()["expected_late"]["0"] / people < 0.05
+    predictor.feed(outbound("ZZ202", "14 09:06", "14 08:01", estimated_chocks="14 12:00"))
+    assert predictor.connection()["expected_late"]["0"] == 0
+
+
 def test_a_change_of_model_is_published_over_some_ticks_and_never_with_a_ptm():
     flights = [f"ZZ{number}" for number in range(1, 11)]
     lists = [
