@@ -62,9 +62,10 @@ def step_edges(since: float, until: float) -> list[float]:
 
 def arrived_between(edges: list[float], expected: Paths, total: int | None) -> NDArray[np.float64]:
     """Steps by paths: those who were expected, or else a known total in the shape that was expected."""
-    paths, minutes = played_paths(expected.draws), np.diff(edges)[:, None]
-    if total is not None and len(minutes) == 1:
+    paths = played_paths(expected.draws)
+    if total is not None and len(edges) == 2:
         return np.full((1, paths), float(total))
+    minutes = np.subtract(edges[1:], edges[:-1])[:, None]
     first = int((edges[0] - to_minutes(expected.start)) // STEP_MINUTES)
     counts = unpacked(expected)[first : first + len(minutes)]
     arrived = np.zeros((len(minutes), paths))

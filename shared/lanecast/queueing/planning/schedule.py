@@ -116,6 +116,12 @@ class Schedule(BaseModel):
         if not any(deciding) and not any(news):
             return
 
+        if not any(deciding):
+            # News bears on the window before it and on those after it. The others stay as they are.
+            kept = max(news.index(True) - 1, 0)
+            fixed = np.append(fixed, [self.slots[time].lanes for time in starts[first : first + kept]])
+            fixed, first = fixed.astype(np.int64), first + kept
+            deciding, news, work = deciding[kept:], news[kept:], work[kept:]
         fewest, most = np.array(limits[first:]).T
         if situation.is_quiet and all(slot.lanes <= slot.limits[0] for slot in self.slots.values()):
             plan = Plan(np.minimum(fewest, most), np.maximum(fewest - most, 0), fewest)
