@@ -83,8 +83,9 @@ function row(checkpoint, isChosen) {
   const plan = planOf(checkpoint);
   const query = new URLSearchParams(location.search);
   query.set("checkpoint", checkpoint.name);
-  const link = element("a", "", checkpoint.name);
-  Object.assign(link, { href: `?${query}`, title: checkpoint.name, ariaCurrent: isChosen ? "true" : null });
+  // On a phone a long name breaks after an underscore.
+  const link = element("a", "", ...checkpoint.name.split(/(?<=_)/).flatMap((part) => [part, element("wbr")]));
+  Object.assign(link, { href: `?${query}`, ariaLabel: checkpoint.name, ariaCurrent: isChosen ? "true" : null });
   const reaching = reachingNextHour(checkpoint);
   const cells = [
     element("td", "name", link, element("small", "wide", links(checkpoint)[0] ?? "")),
