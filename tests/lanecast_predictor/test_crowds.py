@@ -125,6 +125,18 @@ def test_counts_take_the_place_of_draws_in_the_current_window():
     assert flow["counter"] == "live"
 
 
+def test_the_record_carries_believed_counts_in_the_shortest_runs_of_windows():
+    def spans(*counts, **settings):
+        record = forecast(*steady_flights(), *counts, **settings).flow()
+        return [(one["start"][11:16], one["minutes"], one["passengers"]) for one in record["counted"]]
+
+    assert spans(*hourly(500, 550, 600)) == [("06:00", 60, 550), ("07:00", 60, 600)]
+    assert spans(*hourly(500, 0, 0)) == []
+    tens = [count(f"14 07:{m:02}", f"14 07:{m + 10:02}", 100 + m) for m in (0, 10, 20, 40)]
+    assert spans(*tens) == [("07:00", 30, 330)]
+    assert spans(*tens, window_minutes=60) == []
+
+
 def test_a_count_behind_a_queue_is_not_demand():
     queues = [
         one.model_copy(update={"queue_length": 300 * n})
