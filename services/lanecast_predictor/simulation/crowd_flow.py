@@ -19,6 +19,7 @@ from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board.counts import CheckpointLog
 from lanecast_predictor.routes.crowds import RoutedCrowds
+from lanecast_predictor.simulation.steady_crowds import SteadyCrowds, SteadyState
 from lanecast_predictor.simulation.tallies import tallies_of
 
 _LESSON_MINUTES: Final = 60
@@ -28,6 +29,7 @@ class LearntState(BaseModel):
     knowledge: Knowledge | None = None
     began_with: str | None = None
     """The id of the model's knowledge that it grew from."""
+    steady: SteadyState = SteadyState()
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +52,7 @@ class CrowdFlow:
     ) -> None:
         """A model that brings other loads and curves replaces what was learnt. Any other leaves it."""
         self._airport, self._logs, self._layout = airport, logs, layout
-        self._crowds = crowds
+        self._crowds, self._steady = crowds, SteadyCrowds(state.steady)
         knowledge, self._began_with = state.knowledge, state.began_with
         own = model.local_at(airport)
         if own is not None and own.id != state.began_with:
@@ -62,7 +64,9 @@ class CrowdFlow:
         self._ahead: tuple[object, CrowdsAhead] | None = None
 
     def state(self) -> LearntState:
-        return LearntState(knowledge=self._learner.knowledge(), began_with=self._began_with)
+        return LearntState(
+            knowledge=self._learner.knowledge(), began_with=self._began_with, steady=self._steady.state()
+        )
 
     def tallies(self, name: str) -> list[Tally]:
         logs = [self._logs[one] for one in (name, *self._layout.before(name))]
@@ -95,7 +99,7 @@ class CrowdFlow:
         span = first_step * STEP_MINUTES, (first_step + steps) * STEP_MINUTES
         start = min([span[0], *(one.start_minutes for one in tallies)])
         seen_until = max([start, *(one.end_minutes for one in tallies)])
-        crowds = self._crowds.between(start, span[1], seen_until)
+        crowds = self._steady.take(self._crowds.between(start, span[1], seen_until), now_minutes)
         if self._ahead is None or self._ahead[0] != (span, tallies, crowds):
             prospect = self._learner.prospect(crowds, tallies, span, seen_until)
             counts = draw_crowds(

@@ -6,7 +6,7 @@ too early and peaks too low. That is little for one passenger, but it adds up ov
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Annotated, Final
 
@@ -44,11 +44,15 @@ class LearntShape(ModelPart):
         return Shape(self.deviations)
 
 
+# Most passengers of a hub fall in a few hundred leaves.
+_shared = lru_cache(maxsize=4096)(Distribution)
+
+
 def reshaped(distribution: Distribution, shapes: Sequence[LearntShape]) -> Distribution:
     """The distribution in the shape learnt for its spread. `shapes` are in order of spread."""
     mean, sd = distribution.mean_minutes, distribution.sd_minutes
     place = bisect_right(shapes, sd / mean, lo=1, key=lambda one: one.least_spread) - 1
-    return Distribution(distribution.family, mean, sd, shapes[place].shape)
+    return _shared(distribution.family, mean, sd, shapes[place].shape)
 
 
 def learn_shapes(

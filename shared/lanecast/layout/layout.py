@@ -44,7 +44,7 @@ class Layout:
         self._fitting = Fitting(airport)
         self._unknowns = Unknowns(airport, self._fitting, self.links)
         self._nothing_usual = Usual()
-        self._remembered = lru_cache(maxsize=2048)(self._routes)
+        self._remembered = lru_cache(maxsize=1024)(self._routes)
         self._routes_of_rules = lru_cache(maxsize=4096)(self._follow)
 
     def journeys(self, checkpoint: str | None = None) -> tuple[JourneyKind, ...]:
