@@ -1,9 +1,12 @@
 """People follow the layout: its rules, the facts as they change, and scans at its checkpoints."""
 
+import json
+
 import pytest
 
 from lanecast.settings import AirportSettings
 from tests.support.board_events import inbound, line, outbound, ptm, scan
+from tests.support.paths import ROOT
 from tests.support.predicting import Predicting, in_order, tick, ticks
 
 TRANSFERS = [{"journey": "transfer"}]
@@ -129,3 +132,15 @@ def test_a_state_saved_under_one_layout_carries_on_under_another():
     predictor.feed(tick("14 08:07"))
     assert len(predictor.passengers("scanned")) == 4
     assert predictor.total("central") == pytest.approx(40, abs=0.1)
+
+
+def test_a_stored_version_2_snapshot_opens_whole():
+    """It holds 40 people on ZZ101. Three were scanned at `entry`, and two of them again at `pier`."""
+    stored = (ROOT / "tests/samples/v2/predictor-state.json").read_bytes()
+    predictor = Predicting(airport=airport(IN_A_ROW))
+    predictor.stage.restore(stored)
+    predictor.seq = json.loads(stored)["seq"]
+    predictor.feed(tick("14 08:14"))
+    assert observed(predictor) == {"entry": 3, "egates": 0, "pier": 2}
+    predictor.feed(inbound("ZZ101", "14 08:00", "14 08:14", actual_chocks="14 08:01"))
+    assert len(predictor.passengers("expected")) == 37
