@@ -40,7 +40,7 @@ PUBLIC_PYTHON: Final = {
     "lanecast.outlook.forecast": "forecast",
     "lanecast.outlook.classical": "Decomposition",
     "lanecast.outlook.filters": "moving_average symmetric_filter difference",
-    "lanecast_simulator": "Hub settings history recording outcomes exports",
+    "lanecast_simulator": "Hub settings history recording outcomes passages exports",
 }
 
 

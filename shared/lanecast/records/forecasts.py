@@ -110,8 +110,8 @@ class FlowForecast(Record):
     )
     report: QueueReport | None = Field(description="Null if the checkpoint has never reported.")
     scan_feed: ScanFeed = Field(
-        description="Only while `live` is the forecast conditioned on scans up to now. `none`: never heard. "
-        "`silent`: paused. `partial`: it misses too many passengers. `off`: `use_scans` is false."
+        description="The checkpoint's scans. `live`: they see everyone up to now. `none`: never heard. "
+        "`silent`: paused. `partial`: they miss some passengers. `off`: `use_scans` is false."
     )
     counter: CounterStatus = Field(
         default="none",
@@ -121,6 +121,6 @@ class FlowForecast(Record):
     feeds_last_heard: dict[Feed, Time | None] = Field(
         description="When each feed was last heard, or null if never."
     )
-    ptm_coverage: float | None = Field(description="Share of the flow ahead that PTMs list.")
+    ptm_coverage: float | None = Field(description="Share of the transfers ahead that PTMs list.")
     passengers_at_risk: int = Field(description="Still expected, and at least as likely to miss as not.")
     unplaced_passengers: int = Field(description="Listed on arrivals with no known time, so left out.")

@@ -14,7 +14,7 @@ class ForecastSettings(Section):
         default=30,
         ge=0,
         le=180,
-        description="Whoever reaches the desk with less than this before departure misses their flight.",
+        description="The least time to departure that a passenger needs after the desk and any waits.",
     )
     republish_minutes: float = Field(
         default=10,
