@@ -15,8 +15,6 @@ from lanecast.records.lanes import LanesForecast
 from lanecast.settings import CheckpointSettings
 from tests.lanecast_sizing.queues import waits_one_by_one
 
-SEEDS = range(2)
-
 
 def rosters(files: Files, trial: Trial) -> tuple[Floats, dict[str, list[int]]]:
     """The people in each hour, and each method's lanes. The plan is the one published an hour before."""
@@ -59,10 +57,8 @@ def share_in_time(
     people: Floats, lanes: Sequence[int], checkpoint: CheckpointSettings, *, smooth: bool
 ) -> float:
     """Every roster meets the same passengers, with the same service times."""
-    shares = []
-    for random in map(np.random.default_rng, SEEDS):
-        arrivals = arrival_minutes(people, random, smooth=smooth)
-        services = random.exponential(1 / checkpoint.service_per_minute, len(arrivals))
-        waits = waits_one_by_one(arrivals.tolist(), services.tolist(), lanes, window_minutes=60)
-        shares.append((waits <= checkpoint.target_wait_minutes).mean())
-    return float(np.mean(shares))
+    random = np.random.default_rng(0)
+    arrivals = arrival_minutes(people, random, smooth=smooth)
+    services = random.exponential(1 / checkpoint.service_per_minute, len(arrivals))
+    waits = waits_one_by_one(arrivals.tolist(), services.tolist(), lanes, window_minutes=60)
+    return float((waits <= checkpoint.target_wait_minutes).mean())
