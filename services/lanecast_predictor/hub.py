@@ -16,8 +16,8 @@ from lanecast_predictor.board import Board, BoardState
 from lanecast_predictor.board.reports import with_report
 from lanecast_predictor.board.scans import KEPT_MINUTES, ScanLog
 from lanecast_predictor.board.sightings import Place, SeenScan
-from lanecast_predictor.cohorts.transfers.source import Changes, Transfers, TransferState
-from lanecast_predictor.crowds import Crowds, CrowdsState
+from lanecast_predictor.cohorts.transfers.transfer_source import Changes, Transfers, TransferState
+from lanecast_predictor.crowd_steps import Crowds, CrowdsState
 from lanecast_predictor.routes.router import Router
 from lanecast_predictor.simulation.simulation import FlowAhead, Simulation
 

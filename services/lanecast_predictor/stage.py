@@ -20,7 +20,7 @@ from lanecast.records.journeys import Journey
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
-from lanecast_predictor.cohorts.transfers.source import Changes
+from lanecast_predictor.cohorts.transfers.transfer_source import Changes
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.flow import FlowPublisher
 from lanecast_predictor.publishing.transfers import TransferPublisher

@@ -11,7 +11,7 @@ from lanecast.model.file import pack_model
 from lanecast.model.published import published_model
 from lanecast.records.events import ModelChange
 from lanecast.records.paths import Paths
-from lanecast_predictor.learning.counts import CountTraining
+from lanecast_predictor.learning.loads_and_curves import CountTraining
 from tests.support.board_events import _event, at, inbound, outbound, ptm, scan
 from tests.support.counting import DEPARTING, START, airport, count, made_up_days
 from tests.support.predicting import Predicting, in_order, tick, ticks

@@ -163,7 +163,7 @@ def test_a_flight_too_quiet_to_redraw_each_minute_still_adds_up(monkeypatch):
         return np.array([[window["mean"] for window in flow["windows"][:3]] for flow in flows])
 
     lazy = means()
-    monkeypatch.setattr("lanecast_predictor.cohorts.transfers.source._QUIET_PASSENGERS", 0)
+    monkeypatch.setattr("lanecast_predictor.cohorts.transfers.transfer_source._QUIET_PASSENGERS", 0)
     assert 0 < np.abs(lazy - means()).max() < 0.2
 
 

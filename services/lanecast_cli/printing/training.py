@@ -7,7 +7,7 @@ from typing import Any
 from lanecast.model.training.whole import Trained
 from lanecast_cli.printing.plain import percent, print_table
 from lanecast_pipeline.models.live_training import LATEST_DAYS
-from lanecast_predictor.learning.counts import CountFit
+from lanecast_predictor.learning.loads_and_curves import CountFit
 
 
 def tree_evidence(trained: Trained) -> dict[str, Any]:

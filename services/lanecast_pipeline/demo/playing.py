@@ -1,9 +1,12 @@
 """Plays a simulated day through the real stages and the monitor, keeping what was forecast."""
 
-from collections.abc import Iterator
+import asyncio
+import time
+from collections.abc import AsyncIterator, Iterator
 from datetime import date, datetime, timedelta
 from typing import Final
 
+from lanecast.aviation.clock import to_minutes
 from lanecast.connection.cleaning import clean
 from lanecast.connection.history import as_history
 from lanecast.evaluation.scorecard import Scorecard
@@ -23,6 +26,8 @@ TRAINING_DAYS: Final = 21
 TICK_MINUTES: Final = 15
 # Connections are judged on what was said while a hold or an escort could still be arranged.
 CONNECTION_NOTICE: Final = timedelta(minutes=90)
+# Long enough for the page's server to take a request from start to finish between two ticks.
+_SHORTEST_PAUSE_SECONDS: Final = 0.002
 
 
 def demo_settings(hub: Hub) -> Settings:
@@ -94,3 +99,17 @@ class Play:
                     planned += 1
                     if planned % len(self.issued) == 0:
                         yield record.as_of
+
+
+async def paced(play: Play, seconds: int) -> AsyncIterator[datetime]:
+    """The day's ticks, spread over `seconds`. The night before the first arrivals passes unseen."""
+    first_hour = max(0, int(play.hub.plan.traffic.arrival_hours[0]) - 1)
+    opens, started = play.hub.time_at(play.day, first_hour * 60), None
+    for tick in play.ticks():
+        progress = (to_minutes(tick) - opens) / (to_minutes(play.end) - opens)
+        if progress < 0:
+            await asyncio.sleep(0)
+            continue
+        started = time.monotonic() if started is None else started
+        await asyncio.sleep(max(started + progress * seconds - time.monotonic(), _SHORTEST_PAUSE_SECONDS))
+        yield tick

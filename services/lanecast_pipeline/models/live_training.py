@@ -17,7 +17,7 @@ from lanecast_pipeline.events.recorded import recorded_events
 from lanecast_pipeline.remarks import report
 from lanecast_predictor.hub import HubEvent
 from lanecast_predictor.learning.calibration import learn_live
-from lanecast_predictor.learning.counts import CountFit, CountTraining
+from lanecast_predictor.learning.loads_and_curves import CountFit, CountTraining
 
 LATEST_DAYS: Final = 7
 

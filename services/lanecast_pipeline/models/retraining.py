@@ -16,7 +16,7 @@ from lanecast.settings import AirportSettings
 from lanecast_pipeline.models.live_training import Player, Recordings, calibrated, fit_counts, with_fit
 from lanecast_pipeline.models.switching import decide, model_in_use, open_log
 from lanecast_pipeline.remarks import report
-from lanecast_predictor.learning.counts import CountFit
+from lanecast_predictor.learning.loads_and_curves import CountFit
 
 # Both sides keep learning during the trial, so they are close. This catches a broken export, not a bad day.
 _LOAD_TOLERANCE: Final = 0.1

@@ -5,7 +5,7 @@ from lanecast.records.events import Tick
 from lanecast.records.forecasts import FlowForecast
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import BoardLimitError
-from lanecast_predictor.cohorts.transfers.source import Changes
+from lanecast_predictor.cohorts.transfers.transfer_source import Changes
 from lanecast_predictor.hub import Hub, HubEvent
 from lanecast_predictor.publishing.flow import FlowPublisher
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from lanecast.aviation.clock import to_minutes
 from lanecast.records.forecasts import ConnectionForecast, PassengerForecast
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS
-from lanecast_predictor.cohorts.transfers.source import Changes
+from lanecast_predictor.cohorts.transfers.transfer_source import Changes
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.connection_risk import ConnectionRisk
 from lanecast_predictor.publishing.connections import ConnectionBook, ConnectionState

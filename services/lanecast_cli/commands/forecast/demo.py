@@ -1,9 +1,8 @@
 """lanecast demo"""
 
 import asyncio
-import time
 from collections.abc import AsyncIterator
-from datetime import date, datetime
+from datetime import date
 from math import inf
 from pathlib import Path
 from typing import Annotated, Final, Literal
@@ -12,7 +11,6 @@ import typer
 from rich.console import Console
 from rich.live import Live
 
-from lanecast.aviation.clock import to_minutes
 from lanecast.model.file import load_model
 from lanecast.runtime.children import LOOPBACK
 from lanecast.runtime.kafka.service.health import Health
@@ -23,14 +21,12 @@ from lanecast_cli.printing import demo_screen as terminal
 from lanecast_cli.printing.demo_report import print_report
 from lanecast_monitor.service import MonitorService
 from lanecast_monitor.view import AirportView
-from lanecast_pipeline.demo.playing import TRAINING_DAYS, Play, demo_settings, model_from_earlier_days
+from lanecast_pipeline.demo.playing import TRAINING_DAYS, Play, demo_settings, model_from_earlier_days, paced
 from lanecast_simulator import Hub
 from lanecast_simulator.sites import LayoutName
 
 _DAY: Final = date(2025, 6, 2)
 _SECONDS_ON_A_TERMINAL: Final = 60
-# Long enough for the page's server to take a request from start to finish between two ticks.
-_SHORTEST_PAUSE_SECONDS: Final = 0.002
 
 
 def command(
@@ -77,26 +73,12 @@ async def _show(hub: Hub, model_path: Path | None, seconds: int, http_port: int,
 
     page = f"Operations page: http://{LOOPBACK}:{port}/"
     print(page, flush=True)
-    views = (monitor.view(hub.code) async for _ in _paced(play, seconds))
+    views = (monitor.view(hub.code) async for _ in paced(play, seconds))
     if console.is_interactive:
         await _redraw(views, play, console, f"{page}   Ctrl-C stops")
     else:
         await _log(views, play)
     return play
-
-
-async def _paced(play: Play, seconds: int) -> AsyncIterator[datetime]:
-    """The day's ticks, spread over `seconds`. The night before the first arrivals passes unseen."""
-    first_hour = max(0, int(play.hub.plan.traffic.arrival_hours[0]) - 1)
-    opens, started = play.hub.time_at(play.day, first_hour * 60), None
-    for tick in play.ticks():
-        progress = (to_minutes(tick) - opens) / (to_minutes(play.end) - opens)
-        if progress < 0:
-            await asyncio.sleep(0)
-            continue
-        started = time.monotonic() if started is None else started
-        await asyncio.sleep(max(started + progress * seconds - time.monotonic(), _SHORTEST_PAUSE_SECONDS))
-        yield tick
 
 
 async def _redraw(views: AsyncIterator[AirportView], play: Play, console: Console, footer: str) -> None:
