@@ -138,8 +138,9 @@ class Context:
         code = code.strip().upper()
         if (kind := self.tables.aircraft.get(code)) is not None:
             return {"aircraft_type": code, "body": kind.body, "usual_capacity": kind.seats}
-        if not carries_nobody(None, code):
-            self.ignore("unknown_aircraft")
+        if carries_nobody(None, code):
+            return {"aircraft_type": code}
+        self.ignore("unknown_aircraft")
         return {"aircraft_type": code} if _AIRCRAFT_TYPE.fullmatch(code) else {}
 
     def service_type(self, text: str | None) -> str | None:

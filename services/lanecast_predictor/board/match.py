@@ -46,7 +46,8 @@ class Match:
 
     @property
     def schedules(self) -> list[float]:
-        return [hours(thread.address.scheduled) for thread in self.threads if thread.address.scheduled]
+        stated = [hours(thread.address.scheduled) for thread in self.threads if thread.address.scheduled]
+        return stated or [self.due]
 
     @property
     def is_cancelled(self) -> bool:

@@ -41,7 +41,7 @@ class Matcher:
         if plans and any(match.flight_date is None for match in matches):
             self.calendar.learn_first_legs([t for t in dated if t.reported and t not in plans], matches)
         for thread in plans:
-            self._place_plan(thread, matches, unscheduled)
+            crowded |= self._place_plan(thread, matches, unscheduled)
             if crowded and thread.numbers:
                 matches = doubles.join_codeshares(matches)
         # Legs are joined only now, when each has had the cancellations that name it.
@@ -124,19 +124,33 @@ class Matcher:
             for near, far in ((one, other), (other, one))
         )
 
-    def _place_plan(self, thread: Thread, matches: list[Match], unscheduled: list[Match]) -> None:
+    def _place_plan(self, thread: Thread, matches: list[Match], unscheduled: list[Match]) -> bool:
+        """True if it adds a leg to `matches`."""
         named = [match for match in matches if match.may_take(thread)]
         if thread.said.get("status") == "cancelled":
             named = [m for m in named if m.flies(thread.airports) or self._is_last_leg(thread, m)]
         found = self.calendar.scheduled_flight(thread, named)
-        if found is None:
+        new_leg = found is not None and self._is_new_leg(thread, found)
+        if found is None or (new_leg and _is_hours_from(thread, found)):
             self._unscheduled(thread, unscheduled).take(thread)
-            return
+            return False
+        if new_leg:
+            # It borrows the schedule, and stays apart until each leg has had its own cancellations.
+            matches.append(found := Match(found.flight, found.scheduled, found.due, found.due))
         if thread.address.source == "asm":
             for match in named:
                 if match is not found and self._is_also_meant(thread, match, found):
                     match.take(thread)
         found.take(thread)
+        return new_leg
+
+    def _is_new_leg(self, thread: Thread, match: Match) -> bool:
+        return (
+            thread.address.source == "aidx"
+            and thread.address.flight == match.flight
+            and not match.flies(thread.airports)
+            and not self._names_another_stop(thread, match)
+        )
 
     def _is_last_leg(self, thread: Thread, match: Match) -> bool:
         return is_on_the_way(thread.address.other_airport, match.other_airport, self._hub) and not any(
@@ -189,14 +203,19 @@ class Matcher:
 
 
 def _is_another_call(thread: Thread, match: Match) -> bool:
-    """Whether the number flies this leg again, as a shuttle does: after it has landed, or in one message."""
-    scheduled, landed = thread.address.scheduled, match.landed
-    if scheduled and landed and landed < thread.heard and hours(scheduled) - landed >= _SECOND_LANDING_HOURS:
+    """Whether the number flies this leg again, as a shuttle does.
+
+    It does if the later call is spoken of after the first has landed, or if one message gives both.
+    """
+    assert thread.address.scheduled is not None
+    due, landed = hours(thread.address.scheduled), match.landed
+    if landed and due - landed >= _SECOND_LANDING_HOURS and landed < hours(thread.last_stamp[0]):
         return True
+    apart = thread.address.source == "aidx" and abs(due - match.due) >= _SECOND_LANDING_HOURS
     return any(
         other.first_stamp[:2] == thread.first_stamp[:2]
         and other.address.source == thread.address.source
-        and other.address.earlier_stops != thread.address.earlier_stops
+        and (apart or other.address.earlier_stops != thread.address.earlier_stops)
         for other in match.threads
     )
 
@@ -205,6 +224,13 @@ def _reroutes(thread: Thread, match: Match) -> bool:
     event = thread.updates[-1].event
     route = (*(event.earlier_stops or ()), *(event.later_stops or ()))
     return "rerouted" in thread.said and not any(stop in route for stop in match.airports)
+
+
+def _is_hours_from(thread: Thread, match: Match) -> bool:
+    time = thread.reported
+    return (
+        time is not None and min(abs(time - match.due), abs(time - match.expected)) >= _SECOND_LANDING_HOURS
+    )
 
 
 def _comes_again(thread: Thread, match: Match) -> bool:

@@ -97,7 +97,11 @@ def _carried_over(
     if carried - time <= _MADE_UP_ON_THE_WAY:
         return None
     estimated, departed = words.since(source).stamp, words.since("origin_off_block").stamp
-    if estimated > departed or (estimated == departed and time >= left + _FASTEST_SHARE_OF_BLOCK * block):
+    stands = estimated > departed or (
+        estimated == departed and time >= left + _FASTEST_SHARE_OF_BLOCK * block
+    )
+    # However new an estimate is, no aircraft lands before it was seen to leave.
+    if stands and not time <= left <= departed[0]:
         return None
     for name in ("estimated_chocks", "estimated_runway"):
         words.overrule(name, "late_at_origin")

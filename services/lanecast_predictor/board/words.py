@@ -91,6 +91,8 @@ class Words:
                 known["status"] = "scheduled"
             if "origin_scheduled" in says and "origin_scheduled" in known:
                 says = _without(says, "origin_scheduled")  # It is only worked out from the stated delays.
+        elif known.get("status") == "cancelled" and self._has_happened_since(says):
+            known["status"] = "scheduled"
         if says.get("status") == "cancelled" and self._has_landed(report):
             self.rulings.append(Ruling(report, "status", "already_landed"))
             says = _without(says, "status")
@@ -149,9 +151,13 @@ class Words:
             name in self.known and self.last(name).event.direction == "arrival" for name in ACTUALS
         )
 
+    def _has_happened_since(self, says: dict[str, Any]) -> bool:
+        """Whether it has landed at the hub, or left it, since the last word on its status."""
+        return any(name in says and says[name] > self.last("status").stamp[0] for name in ACTUALS)
+
     def _is_coming(self, event: FlightUpdate, says: dict[str, Any]) -> bool:
         """Whether a movement shows that the flight is on after all. Nothing else ends a diversion."""
-        if any(name in says and says[name] > self.last("status").stamp[0] for name in ACTUALS):
+        if self._has_happened_since(says):
             return True
         route = {self._match.other_airport, self.known.get("other_airport")} - {None}
         from_elsewhere = bool(route) and event.other_airport not in (None, *route)

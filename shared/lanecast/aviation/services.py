@@ -13,11 +13,11 @@ _FREIGHTERS = (
     "ATZ CRF D1F D1X D1Y D4X D8F D8T D8X D8Y D9F D9X DHF F5F IL7 L1F LOF LOH M1F M2F M3F M8F SFF T2F "
     "A124 A225 A337 A3ST AN12 IL76"
 )
-_VEHICLES = "BUH BUS HOV ICE LCH LMO RFS TGV THL THS THT TRN TRS"
+_VEHICLES = "BUH BUS HOV ICE LCH LMO RFS TGV THL THS THT TRAIN TRN TRS"
 FREIGHTERS: Final = frozenset(_FREIGHTERS.split())
 VEHICLES: Final = frozenset(_VEHICLES.split())
-# No standard has B77F or A332F, but flight boards do.
-_NAMED_AS_FREIGHTER: Final = re.compile("[AB]?[0-9]{2,3}F")
+# No standard has B77F, B77LF or 738BCF, but flight boards do.
+_NAMED_AS_FREIGHTER: Final = re.compile("[A-Z]{0,3}[0-9]{1,3}(?:L|LR|ER|BC|BDS|P2)?F")
 
 
 def bypasses_terminal(service_type: str | None, aircraft_type: str | None) -> bool:

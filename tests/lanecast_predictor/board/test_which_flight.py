@@ -1,12 +1,13 @@
 """Which flight is meant, in every format. The cases pull against each other, so they are tested together."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
 from itertools import permutations
 
 import pytest
 
-from tests.support.formats import FORMATS, Json, Played, TypeB, at, leg, ptm
+from tests.support.formats import FORMATS, Aidx, Json, Played, TypeB, at, leg, ptm
 
 ROME, NAPLES = leg("FCO", "10:05", "11:40"), leg("NAP", "10:10", "12:00")
 CANCELLED = {"status": "cancelled"}
@@ -213,3 +214,47 @@ def test_an_ssm_holds_on_its_days_however_far_ahead(tell):
     cancellation = ("05:10", "SSM\nUTC\nCNL\nQQ310\n02MAY33 19MAY33 12457")
     played = Played(*(("05:00", tell(day)) for day in days), cancellation, until="20 05:00")
     assert [chocks[:2] for _, chocks, _ in played.coming] == ["11", "14", "18", "20"]
+
+
+def unscheduled(flight, **news):
+    """An AIDX update that holds only what has changed."""
+    return re.sub(r'<OperationTime[^>]*"SCT">[^<]*</OperationTime>', "", Aidx().tell(flight, **news))
+
+
+@pytest.mark.parametrize(("news", "chocks"), [({}, "11:40"), ({"estimated_chocks": "12:05"}, "12:05")])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_new_origin_with_no_schedule_is_a_leg_of_its_own(tell, news, chocks, step):
+    new = unscheduled(NAPLES, **news)
+    change = [new, tell(ROME, **CANCELLED)][::step]
+    played = Played(*in_turn(tell(ROME), ptm(ROME, 9), *change), ("10:20", ptm(NAPLES, 17)))
+    assert played.coming == [("NAP", chocks, 17)]
+    assert Played(*in_turn(tell(ROME), new)).coming == [("NAP", chocks, 0)]
+    dropped = ("08:00", unscheduled(NAPLES, **CANCELLED))
+    assert Played(*in_turn(tell(ROME), new), dropped).coming == [("FCO", "11:40", 0)]
+
+
+def test_a_second_landing_needs_no_schedule(tell):
+    landed = ("08:15", tell(FIRST, actual_chocks="08:12"))
+    played = Played(("05:00", tell(FIRST)), landed, ("11:10", unscheduled(SECOND, estimated_chocks="12:05")))
+    assert played.coming == [("STR", "08:12", 0), ("MXP", "12:05", 0)]
+
+
+def test_a_shuttle_in_aidx_is_told_from_a_retiming():
+    tell, again = Aidx().tell, leg("STR", "15:10", "16:00")
+    both = tell(FIRST).replace(
+        "</FlightLeg>", "</FlightLeg>" + re.search("<FlightLeg>.*</FlightLeg>", tell(again))[0]
+    )
+    assert Played(("05:00", both)).coming == [("STR", "08:00", 0), ("STR", "16:00", 0)]
+    news = in_turn(tell(FIRST), tell(again))
+    assert Played(*news).coming == [("STR", "16:00", 0)]
+    news.append(("08:15", tell(FIRST, actual_chocks="08:12")))
+    assert Played(*news).coming == [("STR", "08:12", 0)]
+    news.append(("15:20", tell(again, estimated_chocks="16:05")))
+    assert Played(*news).coming == [("STR", "08:12", 0), ("STR", "16:05", 0)]
+
+
+@pytest.mark.parametrize("other", FORMATS, ids=lambda one: one.name)
+def test_a_flight_that_lands_was_not_cancelled_after_all(tell, other):
+    news = in_turn(tell(ROME), ptm(ROME, 9), tell(ROME, **CANCELLED))
+    assert Played(*news, ("11:00", other.tell(ROME, estimated_chocks="11:50"))).coming == []
+    assert Played(*news, ("11:55", other.tell(ROME, actual_chocks="11:50"))).coming == [("FCO", "11:50", 9)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.formats import Aidx, Json, Played, TypeB, at, leg, ptm
+from tests.support.formats import FORMATS, Aidx, Json, Played, TypeB, at, leg, ptm
 
 ATHENS = leg("ATH", "09:00", "11:45")
 OUT = leg("ZRH", "13:00", "21:00", "QQ900", "BOS")
@@ -148,3 +148,11 @@ def test_a_departure_from_another_airport_delays_nothing():
 def test_a_departure_is_off_its_stand_before_it_takes_off(tell, news, expected, left):
     (departure,) = after(tell, *news, flight=OUT).departures
     assert (departure.expected, departure.left) == (at(expected), left)
+
+
+@pytest.mark.parametrize("other", FORMATS, ids=lambda one: one.name)
+def test_no_estimate_lands_a_flight_before_it_left(tell, other):
+    flight = leg("FCO", "10:05", "11:40")
+    slip = ("10:40", other.tell(flight, estimated_chocks="09:55"))
+    played = Played(("05:00", tell(flight)), ("10:25", tell(flight, left="10:20")), slip)
+    assert played.coming == [("FCO", "11:55", 0)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.formats import Aidx, Json, Played, leg, listed, ptm
+from tests.support.formats import FORMATS, Aidx, Json, Played, leg, listed, ptm
 
 OSLO = leg("OSL", "09:00", "11:30")
 AIRLINER = ("J", "223", 145)
@@ -76,3 +76,11 @@ def test_a_list_of_more_than_the_count_stands_and_the_clash_is_counted(tell):
 def test_a_count_outranks_seats_that_cannot_hold_it(tell):
     load, played, arrival = after(tell, {"kind": ("J", "333", 24)}, {"on_board": 230})
     assert (load[0], arrival.facts.capacity, played.reasons) == (230, 290, {"more_people_than_seats": 1})
+
+
+@pytest.mark.parametrize("tell", [one.tell for one in FORMATS[:2]])
+@pytest.mark.parametrize("aircraft", ["B77LF", "AT7F", "738BCF", "321P2F", "MD11F", "TRAIN"])
+def test_a_flight_boards_own_name_for_a_freighter_or_train_is_understood(tell, aircraft):
+    flight = leg("FCO", "10:05", "11:40")
+    (arrival,) = Played(("05:00", tell(flight, kind=("J", aircraft, 100)))).arrivals
+    assert arrival.facts.pax_total == 0
