@@ -27,12 +27,18 @@ def wall_time() -> pl.Expr:
 
 
 def to_the_minute(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    """A spreadsheet's column of times drifts by parts of a second as it is filled down."""
+    """A spreadsheet's column of times drifts by parts of a second as it is filled down.
+
+    The drift can add up, and a logger's clock can be out, so times near 5-minute marks get more room.
+    """
     exact = _CLOCK.cast(pl.Int64)
     nearest = (exact + _MINUTE_US // 2) // _MINUTE_US * _MINUTE_US
-    near = ((exact - nearest).abs().is_between(1, _SECOND_US)).fill_null(False)
-    drifted = rows.filter(near).select(time=wall_time())
-    note(notes, drifted, "times within a second of a whole minute, taken as that minute")
+    off = (exact - nearest).abs()
+    marked, slight = nearest % (5 * _MINUTE_US) == 0, off <= _SECOND_US
+    wide = rows.select((marked.mean() >= _NEARLY_ALL) & (marked & ~slight).any()).item()
+    near = ((off > 0) & ((marked | slight) if wide else slight)).fill_null(False)
+    drifted, reach = rows.filter(near).select(time=wall_time()), "30 seconds" if wide else "a second"
+    note(notes, drifted, f"times within {reach} of a whole minute, taken as that minute")
     # 23:59:59.9 is the next day's 00:00, and no sign that the file's hours run to 24.
     over = near & (exact < nearest) & (nearest == 24 * 60 * _MINUTE_US)
     return rows.with_columns(

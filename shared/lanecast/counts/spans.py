@@ -11,13 +11,14 @@ _STEPS: Final = (30, 20, 15, 12, 10, 6, 5, 4, 3, 2, 1)
 _LONG_STEPS: Final = (1440, 720, 480, 360, 240, 180, 120)
 _ON_STEP: Final = 0.95
 _FEW_GAPS: Final = 5
+_MANY_GAPS: Final = 30
 _STEADY: Final = 0.75
 _MINUTE: Final = pl.col("time").dt.epoch("s") / 60
 
 
 def with_spans(rows: pl.DataFrame) -> pl.DataFrame:
     """Add `minutes`. Parts may be counted at different steps, and a counter may change its step one day."""
-    rows = rows.with_columns(date=pl.col("time").dt.date())
+    rows = _without_padding(rows).with_columns(date=pl.col("time").dt.date())
     counted = rows.drop_nulls("count").select("part", "date", "count", minute=_MINUTE)
     counted = counted.unique(["part", "minute"]).sort("minute")
     gap, day = pl.col("minute").diff().drop_nulls(), ("part", "date")
@@ -44,6 +45,17 @@ def with_spans(rows: pl.DataFrame) -> pl.DataFrame:
         whole_file = _step_of(rows.select(_MINUTE.unique().sort()).to_series())
         rows = rows.with_columns(step.fill_null(whole_file))
     return rows.with_columns(step.cast(pl.Int64)).drop("date")
+
+
+def _without_padding(rows: pl.DataFrame) -> pl.DataFrame:
+    """Counts of two to four hours may be listed by the hour, with a zero in every row between them."""
+    busy = _MINUTE.filter(pl.col("count") > 0).unique().sort()
+    for step in (120, 180, 240):
+        on_step = (busy.diff() == step).sum()
+        padded = ((busy % step).n_unique() == 1) & (on_step >= _MANY_GAPS) & (on_step >= busy.len() / 2)
+        padding = (padded & (_MINUTE % step != busy.first() % step) & (pl.col("count") == 0)).over("part")
+        rows = rows.filter(~padding.fill_null(False))
+    return rows
 
 
 def _step_of(minutes: pl.Series) -> int:

@@ -13,11 +13,15 @@ _COUNT: Final = pl.col("count")
 _FEW_ROWS: Final = 4
 _RISES_TO_A_FALL: Final = 4
 _FEW_RISES: Final = 12
+_SEVERAL_DAYS: Final = 1.5
+# A counter can begin again with each of three shifts.
+_FALLS_A_DAY: Final = 3.5
 
 
 def without_day_totals(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """A total stands under the date alone or at one fixed time, and is the sum of the day's other rows."""
     day = ("part", "day")
+    rows = _without_longer_totals(rows, notes)
     clock = pl.col("clock").fill_null(timedelta(0))
     rows = rows.with_columns(
         busy=((_COUNT > 0).sum() >= _FEW_ROWS).over(day),
@@ -38,6 +42,21 @@ def without_day_totals(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     return rows.filter(~total).drop("busy", "total", "bare")
 
 
+def _without_longer_totals(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """A week's or a month's total stands under a bare date, and dwarfs all the hours of that day."""
+    day, bare = ("part", "day"), pl.col("clock").is_null()
+    hours = _COUNT.filter(~bare)
+    dwarfs = ((hours > 0).sum().over(day) >= _FEW_ROWS) & (_SEVERAL_DAYS * hours.sum().over(day) < _COUNT)
+    total = rows.select((bare & dwarfs).fill_null(False)).to_series()
+    # On most days, it is a busy midnight that was written without its time.
+    if 2 * total.sum() > rows.n_unique(day):
+        return rows
+    note(
+        notes, rows.filter(total).select(time="day"), "totals rows left out, as each is far more than its day"
+    )
+    return rows.filter(~total)
+
+
 def without_running_totals(rows: pl.DataFrame, running: bool | None, notes: list[str]) -> pl.DataFrame:
     """Real counts fall about as often as they rise. `rows` are in order of time within each part."""
     if running is None:
@@ -47,10 +66,11 @@ def without_running_totals(rows: pl.DataFrame, running: bool | None, notes: list
     notes.append("took each count less the one before it, or the count itself where the counter began again")
     latest, clock = _COUNT.forward_fill().shift().over("part"), pl.col("time").dt.time()
     begins = (latest > _COUNT).fill_null(False)
-    resets = rows.filter(begins).select(clock).to_series()
-    # A counter that begins again at one time each day does so even where its first count is the higher.
-    if 2 * len(resets) >= rows.n_unique(["part", "day"]):
-        begins |= clock == resets.mode().min()
+    resets, days = rows.filter(begins).select(clock).to_series(), rows.n_unique(["part", "day"])
+    # A counter that begins again at set times each day does so even where its first count is the higher.
+    if 2 * len(resets) >= days:
+        often = resets.value_counts().filter(2 * pl.col("count") >= days)["time"]
+        begins |= (clock == resets.mode().min()) | clock.is_in(often.implode())
     rise = _COUNT - _COUNT.shift().over("part")
     return rows.with_columns(count=pl.when(begins).then(_COUNT).otherwise(rise))
 
@@ -61,7 +81,7 @@ def _refuse_running_totals(rows: pl.DataFrame) -> None:
         rises=(change > 0).sum(), falls=(change < 0).sum(), days=pl.col("day").n_unique()
     )
     for part, rises, falls, days in parts.iter_rows():
-        if falls <= 1.5 * days and rises >= max(_FEW_RISES, _RISES_TO_A_FALL * max(falls, days)):
+        if falls <= _FALLS_A_DAY * days and rises >= max(_FEW_RISES, _RISES_TO_A_FALL * max(falls, days)):
             raise InputError(
                 f"The counts of {name_of(part)} hardly ever fall within a day, so they look like running "
                 "totals. Give --running-totals to take their differences, or --no-running-totals if each "

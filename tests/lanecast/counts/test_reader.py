@@ -110,6 +110,25 @@ LAYOUTS = {
         [(at + timedelta(seconds=0.6 * (n % 3 - 1)), n) for at, n in HOURS],
         "within a second",
     ),
+    "drift that adds up": (
+        "time,pax",
+        [(at - timedelta(seconds=place / 10), n) for place, (at, n) in enumerate(HOURS)],
+        "within 30 seconds",
+    ),
+    "day numbers to four places": (
+        "time,pax",
+        [(f"{45790 + place / 24:.4f}", n) for place, (_, n) in enumerate(HOURS)],
+        "within 30 seconds",
+    ),
+    "a week's total": ("time,pax", [*HOURS, (HOURS[-1][0].date(), total(HOURS))], "far more than its day: 1"),
+    "totals of days and of a week": (
+        "time,pax",
+        [
+            (FIRST.date(), total(HOURS)),
+            *(row for day in DAYS for row in (*day, (day[0][0].date(), total(day)))),
+        ],
+        "sum of its day: 6",
+    ),
     "parts of a day": ("date,time,pax", [(at.date(), round(at.hour / 24, 6), n) for at, n in HOURS], ""),
     "a date once": (
         "date,hour,pax",
@@ -238,3 +257,19 @@ def test_the_hour_that_the_clocks_repeat_is_two_hours(read):
 def test_nothing_is_made_of_a_table_that_is_mostly_unreadable(read, rows):
     with pytest.raises(InputError, match=r"Most of .* is unreadable"):
         read("date,hour,pax", rows)
+
+
+def test_a_counter_that_begins_again_with_each_shift_is_a_running_total(read):
+    shifts = [list(hours) for _, hours in groupby(HOURS, lambda hour: hour[0].hour // 8)]
+    rows = [(at, total(one[: place + 1])) for one in shifts for place, (at, _) in enumerate(one)]
+    with pytest.raises(InputError, match="running totals"):
+        read("time,pax", rows)
+    assert as_hours(read("time,pax", rows, running_totals=True)[0]) == HOURS
+
+
+@pytest.mark.parametrize("hours", [2, 3])
+def test_zeros_between_longer_counts_are_padding(read, hours):
+    rows = [(at, 0 if at.hour % hours else total(HOURS[n : n + hours])) for n, (at, _) in enumerate(HOURS)]
+    spans, _ = read("time,pax", rows)
+    assert spans.select("local_start", "people").rows() == rows[::hours]
+    assert (spans["end"] - spans["start"] == hours * HOUR).all()
