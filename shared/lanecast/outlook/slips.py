@@ -28,6 +28,12 @@ def slips(values: Floats) -> tuple[Mask, Mask]:
     enough = (~np.isnan(values)).sum(axis=0) >= _FEWEST_DAYS
     over, under = values / (high + _FEW_PEOPLE), low / (values + _FEW_PEOPLE)
     absurd = (over > _ABSURD) & (high >= _FEW_PEOPLE)
+    # Two slips a week apart would vouch for each other, but no flight dwarfs the busiest hour of the series.
+    ranked = np.sort(np.nan_to_num(values), axis=1)
+    peak, rest_of_day = np.quantile(ranked[:, -1], 0.9), ranked[:, [-1 - _MOST_IN_A_DAY]]
+    absurd |= (values > _ABSURD * (np.maximum(peak, rest_of_day) + _FEW_PEOPLE)) & (
+        rest_of_day >= _FEW_PEOPLE
+    )
     return enough & (_lone(over) | absurd), enough & _lone(under)
 
 

@@ -40,6 +40,7 @@ FAULTS = {
     "an extra digit": ([(-2, 9, lambda n: 10 * n)], OPEN, "at 2024-06-01 09:00"),
     "slips in the last hour and at night": ([(-1, 23, 150150), (-9, 2, 4000)], OPEN, "150150 at 2024-06-02"),
     "two slips running": ([(-4, slice(7, 9), 60000)], OPEN, "typing slip"),
+    "slips a week apart": ([([-2, -9, -16], 9, 90000)], OPEN, "90000 at 2024-05-25 09:00"),
     "a lost digit": ([(-3, 7, 6)], OPEN, "6 at 2024-05-31 07:00"),
     "a day in the wrong unit": ([(-2, ALL, lambda n: 100 * n)], OPEN, "earlier"),
     "a dead last day": ([(-1, ALL, 0)], OPEN, "counter stopped"),
