@@ -14,8 +14,10 @@ from lanecast.files.columns import DecimalMark, TableOptions
 from lanecast.files.text import open_bytes
 
 _MAGIC: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# A time of 24:00 or later is stored as a date just after this one.
-_DAY_ZERO: Final = datetime(1899, 12, 31)  # noqa: DTZ001
+# A time of 24:00 or later is stored as a date just after the first of these or, on old Macs, the second.
+_DAY_ZERO, _MAC_DAY_ZERO = datetime(1899, 12, 31), datetime(1904, 1, 1)  # noqa: DTZ001
+# OpenDocument has it as a duration, which calamine leaves as text.
+_DURATION: Final = re.compile(r"PT([0-9]+)H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")
 
 
 def is_workbook(path: Path) -> bool:
@@ -57,8 +59,11 @@ def _text(cell: object, decimal: DecimalMark | None) -> str:
         # The extra zero keeps 1.234 from being taken for a thousand and more.
         number = re.sub(r"(\.[0-9]{3})$", r"\g<1>0", repr(cell).removesuffix(".0"))
         return number.replace(".", ",") if decimal == "comma" else number
-    if isinstance(cell, date) and cell.year <= 1900:
-        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _DAY_ZERO
+    if isinstance(cell, date) and cell.year <= _MAC_DAY_ZERO.year:
+        zero = _MAC_DAY_ZERO if cell.year == _MAC_DAY_ZERO.year else _DAY_ZERO
+        cell = (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - zero
+    if isinstance(cell, str) and (duration := _DURATION.fullmatch(cell)):
+        return ":".join(duration.groups())
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

@@ -2,6 +2,7 @@
 
 import zipfile
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -68,3 +69,13 @@ def test_what_cannot_be_read_is_named(book, tmp_path):
     for bad in (path, tmp_path / "packed.zip"):
         with pytest.raises(InputError, match="damaged Excel workbook, or a zip archive"):
             read_table(bad, COLUMNS)
+
+
+@pytest.mark.parametrize("name", ["report.xls", "report.ods", "report-1904.xls", "report-1904.xlsx"])
+def test_other_kinds_of_workbook_keep_their_dates_and_their_hours_past_24(name):
+    columns = [Column("day", "date"), Column("hour", "written_clock"), *COLUMNS]
+    rows = read_table(Path(__file__).with_name("workbooks") / name, columns).rows
+    assert rows["day"].to_list() == [date(2024, 5, day) for day in (1, 2, 2, 3)]
+    assert rows["hour"].to_list() == [timedelta(hours=hour) for hour in (9, 24, 26, 0)]
+    assert rows["when"].dt.to_string("%d %H:%M").to_list() == ["01 09:30", "02 00:00", "03 02:00", "03 23:00"]
+    assert rows["n"].to_list() == [1.234, 7, 0, 1200]
