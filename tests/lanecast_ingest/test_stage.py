@@ -11,8 +11,10 @@ from lanecast.records import topics
 from lanecast.records.dead_letters import DeadLetter
 from lanecast.records.events import EVENT
 from lanecast.records.raw import CLOCK_BODY, END_BODY
+from lanecast.runtime.stage import Input
 from lanecast_ingest.stage import IngestStage
 from tests.lanecast_ingest.messages import MVT, NOON, PTM, SETTINGS, as_bytes, at, feed, flight, scan, started
+from tests.support import formats
 from tests.support.paths import SAMPLES_V1
 
 ABSURD = [
@@ -141,6 +143,14 @@ def test_a_version_1_snapshot_is_restored_with_the_message_that_it_holds():
     outputs = [out.record for out in feed(stage, (at("00:31", 15), MVT))]
     assert (outputs[0].seq, outputs[0].as_of) == (3, at("12:01"))
     assert [sum(line.passengers for line in r.lines) for r in outputs if r.kind == "transfers"] == [3]
+
+
+def test_a_stored_snapshot_with_an_ssm_passes_its_days_on():
+    stage = IngestStage(formats.SETTINGS)
+    stage.restore((SAMPLES_V1.parent / "v2" / "ingest-state-with-periods.json").read_bytes())
+    outputs = stage.apply(Input(CLOCK_BODY, formats.at("15 06:00")))
+    news = [(out.record.origin_date.day, out.record.status) for out in outputs if out.record.kind == "flight"]
+    assert news == [(16, "cancelled"), (18, "cancelled")]
 
 
 def test_version_1_events_and_dead_letters_open():

@@ -121,6 +121,16 @@ def test_the_stored_sample_opens_with_its_queue_and_fixed_lanes():
     assert [count > 1 for count in planned(record)] == [True, True, True, False]
 
 
+def test_the_stored_sample_with_the_added_fields_opens_whole():
+    stored = (SAMPLES_V1.parent / "v2" / "sizing-with-review.json").read_bytes()
+    stage = SizingStage(airport())
+    stage.restore(stored)
+    before, after = (json.loads(one)["checkpoints"]["security"] for one in (stored, stage.snapshot()))
+    assert before["review"].keys() <= after["review"].keys()
+    assert before["tracker"]["ledger"].items() <= after["tracker"]["ledger"].items()
+    assert size(stage, flow(15, [0], windows=4)).queue_now > 0
+
+
 def test_a_newer_snapshot_is_refused():
     with pytest.raises(StateError, match="version 2"):
         SizingStage(airport()).restore(b'{"version": 2}')
