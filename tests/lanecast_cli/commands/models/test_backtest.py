@@ -104,7 +104,7 @@ def test_the_bias_of_estimates_and_the_share_of_no_shows_are_learnt(messages, se
         if getattr(one, "estimated_chocks", None)
         else one
         for one in events
-        if one.kind != "scan" or one.seq % 10
+        if one.kind != "scan" or one.seq % 33
     ]
     plain, biased = (
         learn_live(lambda each=each: each, settings.airport(), published_model())
@@ -117,7 +117,7 @@ def test_the_bias_of_estimates_and_the_share_of_no_shows_are_learnt(messages, se
 
     # A day of so few flights moves the default only part of the way.
     assert 8 < median_error(biased) - median_error(plain) < 20
-    assert biased.no_show_share - plain.no_show_share == pytest.approx(0.1, abs=0.03)
+    assert biased.no_show_share - plain.no_show_share == pytest.approx(0.03, abs=0.012)
 
 
 @pytest.mark.parametrize("true_sd", [10, 15])
