@@ -269,8 +269,8 @@ def test_a_feed_that_sees_few_people_builds_no_phantom_crowd(minutes, state):
     assert predictor.to_come() == pytest.approx(100 * SEGMENT.sf(30), abs=7)
 
 
-@pytest.mark.parametrize(("seen", "state"), [(21, "partial"), (27, "live")])
-def test_a_feed_that_misses_a_third_is_found_out_once_flights_have_settled(seen, state):
+@pytest.mark.parametrize(("seen", "state"), [(21, "partial"), (27, "partial"), (29, "live")])
+def test_a_feed_that_misses_more_than_no_shows_explain_is_found_out_once_flights_have_settled(seen, state):
     flights, minutes = ("ZZ101", "ZZ103", "ZZ105", "ZZ107"), SEGMENT.ppf(np.linspace(0.02, 0.98, seen))
     events = [
         event
