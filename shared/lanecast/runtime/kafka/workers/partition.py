@@ -134,13 +134,15 @@ class Partition:
         Records may be applied between the steps: a hub that gets one is saved first.
         """
         self._owed, self._aside_then = set(self._stages.unsaved_from), dict(self.aside)
+        # Ingest is saved at every record, so its saved form runs ahead of this offset.
+        saved = self._stages.as_of_now()
         bare = Snapshot(self.offset, self._partitions, {}, self.stream_time, self._recorded_at)
 
         def steps() -> Iterator[Snapshot | None]:
             while self._owed:
                 self._save_if_owed(min(self._owed))
                 yield None
-            yield replace(bare, stages=self._stages.saved(), aside=self._aside_then)
+            yield replace(bare, stages=saved(), aside=self._aside_then)
 
         return steps()
 

@@ -1,7 +1,7 @@
 """The stages of one partition, each with the saved form that it can fall back to."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from cramjam import snappy
 
@@ -43,8 +43,15 @@ class Stages:
         self._live.pop(airport, None)
         return self.unsaved_from.pop(airport, None)
 
-    def saved(self) -> dict[str, bytes]:
-        return {airport: _expand(squeezed) for airport, squeezed in self._saved.items()}
+    def as_of_now(self) -> Callable[[], dict[str, bytes]]:
+        """A reader of the saved forms as they are now or, for each unsaved stage, as it is next saved."""
+        kept, unsaved = dict(self._saved), set(self.unsaved_from)
+
+        def read() -> dict[str, bytes]:
+            renewed = {airport: one for airport, one in self._saved.items() if airport in unsaved}
+            return {airport: _expand(squeezed) for airport, squeezed in (kept | renewed).items()}
+
+        return read
 
 
 def _squeeze(snapshot: bytes) -> bytes:

@@ -82,6 +82,18 @@ def test_no_hub_loses_a_record_or_adds_one_twice_whatever_befalls_the_worker(see
     assert stored(partition).aside == {}
 
 
+def test_ingests_snapshot_is_of_its_offset_though_records_come_while_it_is_written():
+    service = wiring.ingest(Settings.model_validate({"airports": {"LHR": {}}}))
+    message = "MVT\nZZ101/02.GABCD.LHR\nAA1150/1155"
+    partition = partition_of(service)
+    partition.apply(entry(0, None, message))
+    steps = partition.begin_snapshot()
+    later = [output.value for output in partition.apply(entry(1, None, message))]
+    *_, snapshot = steps
+    assert (snapshot.offset, b'"kind":"flight"' in later[-1]) == (1, True)
+    assert [one.value for one in partition_of(service, snapshot).apply(entry(1, None, message))] == later
+
+
 def test_a_hub_whose_state_cannot_be_read_or_saved_is_set_aside_with_that_state_untouched():
     later = b'{"version": 2}'
     partition = partition_of(start=Snapshot(4, 1, {"LHR": later}))
