@@ -60,7 +60,7 @@ def _band_held_at_each() -> str:
     return f"100 * {above} / ({below} > 0)"
 
 
-_SILENT, _DEAD = (_each("counter_state", f'state="{state}"') for state in ("silent", "dead"))
+_SILENT, _DEAD = (_each("count_feed_state", f'state="{state}"') for state in ("silent", "dead"))
 # Twelve lines in one graph cannot be read, so the overview is a table.
 _OVERVIEW: Final = (
     flagged(
@@ -245,7 +245,7 @@ _OPERATIONS: Final = (
         figure(
             "Counter",
             "A silent or dead counter does not correct the forecast.",
-            {"Fault": _max("counter_state", f'{_CHECKPOINT}, state=~"silent|dead"')},
+            {"Fault": _max("count_feed_state", f'{_CHECKPOINT}, state=~"silent|dead"')},
             width=6,
         ),
         good=(0, "No fault"),

@@ -141,7 +141,7 @@ groups:
             or min by (airport, feed) (lanecast_feed_age_seconds{feed="ptm"}) > 120 * 60 < +Inf
             or (
               min by (airport, feed) (lanecast_feed_age_seconds{feed="checkpoints"}) > 30 * 60 < +Inf
-              unless on (airport) lanecast_counter_state{state!="none"} == 1
+              unless on (airport) lanecast_count_feed_state{state!="none"} == 1
             )
           )
           and on (airport, feed) lanecast_feed_due_passengers >= 10
@@ -154,9 +154,9 @@ groups:
       # A counter may send nothing at night, so silence counts only while 40 people an hour are due.
       - alert: LanecastCounterDown
         expr: |
-          max by (airport, checkpoint, state) (lanecast_counter_state{state="dead"}) == 1
+          max by (airport, checkpoint, state) (lanecast_count_feed_state{state="dead"}) == 1
           or (
-            max by (airport, checkpoint, state) (lanecast_counter_state{state="silent"}) == 1
+            max by (airport, checkpoint, state) (lanecast_count_feed_state{state="silent"}) == 1
             and on (airport, checkpoint)
             max by (airport, checkpoint) (lanecast_flow_mean_passengers{minutes_ahead="0"})
             * 3600 / on (airport) group_left max by (airport) (lanecast_window_seconds) >= 40

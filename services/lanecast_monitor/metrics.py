@@ -64,7 +64,7 @@ METRICS: Final = {
     "lanecast_plan_long_waits": _ahead("1 if the plan misses the target by far, for many passengers."),
     "lanecast_checkpoint_open_lanes": _gauge("Open lanes, if reported in the last 20 minutes.", "checkpoint"),
     "lanecast_checkpoint_queue_passengers": _gauge("The queue, if reported that recently.", "checkpoint"),
-    "lanecast_counter_state": _gauge(
+    "lanecast_count_feed_state": _gauge(
         "1 for the counter's state: `none`, `live`, `silent` or `dead`.", "checkpoint", "state"
     ),
     "lanecast_passengers_at_risk": _gauge("Still expected, and at least as likely to miss as not."),
@@ -165,7 +165,7 @@ def _flow_samples(flow: FlowForecast) -> Iterator[_Sample]:
         for journey, mean in by_journey(window).items():
             yield "lanecast_flow_journey_passengers", (ahead, journey), mean
     for state in get_args(CounterStatus):
-        yield "lanecast_counter_state", (state,), flow.counter == state
+        yield "lanecast_count_feed_state", (state,), flow.counter == state
     if flow.recent and flow.recent[-1].complete:
         yield "lanecast_flow_observed_passengers", (), flow.recent[-1].observed
     open_lanes, queue_length = freshness.reported(flow)

@@ -134,7 +134,7 @@ CASES = {
             *(series("feed_age_seconds", "0+60x90", DELHI, feed=one) for one in ("scans", "checkpoints")),
             series("feed_due_passengers", "0x90", DELHI, feed="scans"),
             series("feed_due_passengers", "80x90", DELHI, feed="checkpoints"),
-            series("counter_state", "1x90", SECURITY, **DELHI, state="live"),
+            series("count_feed_state", "1x90", SECURITY, **DELHI, state="live"),
         ],
     ),
     "FeedSilent, of reports where there are no counts": Case(
@@ -143,12 +143,12 @@ CASES = {
         [
             series("feed_age_seconds", "0+60x90", HUB, feed="checkpoints"),
             series("feed_due_passengers", "80x90", HUB, feed="checkpoints"),
-            series("counter_state", "1x90", SECURITY, state="none"),
-            series("counter_state", "0x90", SECURITY, state="live"),
+            series("count_feed_state", "1x90", SECURITY, state="none"),
+            series("count_feed_state", "0x90", SECURITY, state="live"),
         ],
     ),
     "CounterDown": Case(
-        25, {**SECURITY, "state": "dead"}, [series("counter_state", "0x9 1x30", SECURITY, state="dead")]
+        25, {**SECURITY, "state": "dead"}, [series("count_feed_state", "0x9 1x30", SECURITY, state="dead")]
     ),
     # 4 people in 5 minutes are more than 30 in an hour.
     "CounterDown, silent once people are due": Case(
@@ -156,7 +156,7 @@ CASES = {
         {**SECURITY, "state": "silent"},
         [
             *WINDOWS,
-            *(series("counter_state", "1x60", SECURITY, **hub, state="silent") for hub in (HUB, DELHI)),
+            *(series("count_feed_state", "1x60", SECURITY, **hub, state="silent") for hub in (HUB, DELHI)),
             series("flow_mean_passengers", "0x29 4x30", SECURITY, minutes_ahead="0"),
             series("flow_mean_passengers", "30x60", SECURITY, **DELHI, minutes_ahead="0"),
         ],

@@ -157,7 +157,14 @@ def test_every_alert_is_evaluated_and_selects_series_that_exist(installation):
     expressions = " ".join(rule["expr"] for rule in files.alerts().values())
     selectors = set(re.findall(r"(?:lanecast|process)_\w+(?:\{[^}]*\})?", expressions))
     unseen = [one for one in selectors if not ask(installation, "series", **{"match[]": one})]
-    assert unseen == ['lanecast_dead_letters_total{reason="bad_model"}']
+    # These appear only with their faults, and the tests of those faults read them from a worker.
+    assert sorted(unseen) == [
+        'lanecast_dead_letters_total{reason="bad_model"}',
+        'lanecast_dead_letters_total{reason=~"unreadable_record|too_large|internal_error"}',
+        'lanecast_hub_set_aside{cause="failed"}',
+        'lanecast_hub_set_aside{cause="unknown"}',
+        "lanecast_set_aside_records_total",
+    ]
 
 
 def test_promtool_accepts_what_each_service_exposes(installation):

@@ -94,7 +94,7 @@ def test_a_counter_that_is_down_is_a_metric_and_a_notice(state, due, words):
     monitor = Monitored()
     monitor.publish(flow(0, (due,) * 16, counter=state), lanes(0))
     states = ("none", "live", "silent", "dead")
-    assert [one for one in states if monitor.security("counter_state", state=one)] == [state]
+    assert [one for one in states if monitor.security("count_feed_state", state=one)] == [state]
     assert words in monitor.notices
     assert bool(monitor.notices) == bool(words)
 

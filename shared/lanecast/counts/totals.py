@@ -78,9 +78,13 @@ def without_running_totals(rows: pl.DataFrame, running: bool | None, notes: list
 def _refuse_running_totals(rows: pl.DataFrame) -> None:
     change = _COUNT.drop_nulls().diff()
     parts = rows.group_by("part", maintain_order=True).agg(
-        rises=(change > 0).sum(), falls=(change < 0).sum(), days=pl.col("day").n_unique()
+        rises=(change > 0).sum(),
+        falls=(change < 0).sum(),
+        days=pl.col("day").n_unique(),
+        # A counter that begins again shows one span's people, which is no more than it rises by.
+        begins_low=(_COUNT.drop_nulls().filter(change < 0).median() <= 2 * change.max()).fill_null(True),
     )
-    for part, rises, falls, days in parts.iter_rows():
+    for part, rises, falls, days in parts.filter("begins_low").drop("begins_low").iter_rows():
         if falls <= _FALLS_A_DAY * days and rises >= max(_FEW_RISES, _RISES_TO_A_FALL * max(falls, days)):
             raise InputError(
                 f"The counts of {name_of(part)} hardly ever fall within a day, so they look like running "

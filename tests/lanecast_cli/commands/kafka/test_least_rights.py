@@ -55,7 +55,7 @@ def worked(broker, tmp_path_factory):
     """A site made, fed and worked through by accounts with the least rights. Its workers have stopped."""
     folder = tmp_path_factory.mktemp("rights")
     with closing(Site(broker.bootstrap, folder)) as site, closing(Account(site, broker)) as account:
-        messages, site.until = simulated_messages([HUB], hours=1.5)
+        messages, site.until = simulated_messages([HUB], hours=2)
         write_recording(folder / "day.jsonl", [*messages, RawMessage(messages[-1].received_at, b"junk")])
         airport = settings_toml(HUB).replace("\ncountry =", "\ntick_seconds = 900\ncountry =")
         site.configure(airport, partitions=1, snapshot_seconds=0.2)
