@@ -7,7 +7,9 @@ from tools.surface import surface
 
 
 def test_every_released_command_flag_setting_metric_and_function_is_still_there():
-    released = (ROOT / "tests/samples/v1/surface.txt").read_text().splitlines()
+    lists = sorted(ROOT.glob("tests/samples/*/surface.txt"))
+    released = [line for path in lists for line in path.read_text().splitlines()]
+    assert len(lists) > 1
     assert sorted(set(released) - set(surface())) == []
 
 
