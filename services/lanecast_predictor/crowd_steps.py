@@ -78,7 +78,7 @@ class Crowds:
             return
         if (start := to_minutes(event.since)) < to_minutes(event.as_of) - KEPT_MINUTES:
             self._skipped["skipped", "old_count"] += 1
-        elif not log.count(Count(start, end, event.passengers, event.seq)):
+        elif not log.count(Count(start, end, float(event.passengers), event.seq)):
             self._skipped["skipped", "repeated_count"] += 1
 
     def scan(self, event: Scan) -> None:
