@@ -7,8 +7,7 @@ from typing import Final
 
 from pydantic import BaseModel
 
-from lanecast.aviation.clock import to_minutes
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES, to_minutes
 from lanecast.layout.trips import Trip
 from lanecast.model.model import Model
 from lanecast.records.events import CheckpointReport, Scan

@@ -7,9 +7,10 @@ from operator import itemgetter
 
 from pydantic import ValidationError
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.errors import InputError, describe_invalid
 from lanecast.numerics.quantiles import QUANTILE_KEYS
-from lanecast.queueing.planning.arrivals import STEP_MINUTES, unpacked
+from lanecast.queueing.planning.arrivals import unpacked
 from lanecast.records.forecasts import FlowForecast
 
 _MOST_PASSENGERS = 1_000_000

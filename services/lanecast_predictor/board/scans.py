@@ -11,7 +11,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow.coverage import Coverage, coverage_of
 from lanecast.layout.trips import Trip
 from lanecast_predictor.board.sightings import FlightScans, LaterScan, Place, SeenScan, Sighting, sightings_of

@@ -7,10 +7,9 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import to_minutes
+from lanecast.aviation.clock import STEP_MINUTES, to_minutes
 from lanecast.flow.bands import extremes_of, stretch_at, stretched
 from lanecast.flow.batch import sorted_quantiles, sum_windows
-from lanecast.flow.counting import STEP_MINUTES
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.base import JourneyKind
 from lanecast.records.forecasts import FlowForecast, ObservedWindow

@@ -6,8 +6,7 @@ from typing import Final, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import from_minutes
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES, from_minutes
 from lanecast.local_passengers.counters import Tally
 from lanecast.local_passengers.learner import SETTLE_MINUTES
 from lanecast.records.base import JourneyKind

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow.crowds import Strand, draw_crowds
 from lanecast.layout.layout import Layout
 from lanecast.local_passengers.counters import Counter, Tally

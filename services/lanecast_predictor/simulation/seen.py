@@ -8,7 +8,8 @@ from typing import Final
 
 import numpy as np
 
-from lanecast.flow.counting import STEP_MINUTES, Routing
+from lanecast.aviation.clock import STEP_MINUTES
+from lanecast.flow.counting import Routing
 from lanecast.flow.draws import seeds_for
 from lanecast.flow.flight import Drawn
 from lanecast.layout.layout import Routes, Stop

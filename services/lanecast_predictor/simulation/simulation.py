@@ -9,8 +9,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import floor_time, to_minutes
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, to_minutes
 from lanecast.records.base import JourneyKind
 from lanecast.settings import AirportSettings
 from lanecast_predictor.cohorts.source import Source

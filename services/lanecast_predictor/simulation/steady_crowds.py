@@ -5,7 +5,7 @@ from typing import Final
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.local_passengers.crowds import Crowd
 
 _SMALL_SHARE: Final = 0.01

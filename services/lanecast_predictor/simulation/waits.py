@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from lanecast.aviation.clock import to_minutes
+from lanecast.aviation.clock import STEP_MINUTES, to_minutes
 from lanecast.flow.copulas import Floats
-from lanecast.flow.counting import STEP_MINUTES
 from lanecast.layout.layout import Route
 from lanecast.queueing.planning.checkpoint import Calibrations
 from lanecast.queueing.planning.least_waits import Backlog, Bottlenecks, Demand, LeastWaits

@@ -3,6 +3,8 @@
 from datetime import UTC, datetime, timedelta
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Transfers, crowds and queues are all simulated in steps of this length, so that they can be added up.
+STEP_MINUTES = 5
 # How far a sender's clock may run ahead of ours.
 CLOCK_ERROR = timedelta(minutes=30)
 # From off-block to take-off, where only the take-off is known.

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.connection.distributions import Distribution
 from lanecast.flow.copulas import Copula
-from lanecast.flow.counting import STEP_MINUTES, count_steps
+from lanecast.flow.counting import count_steps
 from lanecast.flow.draws import seeds_for
 from lanecast.flow.flight import Travellers, draw_minutes
 from lanecast.flow.rolling import RollingFlow

@@ -6,12 +6,12 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Floats
 from lanecast.flow.flight import Drawn
 from lanecast.layout.layout import Route, Routes, Stop
 
-STEP_MINUTES: Final = 5
 _MOST_STEPS: Final = 2 * 24 * 60 // STEP_MINUTES
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow import draws as seeded
-from lanecast.local_passengers.curves import STEP_MINUTES, Landings
+from lanecast.local_passengers.curves import Landings
 from lanecast.local_passengers.expectation import BLOCK_MINUTES, STEPS_PER_BLOCK, Stream
 from lanecast.local_passengers.learner import Prospect
 

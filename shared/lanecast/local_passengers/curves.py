@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from lanecast.aviation.clock import STEP_MINUTES
+
 Floats = NDArray[np.float64]
 
-STEP_MINUTES: Final = 5
 # Curves are cut here and scaled up, so that nobody is lost in a tail that is never evaluated.
 LONGEST_MINUTES: Final = 270
 _NEAREST_MINUTES: Final = 1e-3

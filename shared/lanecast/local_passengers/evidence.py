@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.local_passengers.belief import Belief, Size
 from lanecast.local_passengers.counters import LEAST_SCAN_SHARE, Counter, Due, Tally, judge
-from lanecast.local_passengers.curves import STEP_MINUTES, Floats
+from lanecast.local_passengers.curves import Floats
 from lanecast.local_passengers.expectation import BLOCK_MINUTES, STEPS_PER_BLOCK, Expected
 from lanecast.local_passengers.terms import week_hour
 

@@ -10,10 +10,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from scipy import sparse
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.layout.layout import Stop
 from lanecast.local_passengers.belief import Belief
 from lanecast.local_passengers.crowds import Crowd, lucks
-from lanecast.local_passengers.curves import STEP_MINUTES, Floats, Landings, landings, share_and_slopes
+from lanecast.local_passengers.curves import Floats, Landings, landings, share_and_slopes
 from lanecast.local_passengers.terms import checkpoint_terms, design, others_by_hour, week_hour
 
 BLOCK_MINUTES: Final = 15

@@ -7,8 +7,8 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow import draws as seeded
-from lanecast.flow.counting import STEP_MINUTES
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.desk_times import DeskTime, before_scans, not_yet_scanned
 from lanecast.flow.evidence import FlightEvidence, Sight

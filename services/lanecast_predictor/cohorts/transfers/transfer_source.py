@@ -7,8 +7,7 @@ from typing import Final
 
 from pydantic import BaseModel
 
-from lanecast.aviation.clock import floor_time, to_minutes
-from lanecast.flow.counting import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, to_minutes
 from lanecast.flow.coverage import Coverage
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings

@@ -9,13 +9,12 @@ from typing import Final, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lanecast.aviation.clock import to_minutes
+from lanecast.aviation.clock import STEP_MINUTES, to_minutes
 from lanecast.queueing.planning.curves import Curves, read_at
 from lanecast.queueing.planning.draws import Draws, Floats, draws_for
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.paths import Paths
 
-STEP_MINUTES: Final = 5
 _FEWEST_PATHS: Final = 200
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import from_minutes, to_minutes
-from lanecast.queueing.planning.arrivals import STEP_MINUTES, played_paths, scans_see_everyone, unpacked
+from lanecast.aviation.clock import STEP_MINUTES, from_minutes, to_minutes
+from lanecast.queueing.planning.arrivals import played_paths, scans_see_everyone, unpacked
 from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.draws import draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary

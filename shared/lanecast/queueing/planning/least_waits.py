@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import floor_time, to_minutes
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, to_minutes
 from lanecast.layout.layout import Stop
-from lanecast.queueing.planning.arrivals import STEP_MINUTES
 from lanecast.queueing.planning.checkpoint import Calibrations, Checkpoint
 from lanecast.queueing.planning.curves import Curves, read_at, read_each
 from lanecast.queueing.planning.metering import Held, Metering, Passage, meter, reaching

@@ -9,9 +9,8 @@ from typing import Final, Self
 import numpy as np
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import floor_time, to_minutes
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, to_minutes
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
-from lanecast.queueing.planning.arrivals import STEP_MINUTES
 from lanecast.queueing.planning.draws import Floats
 from lanecast.queueing.planning.metering import Held, HeldAhead
 from lanecast.queueing.planning.situation import Situation

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import floor_time, from_minutes
-from lanecast.queueing.planning.arrivals import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, from_minutes
 from lanecast.queueing.planning.ledger import Ledger
 from lanecast.queueing.planning.plan import Limits, Plan, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules

@@ -12,7 +12,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.queueing.planning.arrivals import STEP_MINUTES
+from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.queueing.planning.draws import Floats
 from lanecast.queueing.planning.outcomes import ALL_BUSY
 from lanecast.queueing.planning.simulation import Lanes, QueueSimulation, Start

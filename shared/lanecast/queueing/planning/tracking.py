@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import to_minutes
-from lanecast.queueing.planning.arrivals import STEP_MINUTES, has_only_transfers, played_paths
+from lanecast.aviation.clock import STEP_MINUTES, to_minutes
+from lanecast.queueing.planning.arrivals import has_only_transfers, played_paths
 from lanecast.queueing.planning.audit import play, spread_out
 from lanecast.queueing.planning.carry import (
     CarriedQueue,
