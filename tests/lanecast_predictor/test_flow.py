@@ -154,19 +154,6 @@ def test_someone_travelling_alone_is_conditioned_as_their_distribution_says(minu
     assert predictor.to_come() == pytest.approx(left / (left + 0.02 / 0.98), abs=0.015)
 
 
-def test_a_flight_too_quiet_to_redraw_each_minute_still_adds_up(monkeypatch):
-    came = scans_at(SEGMENT.ppf(np.linspace(0.02, 0.98, 57)))
-    events = in_order(*landed(60), *came, *other_traffic(-10, 80), *ticks("14 08:00", "14 09:20"))
-
-    def means():
-        flows = (one for one in Predicting(*events).records("flow") if one["checkpoint"] == "security")
-        return np.array([[window["mean"] for window in flow["windows"][:3]] for flow in flows])
-
-    lazy = means()
-    monkeypatch.setattr("lanecast_predictor.cohorts.transfers.transfer_source._QUIET_PASSENGERS", 0)
-    assert 0 < np.abs(lazy - means()).max() < 0.2
-
-
 def test_a_scan_feed_that_falls_silent_piles_up_no_phantom_crowd():
     early = scans_at(np.linspace(5, 10, 35))
     events = in_order(*landed(200), *early, *ticks("14 08:00", "14 09:00", every_minutes=5))

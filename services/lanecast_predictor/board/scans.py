@@ -49,6 +49,10 @@ class ScanLog:
     def all(self) -> list[SeenScan]:
         return list(self._scans)
 
+    @property
+    def last_minutes(self) -> float:
+        return self._minutes[-1] if self._minutes else -inf
+
     def has(self, scan_id: str | None) -> bool:
         return scan_id in self._ids
 
@@ -136,6 +140,10 @@ class ScanLog:
     def of(self, arrival: str | None) -> list[SeenScan]:
         """An arrival's scans, in the order received. None gives those of no known arrival."""
         return [scan for _, scan in sorted(self._by_arrival.get(arrival, {}).items())]
+
+    def listed_of(self, arrival: str) -> dict[str | None, SeenScan]:
+        """The same by passenger."""
+        return {scan.passenger_id: scan for scan in self._by_arrival.get(arrival, {}).values()}
 
     def summary(self, arrival: str) -> FlightScans:
         if arrival not in self._by_arrival:

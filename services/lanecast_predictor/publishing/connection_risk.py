@@ -6,12 +6,12 @@ from math import isnan
 from typing import Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.copulas import Floats
-from lanecast.flow.desk_times import DeskTime
+from lanecast.flow.desk_times import DeskTimes
 from lanecast.flow.slips import SLIP_MINUTES, kinds_of
-from lanecast.layout.trips import Trip
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board.sightings import SeenScan
@@ -47,31 +47,19 @@ class ConnectionRisk:
         feeder = self._hub.transfers.inbound.feeders.get(key)
         if feeder is None or not feeder.passenger_ids:
             return nobody()
-        listed, best = feeder.listed, feeder.best_minutes
-        deadlines = listed.leaves_minutes - self._late_minutes
-        table = np.zeros((len(deadlines), LATE.stop))
+        listed, best, cohort = feeder.listed, feeder.best_minutes, self._hub.transfers.listed(key)
+        table = np.zeros((len(listed.groups), LATE.stop))
         table[:, : CHOCKS + 1] = ON_CHOCKS if feeder.error_source == "actual_chocks" else DUE, 60 * best
-        slack = (deadlines - best)[:, None] + SLIP_MINUTES
-        late, cohort = np.zeros_like(slack), self._hub.transfers.listed(key)
-        for time, parties in cohort.desk_times:
-            table[parties, QUANTILES] = 60 * (best + time.quantiles)
-            late[parties] = time.later_than(slack[parties])
-            if longest := self._waits.longest_minutes:
-                for party in parties[slack[parties, 0] < time.last_minutes + longest].tolist():
-                    self._add_waits(late[party], time, listed.trip(party), slack[party], best)
-        # The scans' evidence allows for no-shows by itself.
-        showing = 1 - cohort.no_show_share if cohort.watch is None else 1
-        kinds = kinds_of(listed.leaves_minutes - to_minutes(self._hub.now), listed.stages)
-        table[:, LATE] = CERTAIN * showing * self._departures.slips.by_hold(late, kinds)
-        table[np.isnan(deadlines), LATE] = UNKNOWN
-        people = table.round().astype(np.int64)[listed.party_of]
+        if (unscanned := cohort.desk_times()) is not None:
+            times, kinds = unscanned
+            table[:, QUANTILES] = (60 * (best + times.quantiles))[kinds]
+            # The scans' evidence allows for no-shows by itself.
+            showing = 1 - cohort.no_show_share if cohort.watch is None else 1
+            table[:, LATE] = CERTAIN * showing * self._late_by_hold(feeder, times, kinds)
+        table[np.isnan(listed.leaves_minutes), LATE] = UNKNOWN
+        people = np.rint(table).astype(np.int64).take(listed.party_of, axis=0)
         if self._hub.scans.count_of(key):
-            scans = {scan.passenger_id: scan for scan in self._hub.scans.of(key)}
-            if scanned := [place for place, one in enumerate(listed.passenger_ids) if one in scans]:
-                own = zip(scanned, listed.party_of[scanned].tolist(), strict=True)
-                people[scanned] = [
-                    self._observed(scans[listed.passenger_ids[place]], feeder, party) for place, party in own
-                ]
+            self._put_scans(people, feeder)
         return Statements(listed.passenger_ids, list(_bookings(feeder)), people)
 
     def scanned_row(self, key: str, place: int, scan: SeenScan) -> tuple[int, ...]:
@@ -112,14 +100,33 @@ class ConnectionRisk:
         times = [round(60 * scan.minutes)] * len(QUANTILE_LEVELS)
         return SCANNED, round(60 * feeder.best_minutes), *times, *late
 
-    def _add_waits(
-        self, late: Floats, time: DeskTime, trip: Trip, slack: Floats, best_minutes: float
-    ) -> None:
-        """Add to a party's chances of being late what the queues on its routes add."""
-        plain = late.copy()
-        for route, share in self._hub.router.routes(trip):
-            if (waits := self._waits.before(route, best_minutes + slack)) is not None and waits.any():
-                late += share * (time.later_than(slack - waits).mean(axis=0) - plain)
+    def _put_scans(self, people: NDArray[np.int64], feeder: Feeder) -> None:
+        """As `_observed` would, which is needed only for the few who came too late."""
+        scans, listed = self._hub.scans.listed_of(feeder.arrival.key), feeder.listed
+        own = [(place, scans[one]) for place, one in enumerate(listed.passenger_ids) if one in scans]
+        places, leaves = [place for place, _ in own], listed.leaves_minutes[listed.party_of].tolist()
+        rows = np.zeros((len(own), LATE.stop), np.int64)
+        rows[:, : CHOCKS + 1] = SCANNED, round(60 * feeder.best_minutes)
+        rows[:, QUANTILES] = np.array([round(60 * scan.minutes) for _, scan in own])[:, None]
+        for row, (place, scan) in enumerate(own):
+            if not scan.minutes + scan.wait_minutes + self._late_minutes - leaves[place] <= 0:
+                rows[row] = self._observed(scan, feeder, int(listed.party_of[place]))
+        people[places] = rows
+
+    def _late_by_hold(self, feeder: Feeder, times: DeskTimes, kinds: NDArray[np.intp]) -> Floats:
+        """Each party's chances of being late."""
+        listed, best = feeder.listed, feeder.best_minutes
+        slack = (listed.leaves_minutes - (self._late_minutes + best))[:, None] + SLIP_MINUTES
+        late = times.later_than(kinds[:, None], slack)
+        if longest := self._waits.longest_minutes:
+            for party in np.flatnonzero(slack[:, 0] < times.minutes[kinds, -1] + longest).tolist():
+                plain = late[party].copy()
+                for route, share in self._hub.router.routes(listed.trip(party)):
+                    if (waits := self._waits.before(route, best + slack[party])) is not None and waits.any():
+                        waited = times.later_than(kinds[party], slack[party] - waits).mean(axis=0)
+                        late[party] += share * (waited - plain)
+        slip_kinds = kinds_of(listed.leaves_minutes - to_minutes(self._hub.now), listed.stages)
+        return self._departures.slips.by_hold(late, slip_kinds)
 
 
 def _bookings(feeder: Feeder) -> list[Booking]:

@@ -1,6 +1,6 @@
 """The people who have not been seen. A cohort is drawn again only when it, or its routes, have changed."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final
 
@@ -18,9 +18,9 @@ class _Entry:
     """What a cohort's counts rest on."""
 
     cohort: Cohort | None = None
-    groups: tuple[Mix, ...] | None = None
+    groups: tuple[Mix, ...] = ()
     revision: Hashable = None
-    routes: tuple[object, list[Routes]] | None = None
+    routes: tuple[object, Sequence[Routes]] = (None, ())
     routing: Routing = _NOWHERE
 
 
@@ -48,8 +48,14 @@ class Unseen:
     def _route(self, entry: _Entry, groups: tuple[Mix, ...]) -> bool:
         """Say whether the routes have changed."""
         router = self._router
+        # News of one flight leaves most of a cohort's groups the objects that they were.
+        known = (
+            dict(zip(map(id, entry.groups), entry.routes[1], strict=True))
+            if entry.revision == router.revision
+            else {}
+        )
+        routes = [known.get(id(mix)) or router.routes_of(mix) for mix in groups]
         entry.groups, entry.revision = groups, router.revision
-        routes = [router.routes_of(mix) for mix in groups]
         if (router.scanning, routes) == entry.routes:
             return False
         entry.routes = router.scanning, routes

@@ -1,6 +1,7 @@
 """From drawn people to counts: how many reach each stop, in each step of time, in each draw."""
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import Any, Final, NamedTuple
 
 import numpy as np
@@ -25,33 +26,35 @@ class StepCounts(NamedTuple):
 
 
 class Routing:
-    """The routes of each group of a cohort, as tables."""
+    """The routes of each group of a cohort, as tables. Most groups share their routes with many others."""
 
     def __init__(self, groups: Sequence[Routes], is_scanned: Callable[[Route], bool] = bool) -> None:
-        options = [route for routes in groups for route, _ in routes]
-        sizes = np.array([len(routes) for routes in groups], dtype=np.intp)
-        self._first_option = sizes.cumsum() - sizes
-        self._shares, self._scanned = np.zeros((2, max(sizes, default=1), len(groups)), dtype=np.float32)
-        for group, routes in enumerate(groups if len(self._shares) > 1 else ()):
+        distinct = dict(zip(map(id, groups), groups, strict=True))
+        numbers = {identity: number for number, identity in enumerate(distinct)}
+        self._number_of_group = np.array(list(map(numbers.get, map(id, groups))), dtype=np.int16)
+        options = [route for routes in distinct.values() for route, _ in routes]
+        sizes = list(map(len, distinct.values()))
+        self._first_option = np.array([0, *accumulate(sizes)])
+        self._shares, self._scanned = np.zeros((2, max(sizes, default=1), len(sizes)), dtype=np.float32)
+        for number, routes in enumerate(distinct.values() if len(self._shares) > 1 else ()):
             for place, (route, share) in enumerate(routes):
-                self._shares[place, group], self._scanned[place, group] = share, is_scanned(route)
-        stops = dict.fromkeys(stop for route in dict.fromkeys(options) for stop in route)
-        kinds = {route: place for place, route in enumerate(dict.fromkeys(options))}
-        rows = np.array([kinds[route] for route in options], dtype=np.intp)
-        self.passes = {stop: np.array([stop in route for route in kinds])[rows] for stop in stops}
+                self._shares[place, number], self._scanned[place, number] = share, is_scanned(route)
+        stops = dict.fromkeys(stop for route in options for stop in route)
+        self.passes = {stop: np.array([stop in route for route in options]) for stop in stops}
         self.offsets = {stop.offset_minutes for stop in stops}
 
     def choose(self, drawn: Drawn) -> NDArray[np.intp]:
         """Each person's route in each draw, as an index into `passes`. One column, if chance has no say."""
-        first: NDArray[np.intp] = self._first_option[drawn.groups, None]
+        numbers = self._number_of_group[drawn.groups]
+        first: NDArray[np.intp] = self._first_option[numbers, None]
         if len(self._shares) == 1:
             return first
         levels = seeded.choices(drawn.seeds, drawn.minutes.shape[1])
-        places = _places(levels, self._shares[:, drawn.groups])
+        places = _places(levels, self._shares[:, numbers])
         if drawn.missed is not None:
             # Whoever has passed unscanned is likelier to have gone where there is no scanner.
             shares = self._shares * (1.001 - drawn.capture * self._scanned)
-            places = np.where(drawn.missed, _places(levels, shares[:, drawn.groups]), places)
+            places = np.where(drawn.missed, _places(levels, shares[:, numbers]), places)
         return first + places
 
 

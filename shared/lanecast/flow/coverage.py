@@ -1,6 +1,8 @@
 """When the scan feed can be believed. "Not scanned" means "not here yet" only while the feed is working."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Final
 
 import numpy as np
@@ -12,6 +14,7 @@ _PACE_SCANS: Final = 30
 _SHORTEST_SILENCE_MINUTES: Final = 2.0
 _BUSY_SPAN_MINUTES: Final = 5.0
 _LONG_AGO_MINUTES: Final = 1e5
+_END: Final = attrgetter("end_minutes")
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,10 +34,13 @@ class Coverage:
     gaps: tuple[Gap, ...]
     live: bool
 
+    def gaps_after(self, minutes: float) -> tuple[Gap, ...]:
+        """Those that end later."""
+        return self.gaps[bisect_right(self.gaps, minutes, key=_END) :]
+
     def covers(self, start_minutes: float, end_minutes: float) -> bool:
-        return end_minutes <= self.seen_until_minutes and not any(
-            gap.start_minutes < end_minutes and gap.end_minutes > start_minutes for gap in self.gaps
-        )
+        gaps = self.gaps_after(start_minutes)
+        return end_minutes <= self.seen_until_minutes and not (gaps and gaps[0].start_minutes < end_minutes)
 
 
 def coverage_of(

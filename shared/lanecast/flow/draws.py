@@ -53,8 +53,12 @@ def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
 
 @lru_cache(maxsize=1024)
 def deal(name: str, draws: int, paths: int) -> NDArray[np.int16]:
-    """Which of a flight's draws each path takes. Flights are dealt differently, so the paths all differ."""
-    return (shuffled_ranks.__wrapped__(f"{name}/deal", paths) % draws).astype(np.int16)
+    """Which of a flight's draws each path takes. Flights are dealt differently, so the paths all differ.
+
+    No draw is dealt again until all have been, as only the first paths are published.
+    """
+    rounds = np.tile(np.arange(draws, dtype=np.int16), (-(-paths // draws), 1))
+    return np.random.default_rng(seed_of(f"{name}/deal")).permuted(rounds, axis=1).ravel()[:paths]
 
 
 @lru_cache(maxsize=16)

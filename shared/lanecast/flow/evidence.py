@@ -1,185 +1,158 @@
-"""What scans reveal about a flight: they, and their absence, reweight its scenarios.
+"""What scans reveal about flights: they, and their absence, reweight each one's scenarios.
 
-Times in this module are minutes after the flight's best known on-chock time.
+A dozen flights are weighed afresh at every tick, and each is too small to be worth an array operation of its
+own. So alike flights share tables. No flight's figures depend on which others it is weighed with.
 """
 
+from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Floats
-from lanecast.flow.coverage import Coverage
-from lanecast.flow.flight import Drawn, Travellers
 from lanecast.flow.scenarios import Scenarios
-from lanecast.flow.stragglers import STRAGGLER_SHARE
-from lanecast.flow.tables import minutes_at, noise_exceeded_with
+from lanecast.flow.stragglers import Walks
+from lanecast.flow.watched import WatchedFlight
 
 # People walk in parties and ride in buses, so a full flight counts as only a few independent witnesses.
 _PARTY_SIZE: Final = 2
 _MOST_WITNESSES: Final = 7
-_OUTAGE_CHANCE: Final = {True: 0.9, False: 0.02}
-# Someone with less than this chance of still coming is not drawn.
-_NEGLIGIBLE: Final = 0.015
-_LONG_AGO_MINUTES: Final = 1e4
-_UNLIKELY_SCENARIO: Final = 1e-5
+_AROUND_A_SCAN_MINUTES: Final = np.array([[[-0.5]], [[0.5]]])
+# A scan matched to the wrong flight must not decide the flight's factor alone.
+_STRAY_SCAN_CHANCE: Final = 5e-4
+# Whole multiples of this add up exactly, so scans can be put in and taken out in any order.
+_LOG_GRAIN: Final = 2.0**-20
+_PERCENTS: Final = 101
 
 
-class Prior:
-    """A flight's scenarios before any scan. It keeps each scan's likelihood, as every tick needs it."""
+class FlightEvidence(NamedTuple):
+    """One flight's part. Its arrays go by the kinds of people who are still unscanned."""
 
-    def __init__(self, travellers: Travellers, scenarios: Scenarios) -> None:
-        self.travellers, self.scenarios = travellers, scenarios
-        self._minutes = np.full(len(travellers), np.nan)
-        self._terms = np.zeros((len(travellers), len(scenarios.weights)), dtype=np.float32)
-
-    def log_likelihood(self, scan_minutes: Floats) -> Floats:
-        """Of each traveller's scan time, where it is not NaN."""
-        scanned = ~np.isnan(scan_minutes)
-        if len(new := np.flatnonzero(scanned & (scan_minutes != self._minutes))):
-            self._minutes[new] = scan_minutes[new]
-            self._terms[new] = self.scenarios.log_likelihoods(self.travellers.rows[new], scan_minutes[new])
-        return np.asarray(self._terms[scanned].sum(axis=0, dtype=np.float64))
+    flight: WatchedFlight
+    seen_until_minutes: float
+    scenarios: Scenarios
+    rows: NDArray[np.intp]
+    """Each kind's distribution."""
+    scan_chances: Floats | None
+    unseen: Floats
+    kinds: NDArray[np.intp]
+    """Each traveller's. Those who have been scanned are given the first."""
 
 
-class Sight(NamedTuple):
-    """How much of a flight the scanners see."""
+class Evidence:
+    """Unscanned people with one flight, distribution and chance of being scanned are of one kind.
 
-    chances: tuple[float, ...] | None = None
-    """For each group, that its people pass a scanner. None if all do."""
-    walk_minutes: float = 0
-    """From the first checkpoint to that scanner."""
-    capture: float = 1
-    """The share of those who pass a scanner that its feed reports."""
-
-
-class FlightEvidence:
-    """A flight's scenarios, weighed by who has been scanned when and who has not.
-
-    People of one distribution and one chance of being scanned are of one kind. Tables go by kind.
+    Tables go by kind and scenario. `weights` and `errors` go by flight and scenario.
     """
 
     def __init__(
-        self,
-        prior: Prior,
-        scan_minutes: Floats,
-        coverage: Coverage,
-        sight: Sight,
-        *,
-        best_minutes: float,
-        no_show_share: float,
+        self, flights: Sequence[WatchedFlight], *, seen_until_minutes: float, no_show_share: float
     ) -> None:
-        """`scan_minutes` has each traveller's scan time since the epoch, or NaN."""
-        travellers, scenarios = prior.travellers, prior.scenarios
-        self._travellers, self._best_minutes, self._capture = travellers, best_minutes, sight.capture
-        self.kinds, self.rows, self.scan_chances = _kinds(travellers, sight)
-        self.waiting = np.isnan(scan_minutes)
-        zero = best_minutes + sight.walk_minutes
-        self.seen_until = coverage.seen_until_minutes - zero
-        gaps = [gap for gap in coverage.gaps if gap.end_minutes > zero + float(scenarios.errors.min())]
-        self.gaps = [(gap.start_minutes - zero, gap.end_minutes - zero) for gap in gaps]
-        of_scans = prior.log_likelihood(scan_minutes - zero)
-        if gaps:
-            scenarios = scenarios.with_outages(_OUTAGE_CHANCE[any(gap.abrupt for gap in gaps)])
-            of_scans = np.tile(of_scans, 2)
+        """The flights have one `likeness`."""
+        self.flights, self.seen_until_minutes = flights, seen_until_minutes
+        priors, scenarios = [one.prior for one in flights], [one.scenarios() for one in flights]
+        self.factors, self._blind = scenarios[0].factors, scenarios[0].blind
+        self.errors = np.array([one.errors for one in scenarios])
+        self._zeros = np.array([one.zero_minutes for one in flights])
+        sizes = np.array([(len(one.scanned_after_minutes), len(one.walks)) for one in priors])
+        self._first_person, self._first_row = (sizes.cumsum(axis=0) - sizes).T
+        flight_of_person = np.arange(len(flights)).repeat(sizes[:, 0])
+        rows = np.concatenate([one.travellers.rows for one in priors]) + self._first_row[flight_of_person]
+        scanned_after = np.concatenate([one.scan_minutes for one in flights]) - self._zeros[flight_of_person]
+        self.waiting = np.isnan(scanned_after).nonzero()[0]
+        """Places among all the flights' travellers, end to end. `kinds` goes with it."""
+        counts = self._sort_into_kinds(rows[self.waiting])
+        self.flight_of = self._first_row.searchsorted(self.rows, side="right") - 1
+        self._first_kind = self.flight_of.searchsorted(np.arange(len(flights) + 1))
 
-        self._ahead = scenarios.coming_after(self.rows, np.array(self.seen_until))
+        walks = self.walks()
+        of_scans = self._weigh_scans(walks, scanned_after, rows, flight_of_person)
+        self.ahead = self._coming_after(walks, seen_until_minutes)
         # Scaled by the share who show up, so that it compares with a chance of being later.
-        self._unseen = self._ahead + (no_show_share / (1 - no_show_share) + 1e-12)
-        if (passed := self._passed_unscanned(scenarios, -_LONG_AGO_MINUTES)) is not None:
-            self._unseen += passed
-        self._waiting_by_kind = np.bincount(self.kinds[self.waiting], minlength=len(self.rows))
-        log_likelihood = (self._waiting_by_kind[:, None] * np.log(self._unseen)).sum(axis=0) + of_scans
-        trust = 1 / (_PARTY_SIZE + len(travellers) / _MOST_WITNESSES)
-        weights = scenarios.weights * np.exp(trust * (log_likelihood - log_likelihood.max()))
-        self.scenarios = scenarios.weighted(weights / weights.sum())
+        self.unseen = self.ahead + (no_show_share / (1 - no_show_share) + 1e-12)
+        if (passed := self.passed_unscanned(walks, None)) is not None:
+            self.unseen += passed
+        log_likelihood = np.add.reduceat(counts[:, None] * np.log(self.unseen), self._first_kind[:-1])
+        log_likelihood += np.hstack([of_scans, of_scans]) if flights[0].gaps else of_scans
+        log_likelihood -= log_likelihood.max(axis=1, keepdims=True)
+        log_likelihood /= _PARTY_SIZE + sizes[:, :1] / _MOST_WITNESSES
+        weights = np.array([one.weights for one in scenarios]) * np.exp(log_likelihood)
+        self.weights: Floats = weights / weights.sum(axis=1, keepdims=True)
 
-    def _passed_unscanned(self, scenarios: Scenarios, since: float) -> Floats | None:
-        """The chance of having passed since then, in a gap or missed by the scanners, if there is any."""
-        spans = [(max(start, since), end) for start, end in self.gaps if end > since]
-        if not spans and (self.scan_chances is None or since >= self.seen_until):
+    def walks(self) -> Walks:
+        """Of every row. They are not kept, as their tables are large."""
+        return Walks([walk for one in self.flights for walk in one.prior.walks], self.flights[0].prior.form)
+
+    def of(self, place: int) -> FlightEvidence:
+        flight, own = self.flights[place], slice(*self._first_kind[place : place + 2].tolist())
+        kinds = np.zeros(len(flight.scan_minutes), np.intp)
+        kinds[np.isnan(flight.scan_minutes)] = self.kinds[self.flight_of[self.kinds] == place] - own.start
+        return FlightEvidence(
+            flight,
+            self.seen_until_minutes,
+            Scenarios(self.factors, self.errors[place], self._blind, self.weights[place]),
+            self.rows[own] - self._first_row[place],
+            None if self._scan_chances is None or flight.sight.is_whole else self._scan_chances[own],
+            self.unseen[own],
+            kinds,
+        )
+
+    def walked_minutes(self, minutes: Floats | float) -> Floats:
+        """From on-chocks until a time at the scanner, which may be one for each kind."""
+        return np.asarray((minutes - self._zeros[self.flight_of])[..., None] - self.errors[self.flight_of])
+
+    def passed_unscanned(self, walks: Walks, since_minutes: Floats | None) -> Floats | None:
+        """The chance of having passed in a gap or missed by the scanners, since each kind's time or ever."""
+        since = -np.inf if since_minutes is None else since_minutes
+        gaps = max((one.gaps for one in self.flights), key=len)
+        gaps = tuple(gap for gap in gaps if gap.end_minutes > np.min(since))
+        if not gaps and self._scan_chances is None:
             return None
-        passed: Floats = np.zeros_like(self._ahead)
-        if spans:
-            before, after = scenarios.coming_after(self.rows, np.array(spans).T[..., None])
-            passed = (before - after).sum(axis=0) * scenarios.blind
-        if self.scan_chances is not None:
-            in_all = scenarios.coming_after(self.rows, np.array(min(since, self.seen_until))) - self._ahead
-            passed += (1 - self.scan_chances[:, None]) * (in_all - passed)
+        passed: Floats = np.zeros_like(self.ahead)
+        for gap in gaps:
+            start, end = np.maximum(gap.start_minutes, since), np.maximum(gap.end_minutes, since)
+            passed += (self._coming_after(walks, start) - self._coming_after(walks, end)) * self._blind
+        if self._scan_chances is not None:
+            earliest = np.minimum(since, self.seen_until_minutes)
+            in_all = (1 if since_minutes is None else self._coming_after(walks, earliest)) - self.ahead
+            passed += (1 - self._scan_chances[:, None]) * (in_all - passed)
         return passed
 
-    def due_within(self, minutes: float) -> float:
-        """The people who are expected in the minutes after `seen_until`."""
-        later = self.scenarios.coming_after(self.rows, np.array(self.seen_until + minutes))
-        chances = ((self._ahead - later) / self._unseen * self.scenarios.weights).sum(axis=1)
-        return float((chances * self._waiting_by_kind).sum())
+    def _coming_after(self, walks: Walks, minutes: Floats | float) -> Floats:
+        return walks.later_than(self.rows[:, None], self.walked_minutes(minutes), self.factors)
 
-    def likely_scenarios(self, most: int) -> tuple[Scenarios, Floats]:
-        """A few scenarios that stand for all, and each kind's weight on each, for the unscanned."""
-        weights = self.scenarios.weights
-        if len(numbers := np.flatnonzero(weights > _UNLIKELY_SCENARIO)) <= most:
-            return self.scenarios.pick(numbers, weights[numbers]), weights[numbers] / self._unseen[:, numbers]
-        numbers, times = np.unique(self._spread_over(most), return_counts=True)
-        return self.scenarios.pick(numbers, times / most), times / most / self._unseen[:, numbers]
+    def _sort_into_kinds(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Gives the number of people of each."""
+        if all(one.sight.is_whole for one in self.flights):
+            counts = np.bincount(rows)
+            self.rows, self._scan_chances = counts.nonzero()[0], None
+            self.kinds = self.rows.searchsorted(rows)
+            return counts[self.rows]
+        chances = np.concatenate([one.scan_chances() for one in self.flights])[self.waiting]
+        codes = _PERCENTS * rows + np.rint(100 * chances).astype(np.intp)
+        pairs, self.kinds, counts = np.unique(codes, return_inverse=True, return_counts=True)
+        self.rows, self._scan_chances = pairs // _PERCENTS, pairs % _PERCENTS / 100
+        return counts
 
-    def _spread_over(self, draws: int) -> NDArray[np.intp]:
-        """A scenario for each draw, in order, and each as often as its weight says."""
-        return self.scenarios.weights.cumsum()[:-1].searchsorted(seeded.levels(draws))
-
-    def draw(self, flight: str, *, draws: int, counted_from_minutes: float) -> Drawn | None:
-        """The unscanned: those to come, and those who passed unseen after `counted_from_minutes`."""
-        counted_from = counted_from_minutes - self._best_minutes
-        passed = self._passed_unscanned(self.scenarios, counted_from)
-        counted = self._ahead if passed is None else self._ahead + passed
-        chances = (counted / self._unseen * self.scenarios.weights).sum(axis=1)
-        people = np.flatnonzero(self.waiting & (chances > _NEGLIGIBLE)[self.kinds])
+    def _weigh_scans(
+        self, walks: Walks, scanned_after: Floats, rows: NDArray[np.intp], flight_of: NDArray[np.intp]
+    ) -> Floats:
+        """Bring each prior's likelihood up to date with the scans that have come, moved or gone."""
+        priors = [one.prior for one in self.flights]
+        sums = np.array([one.log_likelihood for one in priors])
+        both = np.array([scanned_after, np.concatenate([one.scanned_after_minutes for one in priors])])
+        is_old, people = ((both == both) & (both[0] != both[1])).nonzero()
         if not len(people):
-            return None
-
-        kinds, rows, seeds = self.kinds[people], self._travellers.rows[people], self._travellers.seeds[people]
-        scenario = self._spread_over(draws).take(seeded.shuffled_ranks(flight, draws))
-
-        def by_draw(table: Floats) -> NDArray[np.float32]:
-            return table.astype(np.float32).take(scenario, axis=1)[kinds]
-
-        # One uniform draw settles both whether someone is still to come and, if so, how late.
-        level = seeded.uniforms(seeds, draws)
-        level *= by_draw(self._unseen)
-        ahead = by_draw(self._ahead)
-        present, missed = level < ahead, None
-        walks, errors = self.scenarios.walks, self.scenarios.errors
-        straggling = self.scenarios.straggling(self.rows, np.array(self.seen_until))
-        straggling = by_draw(straggling) if len(errors) > 1 else straggling[kinds].astype(np.float32)
-        stragglers = (level < straggling).ravel().nonzero()[0]
-        straggled = walks.stragglers.minutes_at(rows.take(stragglers // draws), level.take(stragglers))
-        latent = noise_exceeded_with(walks.form, (level - straggling) * (1 / (1 - STRAGGLER_SHARE)))
-        latent += self.scenarios.factors.astype(np.float32)[scenario]
-        minutes = minutes_at(walks.form.score(latent), walks.keeping_up, rows)
-        minutes.put(stragglers, straggled)
-        if len(errors) > 1:
-            minutes += errors.astype(np.float32)[scenario]
-        np.maximum(minutes, self.seen_until + 1e-3, out=minutes)
-        if passed is not None:
-            # Only their number matters to a window, so they are spread evenly over the time that hid them.
-            part = (level - ahead) / (by_draw(passed) + 1e-12)
-            missed = ~present & (part < 1)
-            start, end = self._hiding_span(counted_from)
-            minutes[missed] = start + part[missed] * (end - start)
-            present |= missed
-        groups = self._travellers.groups[people]
-        return Drawn(flight, self._best_minutes, minutes, seeds, groups, present, missed, self._capture)
-
-    def _hiding_span(self, since: float) -> tuple[float, float]:
-        start, end = self.gaps[-1] if self.scan_chances is None else (since, self.seen_until)
-        return min(max(start, since, float(self.scenarios.errors.min())), end), end
-
-
-def _kinds(travellers: Travellers, sight: Sight) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats | None]:
-    """Each traveller's kind; and each kind's distribution and, unless it is 1 for all, chance of a scan."""
-    if sight.chances is None and sight.capture == 1:
-        return travellers.rows, np.arange(len(travellers.distributions)), None
-    chances = np.ones(len(travellers)) if sight.chances is None else np.take(sight.chances, travellers.groups)
-    percents = np.rint(100 * sight.capture * chances).astype(np.intp)
-    pairs, kinds = np.unique(101 * travellers.rows + percents, return_inverse=True)
-    return kinds, pairs // 101, pairs % 101 / 100
+            return sums
+        flights, count = flight_of[people], sums.shape[1]
+        walked = both[is_old, people, None] - self.errors[flights, :count] + _AROUND_A_SCAN_MINUTES
+        before, after = walks.later_than(rows[people, None], walked, self.factors[:count])
+        terms = np.rint(np.log(before - after + _STRAY_SCAN_CHANCE) / _LOG_GRAIN)
+        signs = (flights == np.arange(len(priors))[:, None]) * (_LOG_GRAIN - 2 * _LOG_GRAIN * is_old)
+        sums += signs @ terms
+        for place in set(flights.tolist()):
+            prior, first = priors[place], self._first_person[place]
+            prior.scanned_after_minutes[:] = scanned_after[first : first + len(prior.travellers)]
+            prior.log_likelihood[:] = sums[place]
+        return sums

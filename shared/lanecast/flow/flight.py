@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from lanecast.connection.distributions import Distribution
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Copula, Floats, factor_form
-from lanecast.flow.tables import minutes_at
+from lanecast.flow.tables import law_of, minutes_at
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +59,7 @@ def draw_minutes(flight: str, travellers: Travellers, copula: Copula, draws: int
     factor = form.factor(seeded.normal_scores(draws))[seeded.shuffled_ranks(flight, draws)]
     latent = form.noise(travellers.seeds, draws)
     latent += factor.astype(np.float32)
-    return minutes_at(form.score(latent), travellers.distributions, travellers.rows)
+    return minutes_at(form.score(latent), list(map(law_of, travellers.distributions)), travellers.rows)
 
 
 def draw_flight(

@@ -10,7 +10,7 @@ from lanecast.connection.distributions import Distribution
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Copula, Floats
 from lanecast.flow.flight import Drawn, Travellers, draw_minutes
-from lanecast.flow.tables import minutes_at
+from lanecast.flow.tables import law_of, minutes_at
 
 _MOST_PEOPLE: Final = 900
 
@@ -44,7 +44,9 @@ def draw_unlisted(
     if not people:
         return None
     seeds = seeded.seeds_for(f"{flight}/unlisted", people)
-    travellers = Travellers.of([unlisted.connection] * people, seeds)
+    travellers = Travellers(
+        (unlisted.connection,), np.zeros(people, np.intp), seeds, np.zeros(people, np.intp)
+    )
     minutes = draw_minutes(flight, travellers, copula, draws)
     minutes += chocks_errors.astype(np.float32)
     present = np.arange(people)[:, None] < heads
@@ -67,5 +69,5 @@ def _head_counts(name: str, unlisted: Unlisted, show_share: float, draws: int) -
     # A Gamma has the right skew for a count. Its spread is rounded so that flights share tables.
     law = Distribution("gamma", mean, mean * min(max(round(sd / mean, 2), 0.01), 3))
     scores = seeded.normal_scores(draws)[None, seeded.shuffled_ranks(name, draws)]
-    (counts,) = minutes_at(scores, [law], np.zeros(1, dtype=np.intp))
+    (counts,) = minutes_at(scores, [law_of(law)], np.zeros(1, dtype=np.intp))
     return np.asarray(np.rint(counts).clip(max=_MOST_PEOPLE), dtype=np.int16)

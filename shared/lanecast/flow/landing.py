@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Final
 
@@ -41,19 +41,16 @@ class Landing:
     best_minutes: float
     error_quantiles: tuple[float, ...] | None = None
     not_before_minutes: float | None = None
+    earliest_minutes: float = field(init=False, compare=False)
+    latest_minutes: float = field(init=False, compare=False)
+    """A time that the flight is very unlikely to land after."""
 
-    @property
-    def earliest_minutes(self) -> float:
-        if self.not_before_minutes is not None:
-            return self.not_before_minutes
-        return self.best_minutes + (self.error_quantiles[0] if self.error_quantiles else 0)
-
-    @property
-    def latest_minutes(self) -> float:
-        """A time that the flight is very unlikely to land after."""
-        if self.not_before_minutes is not None:
-            return self.best_minutes + MOST_ERROR_MINUTES
-        return self.best_minutes + (self.error_quantiles[-1] if self.error_quantiles else 0)
+    def __post_init__(self) -> None:
+        errors, overdue = self.error_quantiles or (0,), self.not_before_minutes
+        earliest = self.best_minutes + errors[0] if overdue is None else overdue
+        latest = self.best_minutes + (errors[-1] if overdue is None else MOST_ERROR_MINUTES)
+        object.__setattr__(self, "earliest_minutes", earliest)
+        object.__setattr__(self, "latest_minutes", latest)
 
     def relative(self) -> "Landing":
         """Counted from the best time, so that flights with the same errors are equal."""

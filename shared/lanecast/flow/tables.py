@@ -1,7 +1,7 @@
 """Connection minutes against the normal score, tabulated once so that no draw inverts a distribution."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Final
 
 import numpy as np
@@ -48,24 +48,36 @@ def unit_of(distribution: Distribution) -> Distribution:
     return Distribution(distribution.family, 1.0, spread, distribution.shape)
 
 
-def minutes_at(scores: Floats, distributions: Sequence[Distribution], rows: NDArray[np.intp]) -> Floats:
-    """Minutes for a people-by-draws matrix of scores, which is overwritten.
+class Law:
+    """A distribution's tables. Each is made when first read, and serves all of its spread and shape."""
 
-    Person `i` follows `distributions[rows[i]]`.
-    """
-    scores += _SCORE_LIMIT
+    def __init__(self, distribution: Distribution) -> None:
+        self._unit, self.mean_minutes = unit_of(distribution), distribution.mean_minutes
+        self.squared_cells_per_minute = (_MULTIPLES - 1) ** 2 / (self.mean_minutes * _reach(self._unit))
+
+    @cached_property
+    def multiples(self) -> NDArray[np.float32]:
+        return _multiples_of_mean(self._unit)
+
+    @cached_property
+    def scores(self) -> NDArray[np.float32]:
+        return _scores_of_multiples(self._unit)
+
+
+law_of = lru_cache(maxsize=4096)(Law)
+
+
+def minutes_at(scores: Floats, laws: Sequence[Law], rows: NDArray[np.intp]) -> Floats:
+    """Minutes for people-by-draws scores, which are overwritten. Person `i` follows `laws[rows[i]]`."""
     scores *= _CELLS / (2 * _SCORE_LIMIT)
-    np.minimum(np.maximum(scores, 0, out=scores), _CELLS - 1, out=scores)
-    cells = scores.astype(np.intp)
-    cells += rows[:, None] * _CELLS
+    scores += _CELLS / 2
+    scores.clip(0, _CELLS - 1, out=scores)
+    cells = scores.astype(np.int32)
+    cells += (rows * _CELLS).astype(np.int32)[:, None]
     # No cell wraps, but that mode is the quickest.
-    return _minutes_by_score(tuple(distributions)).take(cells, mode="wrap")
-
-
-@lru_cache(maxsize=128)
-def _minutes_by_score(distributions: tuple[Distribution, ...]) -> NDArray[np.float32]:
-    tables = [_multiples_of_mean(unit_of(one)) * np.float32(one.mean_minutes) for one in distributions]
-    return np.concatenate(tables)
+    minutes: Floats = np.concatenate([one.multiples for one in laws]).take(cells, mode="wrap")
+    minutes *= np.array([one.mean_minutes for one in laws], dtype=np.float32)[rows, None]
+    return minutes
 
 
 @lru_cache(maxsize=8)
@@ -80,13 +92,11 @@ def noise_exceeded_with(form: FactorForm, chances: NDArray[np.float32]) -> NDArr
 
 
 class ScoreTables:
-    """Normal scores of given minutes, for the several distributions of one flight at once."""
+    """Normal scores of given minutes, for several distributions at once."""
 
-    def __init__(self, distributions: Sequence[Distribution]) -> None:
-        units = [unit_of(one) for one in distributions]
-        self._table = np.concatenate([_scores_of_multiples(unit) for unit in units])
-        reach_minutes = np.array([one.mean_minutes for one in distributions]) * list(map(_reach, units))
-        self._squared_cells_per_minute = (_MULTIPLES - 1) ** 2 / reach_minutes
+    def __init__(self, laws: Sequence[Law]) -> None:
+        self._table = np.concatenate([one.scores for one in laws])
+        self._squared_cells_per_minute = np.array([one.squared_cells_per_minute for one in laws])
 
     def scores(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The score of each of `minutes` in the distribution numbered `rows`. The two broadcast."""

@@ -31,6 +31,12 @@ Route = tuple[Stop, ...]
 Routes = tuple[tuple[Route, float], ...]
 
 
+@lru_cache(maxsize=1024)
+def _shared(routes: Routes) -> Routes:
+    """One object for equal routes, so that thousands of trips can be sorted by its identity."""
+    return routes
+
+
 class Layout:
     def __init__(self, airport: AirportSettings) -> None:
         self.links = Links(airport.checkpoints)
@@ -94,8 +100,8 @@ class Layout:
             for route, share in self._routes_of_rules(rules):
                 shares[route] = shares.get(route, 0) + chance * share
         if len(shares) == 1:
-            return ((next(iter(shares)), 1.0),)
-        return tuple(sorted(shares.items(), key=lambda one: [stop.checkpoint for stop in one[0]]))
+            return _shared(((next(iter(shares)), 1.0),))
+        return _shared(tuple(sorted(shares.items(), key=lambda one: [stop.checkpoint for stop in one[0]])))
 
     def _follow(self, rules: int) -> Routes:
         """The routes of people whom just `rules` fit. Unrelated checkpoints choose independently."""

@@ -8,10 +8,11 @@ from scipy import stats
 from lanecast.connection.distributions import Distribution, quantiles_of
 from lanecast.connection.history import journeys_of
 from lanecast.connection.shapes import LearntShape, learn_shapes, reshaped
-from lanecast.flow.copulas import Copula
+from lanecast.flow.copulas import Copula, factor_form
 from lanecast.flow.flight import Travellers, draw_minutes
 from lanecast.flow.landing import Landing
 from lanecast.flow.scenarios import prior_scenarios
+from lanecast.flow.stragglers import Walks, walk_of
 from lanecast.model.file import load_model, pack_model, unpack_model
 from lanecast.model.model import Model
 from lanecast.model.published import published_model
@@ -51,8 +52,9 @@ def test_the_simulation_draws_from_the_learnt_shape(shapes):
 
 @pytest.mark.parametrize("copula", [Copula(parameter=0.5), Copula(family="clayton", parameter=1)])
 def test_stragglers_and_the_rest_add_up_to_the_distribution(shapes, copula):
-    scenarios = prior_scenarios([reshaped(as_gamma(SKEWED), shapes)], copula, Landing(0))
-    later = scenarios.coming_after(np.zeros(1, dtype=np.intp), SKEWED.ppf(LEVELS)) @ scenarios.weights
+    walks = Walks([walk_of(reshaped(as_gamma(SKEWED), shapes))], factor_form(copula))
+    scenarios, row = prior_scenarios(walks.form, Landing(0)), np.zeros(1, dtype=np.intp)
+    later = walks.later_than(row, SKEWED.ppf(LEVELS)[:, None], scenarios.factors) @ scenarios.weights
     assert later == pytest.approx(1 - LEVELS, abs=0.012)
 
 

@@ -12,7 +12,7 @@ from lanecast.flow.draws import seeds_for
 from lanecast.flow.exact import exact_window_distribution
 from lanecast.flow.flight import Travellers, draw_flight, draw_minutes
 from lanecast.flow.rolling import RollingFlow
-from lanecast.flow.tables import ScoreTables, noise_exceeded_with
+from lanecast.flow.tables import ScoreTables, law_of, noise_exceeded_with
 from lanecast.layout.layout import Stop
 
 QUICK = Distribution("gamma", 18.8, 8.0)
@@ -119,7 +119,9 @@ def test_tables_match_each_family(family):
         integrate.quad(lambda t: 1 - distribution.cdf(t), 0, 300)[0], abs=0.2
     )
     levels = np.array([0.1, 0.5, 0.999])
-    scores = ScoreTables([QUICK, distribution]).scores(np.array(1), distribution.quantile(levels))
+    scores = ScoreTables([law_of(QUICK), law_of(distribution)]).scores(
+        np.array(1), distribution.quantile(levels)
+    )
     assert scores == pytest.approx(stats.norm.ppf(levels), abs=0.005)
 
 

@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 from lanecast.aviation.clock import to_minutes
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.transfer_counts import TransferCount
-from lanecast.flow.evidence import Prior
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
-from lanecast.flow.scenarios import prior_scenarios
+from lanecast.flow.watched import Prior
 from lanecast.model.model import Model
 from lanecast.records.journeys import ChocksSource, Journey
 from lanecast.settings import AirportSettings
@@ -42,7 +41,7 @@ class Feeder:
     listed: PassengerList
     model: Model
     airport: AirportSettings
-    _prior: tuple[Landing, Prior] | None = None
+    _prior: Prior | None = None
 
     @cached_property
     def best_minutes(self) -> float:
@@ -98,10 +97,9 @@ class Feeder:
 
     def prior(self, landing: Landing) -> Prior:
         """It is kept, as the scans weigh it afresh at every tick."""
-        if self._prior is None or self._prior[0] != landing:
-            scenarios = prior_scenarios(self.travellers.distributions, self.model.copula, landing)
-            self._prior = landing, Prior(self.travellers, scenarios)
-        return self._prior[1]
+        if self._prior is None or self._prior.landing != landing:
+            self._prior = Prior(self.travellers, self.model.copula, landing)
+        return self._prior
 
     def release(self) -> None:
         """Free what only a flight with people on their way needs."""

@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Final, NamedTuple
 
 from lanecast.aviation.clock import floor_time, to_minutes
-from lanecast.flow.evidence import Sight
 from lanecast.flow.landing import ChocksErrors, Landing
+from lanecast.flow.watched import Sight
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Board
@@ -186,7 +186,14 @@ class Inbound:
         flying = self.reporting.shows_flying(self.feeders[key], scanned=self._scans.show_landed(key))
         return not flying and self.may_be_walking(key, minutes)
 
-    def over_by(self, key: str, minutes: float) -> bool:
-        """Whether a flight's last passenger will have come by then."""
-        latest = self.landings[key].latest_minutes
-        return latest < minutes and latest + self.feeders[key].longest_minutes < minutes
+    def coming_between(self, start_minutes: float, end_minutes: float) -> list[str]:
+        """In order, the flights from which someone may come between these times."""
+        return sorted(
+            key
+            for key, landing in self.landings.items()
+            if landing.earliest_minutes < end_minutes
+            and (
+                (latest := landing.latest_minutes) >= start_minutes
+                or latest + self.feeders[key].longest_minutes >= start_minutes
+            )
+        )

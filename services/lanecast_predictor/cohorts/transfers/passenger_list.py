@@ -83,6 +83,10 @@ class PassengerList:
             self.seeds = np.array(list(map(seed_of, self.passenger_ids)), dtype=np.uint64)
             self.party_of = np.arange(len(parties)).repeat(list(map(len, self.ids_by_party)))
 
+    @property
+    def first_of_party(self) -> NDArray[np.intp]:
+        return self.party_of.searchsorted(np.arange(len(self.groups)))
+
     @cached_property
     def by_onward_flight(self) -> dict[str, list[int]]:
         """The parties for each flight number."""

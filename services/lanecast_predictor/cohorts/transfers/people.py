@@ -1,21 +1,24 @@
-"""A feeder's two cohorts: the people whom a PTM lists, and a guess at those whom none lists yet."""
+"""The cohorts of feeders: the people whom a PTM lists, and a guess at those whom none lists yet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import chain, repeat
+from math import nan
 from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lanecast.aviation.clock import STEP_MINUTES
 from lanecast.flow import draws as seeded
 from lanecast.flow.coverage import Coverage
-from lanecast.flow.desk_times import DeskTime, before_scans, not_yet_scanned
-from lanecast.flow.evidence import FlightEvidence, Sight
+from lanecast.flow.desk_times import DeskTimes, before_scans, not_yet_scanned
+from lanecast.flow.evidence import Evidence
 from lanecast.flow.flight import Drawn, draw_flight
 from lanecast.flow.imputed import draw_unlisted
 from lanecast.flow.landing import Landing
 from lanecast.flow.live import USUAL_NO_SHOW_SHARE
+from lanecast.flow.unscanned import WATCHED, draw_unscanned
+from lanecast.flow.watched import Sight, WatchedFlight
 from lanecast_predictor.board.sightings import FlightScans
 from lanecast_predictor.cohorts.source import Mix
 from lanecast_predictor.cohorts.transfers.feeder import Feeder
@@ -31,11 +34,9 @@ class Watch(NamedTuple):
     coverage: Coverage
     scans: FlightScans
     sight: Sight
-    counted_from_minutes: float
-    """Those who passed unscanned are counted if they came after this."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class _OnFeeder:
     feeder: Feeder
     landing: Landing
@@ -62,75 +63,81 @@ class _OnFeeder:
 
 
 class ListedPeople(_OnFeeder):
+    """It is drawn as a cohort only while it is not watched."""
+
     guessed = False
+    _weighed: tuple[Evidence, int] | None = None
 
     @property
     def groups(self) -> tuple[Mix, ...]:
         return self.feeder.listed.groups
 
-    @cached_property
-    def due_in_step(self) -> float:
-        """The people, listed or not, who are expected in the step after the watch ends."""
-        due = self.evidence.due_within(STEP_MINUTES) if self.evidence else 0
-        if self.watch and (guess := self.feeder.unlisted):
-            walked = self.watch.coverage.seen_until_minutes - self.feeder.best_minutes
-            due += guess.mean * float(np.diff(guess.connection.cdf([walked, walked + STEP_MINUTES]))[0])
-        return due
-
-    @cached_property
-    def evidence(self) -> FlightEvidence | None:
+    def awaited(self) -> WatchedFlight | None:
         """None if the flight is not watched, or if all its listed passengers have come."""
         feeder, watch = self.feeder, self.watch
-        if watch is None or len(watch.scans.listed) == len(feeder.passenger_ids):
+        if watch is None or len(watch.scans.listed) == len(ids := feeder.passenger_ids):
             return None
-        learnt = feeder.model.live.no_show_share
-        return FlightEvidence(
-            feeder.prior(self.landing),
-            np.array([watch.scans.listed.get(one, np.nan) for one in feeder.passenger_ids]),
-            watch.coverage,
-            watch.sight,
-            best_minutes=feeder.best_minutes,
-            no_show_share=USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE),
+        minutes = np.fromiter(map(watch.scans.listed.get, ids, repeat(nan)), np.float64, len(ids))
+        prior = feeder.prior(self.landing)
+        return WatchedFlight(feeder.arrival.key, prior, minutes, watch.sight, watch.coverage)
+
+    def desk_times(self) -> tuple[DeskTimes, NDArray[np.intp]] | None:
+        """For those who have not been scanned, with the kind of each party. None if nobody is left."""
+        travellers = self.feeder.travellers
+        if self.watch is None:
+            times, kinds = before_scans(travellers.distributions, self.landing), travellers.rows
+        else:
+            if self._weighed is None:
+                if (flight := self.awaited()) is None:
+                    return None
+                self._weighed = _weigh([flight], self.feeder, self.watch.coverage), 0
+            evidence = self._weighed[0].of(self._weighed[1])
+            times, kinds = not_yet_scanned(evidence), evidence.kinds
+        return times, np.maximum.reduceat(kinds, self.feeder.listed.first_of_party)
+
+    def draw(self, paths: int) -> Drawn:
+        feeder, draws = self.feeder, self.draws_for(paths)
+        return draw_flight(
+            feeder.arrival.key,
+            feeder.travellers,
+            feeder.model.copula,
+            chocks_minutes=feeder.best_minutes,
+            draws=draws,
+            chocks_errors=self.chocks_errors(draws),
+            no_show_share=self.no_show_share,
         )
+
+
+@dataclass
+class WatchedPeople:
+    """The unscanned people of alike flights. Every minute is news of them all, so they are drawn as one."""
+
+    members: list[ListedPeople]
+    flights: list[WatchedFlight] = field(compare=False)
+    coverage: Coverage
+    counted_from_minutes: float
+    """Those who passed unscanned are counted if they came after this."""
+    guessed = False
 
     @cached_property
-    def desk_times(self) -> list[tuple[DeskTime, NDArray[np.intp]]]:
-        """For someone who has not been scanned, with the parties that share it."""
-        travellers, evidence = self.feeder.travellers, self.evidence
-        if self.watch is not None and evidence is None:
-            return []
-        kinds, waiting = (
-            (travellers.rows, slice(None)) if evidence is None else (evidence.kinds, evidence.waiting)
-        )
-        parties: dict[int, list[int]] = {}
-        for party, kind in dict(
-            zip(travellers.groups[waiting].tolist(), kinds[waiting].tolist(), strict=True)
-        ).items():
-            parties.setdefault(kind, []).append(party)
-        if evidence is None:
-            times = [before_scans(travellers.distributions[row], self.landing) for row in parties]
-        else:
-            times = not_yet_scanned(travellers.distributions, evidence, np.array(list(parties)))
-        return list(zip(times, map(np.array, parties.values()), strict=True))
+    def groups(self) -> tuple[Mix, ...]:
+        return tuple(chain.from_iterable(one.groups for one in self.members))
 
     def draw(self, paths: int) -> Drawn | None:
-        feeder, key, draws = self.feeder, self.feeder.arrival.key, self.draws_for(paths)
-        if self.watch is None:
-            return draw_flight(
-                key,
-                feeder.travellers,
-                feeder.model.copula,
-                chocks_minutes=feeder.best_minutes,
-                draws=draws,
-                chocks_errors=self.chocks_errors(draws),
-                no_show_share=self.no_show_share,
-            )
-        if (evidence := self.evidence) is None:
-            return None
-        return evidence.draw(key, draws=draws, counted_from_minutes=self.watch.counted_from_minutes)
+        evidence = _weigh(self.flights, self.members[0].feeder, self.coverage)
+        for place, one in enumerate(self.members):
+            one._weighed = evidence, place
+        draws = self.members[0].draws_for(paths)
+        return draw_unscanned(evidence, draws=draws, counted_from_minutes=self.counted_from_minutes)
 
 
-@dataclass(frozen=True)
+def _weigh(flights: list[WatchedFlight], feeder: Feeder, coverage: Coverage) -> Evidence:
+    learnt = feeder.model.live.no_show_share
+    no_show_share = USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE)
+    return Evidence(flights, seen_until_minutes=coverage.seen_until_minutes, no_show_share=no_show_share)
+
+
+@dataclass
 class UnlistedPeople(_OnFeeder):
     groups: tuple[Mix, ...] = field(compare=False)
     scan_chance: float
@@ -140,7 +147,7 @@ class UnlistedPeople(_OnFeeder):
         feeder, watch, draws = self.feeder, self.watch, self.draws_for(paths)
         if feeder.unlisted is None:
             return None
-        return draw_unlisted(
+        drawn = draw_unlisted(
             feeder.arrival.key,
             feeder.unlisted,
             feeder.model.copula,
@@ -155,6 +162,7 @@ class UnlistedPeople(_OnFeeder):
             scan_chance=self.scan_chance,
             capture=watch.sight.capture if watch else 1,
         )
+        return replace(drawn, name=WATCHED) if drawn and watch else drawn
 
 
 @lru_cache(maxsize=256)

@@ -1,13 +1,14 @@
 """The source of transfer passengers: it follows the board and the scans, and offers cohorts."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
+from math import inf
 from typing import Final
 
 from pydantic import BaseModel
 
-from lanecast.aviation.clock import STEP_MINUTES, floor_time, to_minutes
+from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.flow.coverage import Coverage
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
@@ -20,11 +21,9 @@ from lanecast_predictor.cohorts.transfers.landing_log import LandingLog
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
 from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
-from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch
+from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch, WatchedPeople
 from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
 from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
-
-_QUIET_PASSENGERS: Final = 0.2
 
 
 class TransferState(BaseModel):
@@ -73,8 +72,6 @@ class Transfers:
         )
         self._judge(state.scan_feed)
         self._listed: dict[str, ListedPeople] = {}
-        self._openings: dict[str, ListedPeople] = {}
-        self._coverages: tuple[Coverage, Coverage] | None = None
 
     def state(self) -> TransferState:
         return TransferState(
@@ -119,48 +116,34 @@ class Transfers:
 
     def cohorts(self, start_minutes: float, end_minutes: float) -> dict[Hashable, Cohort]:
         inbound, cohorts = self.inbound, dict[Hashable, Cohort]()
-        for key, landing in inbound.landings.items():
-            if landing.earliest_minutes >= end_minutes or inbound.over_by(key, start_minutes):
-                continue
-            listed = self.listed(key)
-            if listed.feeder.passenger_ids:
-                cohorts[key, "listed"] = listed
-            if listed.feeder.unlisted is not None:
+        watched: dict[Hashable, WatchedPeople] = {}
+        coverage, counted_from = self.trusted_coverage(), self._window_start_minutes
+        for key in inbound.coming_between(start_minutes, end_minutes):
+            listed = self._people(key, coverage)
+            feeder, watch = listed.feeder, listed.watch
+            if watch is None:
+                if feeder.listed.passenger_ids:
+                    cohorts[key, "listed"] = listed
+            elif (flight := listed.awaited()) is not None:
+                if (alike := watched.get(flight.likeness)) is None:
+                    alike = watched[flight.likeness] = WatchedPeople([], [], watch.coverage, counted_from)
+                alike.members.append(listed)
+                alike.flights.append(flight)
+            if feeder.unlisted is not None:
                 groups, chance = inbound.unlisted_groups(key), inbound.sight(key).unlisted_chance
-                cohorts[key, "unlisted"] = UnlistedPeople(
-                    listed.feeder, landing, listed.watch, groups, chance
-                )
-        return cohorts
+                cohorts[key, "unlisted"] = UnlistedPeople(feeder, listed.landing, watch, groups, chance)
+        return cohorts | watched
 
     def active(self) -> set[str]:
         """The arrivals from which someone may still come."""
-        now_minutes = to_minutes(self._now)
-        return {key for key in self.inbound.feeders if not self.inbound.over_by(key, now_minutes)}
+        return set(self.inbound.coming_between(to_minutes(self._now), inf))
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         return self._scans.seen_in(step)
 
     def listed(self, key: str) -> ListedPeople:
         """The same object while nothing has changed, so its evidence serves flow and passengers alike."""
-        if (coverage := self.trusted_coverage()) is None or not self._watched(key, coverage):
-            return self._people(key, None, self._listed)
-        scans, sight = self._scans.summary(key), self.inbound.sight(key).listed
-        counted_from = self._window_start_minutes
-        if self.capture < 1:
-            sight = sight._replace(capture=self.capture)
-        elif sight.chances is None:
-            # Only a gap can have hidden anyone, so any start after the last one is as good.
-            counted_from = min(counted_from, coverage.gaps[-1].end_minutes)
-        # Many watched flights bring nobody in a step, and then its minutes tell next to nothing of them.
-        opening = self._at_opening(coverage)
-        if (
-            coverage.live
-            and max(scans.last_minutes, coverage.gaps[-1].end_minutes) <= opening.seen_until_minutes
-        ):
-            people = self._people(key, Watch(opening, scans, sight, counted_from), self._openings)
-            if people.due_in_step < _QUIET_PASSENGERS:
-                return people
-        return self._people(key, Watch(coverage, scans, sight, counted_from), self._listed)
+        return self._people(key, self.trusted_coverage() if self._may_be_watched(key) else None)
 
     def scan_coverage(self) -> Coverage | None:
         return self._scans.coverage(to_minutes(self._now), self._airport.forecast.scan_silence_minutes)
@@ -179,18 +162,21 @@ class Transfers:
         length = self._airport.window_minutes
         return to_minutes(self._now) // length * length
 
-    def _people(self, key: str, watch: Watch | None, kept: dict[str, ListedPeople]) -> ListedPeople:
-        feeder, landing, old = self.inbound.feeders[key], self.inbound.landings[key], kept.get(key)
-        if old is None or (old.feeder, old.landing, old.watch) != (feeder, landing, watch):
-            old = kept[key] = ListedPeople(feeder, landing, watch)
+    def _people(self, key: str, coverage: Coverage | None) -> ListedPeople:
+        feeder, landing, watch = self.inbound.feeders[key], self.inbound.landings[key], None
+        if coverage is not None and self._watched(key, coverage):
+            sight = self.inbound.sight(key).listed
+            sight = sight._replace(capture=self.capture) if self.capture < 1 else sight
+            watch = Watch(coverage, self._scans.summary(key), sight)
+        old = self._listed.get(key)
+        if old is None or old.feeder is not feeder or old.landing is not landing or old.watch != watch:
+            old = self._listed[key] = ListedPeople(feeder, landing, watch)
         return old
 
-    def _at_opening(self, coverage: Coverage) -> Coverage:
-        """The coverage as it was at the start of its last step."""
-        if self._coverages is None or self._coverages[0] is not coverage:
-            start = coverage.seen_until_minutes // STEP_MINUTES * STEP_MINUTES
-            self._coverages = coverage, replace(coverage, seen_until_minutes=start)
-        return self._coverages[1]
+    def _may_be_watched(self, key: str) -> bool:
+        """Most news is of flights in the air, and for those the coverage need not be worked out."""
+        latest = max(to_minutes(self._now), self._scans.last_minutes)
+        return self.inbound.may_be_walking(key, latest) or self._scans.show_landed(key)
 
     def _watched(self, key: str, coverage: Coverage) -> bool:
         if not self._scans.show_landed(key):
@@ -212,6 +198,5 @@ class Transfers:
             reviewed = to_minutes(floor_time(self._now, REVIEW_SECONDS))
             self._judge(self._feed.reviewed(inbound, self._scans, coverage, last_minutes, reviewed))
             changes.aged.update(key for key in active if self._watched(key, coverage))
-        for kept in (self._listed, self._openings):
-            for key in kept.keys() - active:
-                kept.pop(key).feeder.release()
+        for key in self._listed.keys() - active:
+            self._listed.pop(key).feeder.release()

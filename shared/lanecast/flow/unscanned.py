@@ -1,0 +1,107 @@
+"""Draws the unscanned people of watched flights: those to come, and those who have passed unseen."""
+
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lanecast.flow import draws as seeded
+from lanecast.flow.copulas import Floats
+from lanecast.flow.evidence import Evidence
+from lanecast.flow.flight import Drawn
+from lanecast.flow.stragglers import STRAGGLER_SHARE, Walks
+from lanecast.flow.tables import minutes_at, noise_exceeded_with
+from lanecast.flow.watched import WatchedFlight
+
+WATCHED: Final = "watched"
+"""The name of their draws."""
+# Someone with less than this chance of still coming is not drawn.
+_NEGLIGIBLE: Final = 0.015
+
+
+def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: float) -> Drawn | None:
+    """Those who passed unseen are drawn from `counted_from_minutes` on. Groups are numbered on from flight
+    to flight."""
+    flights, walks, origin = evidence.flights, evidence.walks(), evidence.seen_until_minutes
+    walk_minutes = np.array([one.sight.walk_minutes for one in flights])[evidence.flight_of]
+    passed = evidence.passed_unscanned(walks, counted_from_minutes + walk_minutes)
+    counted = evidence.ahead if passed is None else evidence.ahead + passed
+    chances = (counted / evidence.unseen * evidence.weights[evidence.flight_of]).sum(axis=1)
+    likely = (chances > _NEGLIGIBLE)[evidence.kinds].nonzero()[0]
+    if not len(likely):
+        return None
+    people, kinds = evidence.waiting[likely], evidence.kinds[likely]
+    travellers = [one.prior.travellers for one in flights]
+    seeds = np.concatenate([one.seeds for one in travellers])[people]
+    scenarios = _scenario_by_draw(evidence, draws)[evidence.flight_of]
+    cells = scenarios + np.arange(0, evidence.ahead.size, evidence.ahead.shape[1])[:, None]
+
+    def by_draw(table: Floats) -> NDArray[np.float32]:
+        """From kinds by scenarios to people by draws. A single column stays one."""
+        narrow = table.astype(np.float32)
+        return (narrow if table.shape[1] == 1 else narrow.take(cells, mode="wrap")).take(kinds, axis=0)
+
+    # One uniform draw settles both whether someone is still to come and, if so, how late.
+    levels = seeded.uniforms(seeds, draws)
+    levels *= by_draw(evidence.unseen)
+    ahead, walked = by_draw(evidence.ahead), evidence.walked_minutes(origin)
+    present, missed = levels < ahead, None
+    own = Walks([walks.each[row] for row in evidence.rows.tolist()], walks.form)
+    straggling = by_draw(walks.straggling(evidence.rows[:, None], walked))
+    factors = evidence.factors.astype(np.float32).take(scenarios, mode="wrap").take(kinds, axis=0)
+    minutes = _connection_minutes(own, kinds, levels, straggling, factors)
+    minutes -= by_draw(walked)
+    np.maximum(minutes, 1e-3, out=minutes)
+    if walk_minutes.any():
+        minutes -= by_draw(walk_minutes[:, None])
+    if passed is not None:
+        # Only their number matters to a window, so they are spread evenly over the time that hid them.
+        part = (levels - ahead) / (by_draw(passed) + 1e-12)
+        missed = ~present & (part < 1)
+        spans = np.array([_hiding_span(one, counted_from_minutes, origin) for one in flights]) - origin
+        start, end = spans.astype(np.float32)[evidence.flight_of[kinds]].T[..., None]
+        np.copyto(minutes, start + part * (end - start), where=missed)
+        present |= missed
+    sizes = np.array([(len(one), one.groups[-1] + 1) for one in travellers])
+    first_groups = (sizes[:, 1].cumsum() - sizes[:, 1]).repeat(sizes[:, 0])
+    groups = (np.concatenate([one.groups for one in travellers]) + first_groups)[people]
+    return Drawn(WATCHED, origin, minutes, seeds, groups, present, missed, flights[0].sight.capture)
+
+
+def _scenario_by_draw(evidence: Evidence, draws: int) -> NDArray[np.intp]:
+    """Flights by draws. Each scenario comes as often as its weight says, in the flight's own order."""
+    count, scenarios = evidence.weights.shape
+    # Each flight has a stretch of the number line to itself, so that one search serves them all.
+    places = np.arange(count)[:, None]
+    bounds = evidence.weights.cumsum(axis=1)[:, :-1] + 2 * places
+    spread = bounds.ravel().searchsorted(seeded.levels(draws) + 2 * places) - (scenarios - 1) * places
+    ranks = np.array([seeded.shuffled_ranks(one.name, draws) for one in evidence.flights])
+    return np.asarray(spread.take(ranks + draws * places))
+
+
+def _connection_minutes(
+    walks: Walks,
+    rows: NDArray[np.intp],
+    levels: NDArray[np.float32],
+    straggling: NDArray[np.float32],
+    factors: NDArray[np.float32],
+) -> Floats:
+    """The times that are exceeded with these chances. The lowest chances are the stragglers'."""
+    chances = levels - straggling
+    stragglers = (chances < 0).ravel().nonzero()[0]
+    chances *= 1 / (1 - STRAGGLER_SHARE)
+    latent = noise_exceeded_with(walks.form, chances)
+    latent += factors
+    minutes = minutes_at(walks.form.score(latent), walks.keeping_up, rows)
+    own_rows = rows.take(stragglers // levels.shape[1])
+    minutes.ravel()[stragglers] = walks.straggled_minutes(own_rows, levels.take(stragglers))
+    return minutes
+
+
+def _hiding_span(flight: WatchedFlight, since: float, seen_until: float) -> tuple[float, float]:
+    """As times at the first checkpoint."""
+    start, end, walk = since, seen_until - flight.sight.walk_minutes, flight.sight.walk_minutes
+    if flight.sight.is_whole and flight.gaps:
+        start, end = flight.gaps[-1].start_minutes - walk, flight.gaps[-1].end_minutes - walk
+    earliest = flight.prior.landing.best_minutes + flight.prior.least_error_minutes
+    return min(max(start, since, earliest), end), end
