@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Final
 
 from lanecast.files.atomic import replacing
 from lanecast.records import topics
 from lanecast.runtime.stage import Output
+
+_BUFFER_BYTES: Final = 1 << 20
 
 
 class TopicFiles:
@@ -30,4 +32,6 @@ def topic_files(folder: Path, names: Sequence[str] = topics.PIPELINE_OUTPUTS) ->
     """Earlier files are replaced only if the work ends well, so a half-written result never looks whole."""
     with ExitStack() as stack:
         drafts = {path.stem: stack.enter_context(replacing(path)) for path in topic_paths(folder, names)}
-        yield TopicFiles({name: stack.enter_context(draft.open("wb")) for name, draft in drafts.items()})
+        yield TopicFiles(
+            {name: stack.enter_context(draft.open("wb", _BUFFER_BYTES)) for name, draft in drafts.items()}
+        )

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from operator import add, sub
 from typing import Final, NamedTuple
 
 from pydantic import BaseModel
 
-from lanecast.records.base import FlightStatus
+from lanecast.records.base import FlightStatus, unchecked
 from lanecast.records.forecasts import HOLD_MINUTES, ConnectionForecast
 from lanecast_predictor.board import Board
 from lanecast_predictor.cohorts.transfers.passenger_list import leaves_at
@@ -20,6 +21,7 @@ _KEPT_AFTER_DEPARTURE: Final = timedelta(hours=6)
 _GIVE_UP: Final = timedelta(hours=1)
 _FEED_MEMORY: Final = timedelta(hours=12)
 _NOBODY: Final = (0,) * len(HOLD_MINUTES)
+_HOLD_KEYS: Final = tuple(map(str, HOLD_MINUTES))
 
 _Identity = tuple[str, datetime]
 
@@ -149,7 +151,7 @@ class ConnectionBook:
         tally.tracked += sign
         tally.at_risk += sign * (statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN)
         if any(late):
-            tally.late = [total + sign * chance for total, chance in zip(tally.late, late, strict=True)]
+            tally.late = list(map(add if sign > 0 else sub, tally.late, late))
         self._touched.add((tally.flight, tally.scheduled))
 
     def _describe(self, key: str, flight: str, scheduled: datetime, status: FlightStatus) -> None:
@@ -179,33 +181,36 @@ class ConnectionBook:
             return Published(
                 *identity, old.status if old else "scheduled", 0, _NOBODY, identity[1], bool(old and old.left)
             )
-        late = (sum(chances) for chances in zip(*(tally.late for tally in tallies), strict=True))
-        main = max(tallies, key=lambda tally: tally.tracked)
-        thousandths = tuple(round(total * 1000 / CERTAIN) for total in late)
-        passengers = sum(tally.passengers for tally in tallies)
+        main, late, passengers = tallies[0], tallies[0].late, tallies[0].passengers
+        for other in tallies[1:]:
+            main = other if other.tracked > main.tracked else main
+            late, passengers = list(map(add, late, other.late)), passengers + other.passengers
+        thousandths = tuple([round(total * 1000 / CERTAIN) for total in late])
         return Published(*identity, main.status, passengers, thousandths, main.leaves, main.left)
 
 
 def _counts_alike(old: Statement, new: Statement) -> bool:
     """Most revisions move a passenger who is in no danger, which leaves their flight's figures alone."""
-    safe = not any(old.row[LATE]) and not any(new.row[LATE]) and new.booking.outbound_status == "scheduled"
-    return safe and old.booking == new.booking
+    late = new.row[LATE]
+    safe = 2 * late[0] < CERTAIN and new.booking.outbound_status == "scheduled"
+    return safe and old.row[LATE] == late and old.booking == new.booking
 
 
 def _record(total: Published, *, airport: str, as_of: datetime, seq: int, model: str) -> ConnectionForecast:
     cancelled = total.status == "cancelled"
     late = _NOBODY if cancelled else total.late_thousandths
-    return ConnectionForecast(
-        airport=airport,
-        as_of=as_of,
-        seq=seq,
-        outbound_flight=total.flight,
-        scheduled=total.scheduled,
-        expected=total.expected,
-        left=total.left,
-        status=total.status,
-        passengers=0 if cancelled else total.passengers,
-        expected_late={str(hold): people / 1000 for hold, people in zip(HOLD_MINUTES, late, strict=True)},
-        stranded=total.passengers if cancelled else 0,
-        model=model,
-    )
+    fields = {
+        "airport": airport,
+        "as_of": as_of,
+        "seq": seq,
+        "outbound_flight": total.flight,
+        "scheduled": total.scheduled,
+        "expected": total.expected,
+        "left": total.left,
+        "status": total.status,
+        "passengers": 0 if cancelled else total.passengers,
+        "expected_late": {hold: people / 1000 for hold, people in zip(_HOLD_KEYS, late, strict=True)},
+        "stranded": total.passengers if cancelled else 0,
+        "model": model,
+    }
+    return unchecked(ConnectionForecast, fields)

@@ -31,6 +31,7 @@ class WindowTable:
     observed: NDArray[np.int32]
     imputed_share: NDArray[np.float64]
     by_journey: dict[JourneyKind, NDArray[np.float64]]
+    stretch: NDArray[np.float64]
 
 
 class FlowPublisher:
@@ -41,16 +42,25 @@ class FlowPublisher:
 
     def table(self, hub: Hub, name: str, flow: FlowAhead) -> WindowTable:
         def by_window(steps: NDArray[Any]) -> NDArray[Any]:
-            return np.asarray(steps.reshape(-1, self._steps_per_window).sum(axis=1))
+            return np.add.reduce(steps.reshape(-1, self._steps_per_window), axis=1)
 
         observed, counts = by_window(flow.observed), sum_windows(flow.drawn, self._steps_per_window)
-        counts += observed[:, None]
         counts.sort(axis=1)
-        mean, extremes = counts.sum(axis=1, dtype=np.int32) / counts.shape[1], counts[:, [0, -1]]
-        quantiles = stretched(sorted_quantiles(counts), mean, extremes, self._stretch(hub, name, flow))
+        mean = counts.sum(axis=1, dtype=np.int32) / counts.shape[1] + observed
+        extremes, stretch = (
+            counts[:, :: counts.shape[1] - 1] + observed[:, None],
+            self._stretch(hub, name, flow),
+        )
+        quantiles = stretched(sorted_quantiles(counts) + observed[:, None], mean, extremes, stretch)
         by_journey = {journey: by_window(means) for journey, means in flow.by_journey.items()}
         return WindowTable(
-            mean, quantiles, extremes, observed, by_window(flow.imputed) / mean.clip(1e-9), by_journey
+            mean,
+            quantiles,
+            extremes,
+            observed,
+            by_window(flow.imputed) / np.maximum(mean, 1e-9),
+            by_journey,
+            stretch,
         )
 
     def records(
@@ -81,7 +91,7 @@ class FlowPublisher:
             "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
             "counted": hub.crowds.counted[name].spans(to_minutes(hub.now), self._airport.window_minutes),
             "recent": self._recent(hub, name, flow.start),
-            "paths": self._paths(hub, name, flow),
+            "paths": self._paths(flow, table.stretch),
             "via": {earlier: self._packed(counts, flow) for earlier, counts in flow.via.items()},
             "ptm_coverage": _listed_share(flow),
         }
@@ -107,14 +117,11 @@ class FlowPublisher:
         settings = self._airport.checkpoints[name]
         return stretch_at(widths, name, None if settings.takes else settings.passengers, flow.lead_minutes)
 
-    def _paths(self, hub: Hub, name: str, flow: FlowAhead) -> Paths:
-        counts = flow.drawn[:, : self._airport.forecast.published_paths]
-        stretch = self._stretch(hub, name, flow).repeat(self._steps_per_window)
+    def _paths(self, flow: FlowAhead, stretch: NDArray[np.float64]) -> Paths:
+        counts = np.ascontiguousarray(flow.drawn[:, : self._airport.forecast.published_paths])
         if (stretch != 1).any():
-            # Far ahead or at night most steps hold nobody.
-            busy, counts = np.flatnonzero(counts.any(axis=1)), counts.copy()
-            some = counts[busy]
-            counts[busy] = stretched(some, some.sum(axis=1) / some.shape[1], extremes_of(some), stretch[busy])
+            mean = counts.sum(axis=1, dtype=np.int32) / counts.shape[1]
+            counts = stretched(counts, mean, extremes_of(counts), stretch.repeat(self._steps_per_window))
         return self._packed(counts + flow.observed[:, None], flow)
 
     def _packed(self, counts: NDArray[np.int32], flow: FlowAhead) -> Paths:

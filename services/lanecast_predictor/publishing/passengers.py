@@ -1,8 +1,8 @@
 """What has been said of each passenger, so that only changes worth acting on go out, and no ghost is left."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from itertools import groupby
 from sys import intern
 from typing import Final, NamedTuple
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from lanecast.numerics.quantiles import QUANTILE_KEYS
+from lanecast.records.base import unchecked
 from lanecast.records.forecasts import PassengerForecast
 from lanecast.settings.forecast import ForecastSettings
 from lanecast_predictor.publishing.statements import (
@@ -62,7 +63,7 @@ class PassengerBook:
     def __init__(self, settings: ForecastSettings, state: PassengerState) -> None:
         self._said = {key: _from_runs(runs) for key, runs in state.arrivals.items()}
         self._lapsed = dict(state.lapsed)
-        self._least_move = np.ones(LATE.stop)
+        self._least_move = np.ones(LATE.stop, np.float64)
         self._least_move[TIMES] = max(60 * settings.republish_minutes, 1)
         self._least_move[LATE] = max(CERTAIN * settings.republish_chance, 1)
 
@@ -115,25 +116,31 @@ class PassengerBook:
 
     def _say(self, said: Statements, new: Statements, newcomers: set[int]) -> Iterator[Revision]:
         """Bring `said` up to date wherever `new` is too far from it."""
-        moves = np.abs(new.table - said.table)
-        scanned = (new.table[:, PROGRESS] == SCANNED) & (said.table[:, PROGRESS] == SCANNED)
-        moved = moves >= self._least_move
-        far = moved[:, : _HELD.start].any(axis=1)
-        if (drift := (new.table[:, LATE.start] - said.table[:, LATE.start]) * ~far).any():
-            far |= self._adds_up(drift, new)
+        changes, progress = new.table - said.table, new.table[:, PROGRESS]
+        moves = np.abs(changes)
+        scanned = (progress == SCANNED) & (changes[:, PROGRESS] == 0)
+        far, far_if_held = np.logical_or.reduceat(moves >= self._least_move, (0, _HELD.start), axis=1).T
+        if np.count_nonzero(changes[:, LATE.start]):
+            far = far | self._adds_up(changes[:, LATE.start] * ~far, new)
+            far |= scanned & (moves[:, LATE.start] > 0) & (new.table[:, LATE.start] % CERTAIN == 0)
         # What has happened is not a forecast, so any correction of it goes out.
-        far |= np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * new.table[:, PROGRESS]) > 0
-        far |= scanned & (moves[:, LATE.start] > 0) & (new.table[:, LATE.start] % CERTAIN == 0)
-        places = newcomers.union(np.flatnonzero(far).tolist())
+        far = far | (np.where(scanned, moves[:, QUANTILES.start], moves[:, CHOCKS] * progress) > 0)
+        places = newcomers.union(far.nonzero()[0].tolist())
         if new.bookings != said.bookings:
             for place in np.flatnonzero(scanned).tolist():
                 # A scan is an observation, which no later model revises.
                 new.bookings[place] = new.bookings[place]._replace(model=said.bookings[place].model)
             places.update(place for place, one in enumerate(new.bookings) if one != said.bookings[place])
-        for place in sorted(places):
-            yield Revision(new.passenger_ids[place], None if place in newcomers else said[place], new[place])
-            said.bookings[place], said.table[place] = new.bookings[place], new.table[place]
-        for place in sorted(set(np.flatnonzero(moved[:, _HELD].any(axis=1)).tolist()) - places):
+        if order := sorted(places):
+            rows = new.table.take(order, axis=0)
+            for place, was, row in zip(
+                order, said.table.take(order, axis=0).tolist(), rows.tolist(), strict=True
+            ):
+                old = None if place in newcomers else Statement(said.bookings[place], was)
+                said.bookings[place] = new.bookings[place]
+                yield Revision(new.passenger_ids[place], old, Statement(new.bookings[place], row))
+            said.table[order] = rows
+        for place in sorted(set(far_if_held.nonzero()[0].tolist()) - places):
             old = said[place]
             # A chance at a hold may not exceed the one that stays published without a hold.
             said.table[place, _HELD] = np.minimum(new.table[place, _HELD], old.row[LATE.start])
@@ -142,13 +149,15 @@ class PassengerBook:
 
     def _adds_up(self, drift: NDArray[np.int64], new: Statements) -> NDArray[np.bool_]:
         """Small moves in risk that matter together, as an onward flight's late passengers are their sum."""
-        least, sums = self._least_move[LATE.start], Counter[str | None]()
-        places = np.flatnonzero(drift).tolist()
-        for place, move in zip(places, drift[places].tolist(), strict=True):
-            sums[new.bookings[place].departure] += move
+        least, sums = float(self._least_move[LATE.start]), dict[str | None, int]()
         far = (new.table[:, LATE.start] == 0) & (drift <= -least / _PASSENGERS_WORTH)
-        for place in places:
-            far[place] |= abs(sums[new.bookings[place].departure]) >= _PASSENGERS_WORTH * least
+        if np.abs(drift).sum() >= _PASSENGERS_WORTH * least:
+            departures = {place: new.bookings[place].departure for place in drift.nonzero()[0].tolist()}
+            for place, departure in departures.items():
+                sums[departure] = sums.get(departure, 0) + int(drift[place])
+            far[
+                [place for place, one in departures.items() if abs(sums[one]) >= _PASSENGERS_WORTH * least]
+            ] = True
         return np.asarray(far)
 
 
@@ -158,27 +167,32 @@ def passenger_record(revision: Revision, *, airport: str, as_of: datetime, seq: 
         raise ValueError("a revision has an old statement or a new one")
     booking, row = statement
     miss = statement.miss if revision.new else 0
-    return PassengerForecast(
-        airport=airport,
-        as_of=as_of,
-        seq=seq,
-        passenger_id=revision.passenger_id,
-        inbound_flight=booking.inbound_flight,
-        inbound_scheduled=booking.inbound_scheduled,
-        outbound_flight=booking.outbound_flight,
-        outbound_scheduled=booking.outbound_scheduled,
-        outbound_status=booking.outbound_status,
-        cabin=booking.cabin,
-        status="withdrawn" if revision.new is None else "scanned" if row[PROGRESS] == SCANNED else "expected",
-        chocks=datetime.fromtimestamp(row[CHOCKS], UTC),
-        quantiles={
-            key: datetime.fromtimestamp(time, UTC)
-            for key, time in zip(QUANTILE_KEYS, row[QUANTILES], strict=True)
-        },
-        miss_probability=None if miss is None else miss / CERTAIN,
-        model=booking.model,
-        name_hash=booking.name_hash,
-    )
+    chocks, *quantiles = map(_time_of, row[TIMES])
+    status = "withdrawn" if revision.new is None else "scanned" if row[PROGRESS] == SCANNED else "expected"
+    fields = {
+        "airport": airport,
+        "as_of": as_of,
+        "seq": seq,
+        "passenger_id": revision.passenger_id,
+        "inbound_flight": booking.inbound_flight,
+        "inbound_scheduled": booking.inbound_scheduled,
+        "outbound_flight": booking.outbound_flight,
+        "outbound_scheduled": booking.outbound_scheduled,
+        "outbound_status": booking.outbound_status,
+        "cabin": booking.cabin,
+        "status": status,
+        "chocks": chocks,
+        "quantiles": dict(zip(QUANTILE_KEYS, quantiles, strict=True)),
+        "miss_probability": None if miss is None else miss / CERTAIN,
+        "model": booking.model,
+        "name_hash": booking.name_hash,
+    }
+    return unchecked(PassengerForecast, fields)
+
+
+@lru_cache(maxsize=256)
+def _time_of(epoch_seconds: int) -> datetime:
+    return datetime.fromtimestamp(epoch_seconds, UTC)
 
 
 def _lined_up(moving: dict[str, Statement], new: Statements) -> tuple[Statements, set[int]]:

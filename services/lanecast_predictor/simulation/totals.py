@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.flow.counting import Routing, StepCounts, count_stops
-from lanecast.flow.draws import deal
+from lanecast.flow.draws import deal, dealt
 from lanecast.flow.flight import Drawn
 from lanecast.flow.rolling import RollingFlow
 from lanecast.layout.layout import Stop
@@ -32,13 +32,15 @@ class Totals:
         counted = count_stops(drawn, routing)
         self._stops[key] = tuple(counted)
         draws = drawn.minutes.shape[1]
-        dealt = deal(drawn.name, draws, self.paths)
+        hands = deal(drawn.name, draws, self.paths)
         for stop, (first_step, counts, _) in counted.items():
             self._flow_of(self._flows, stop, self.paths).put(
-                (key, stop), StepCounts(first_step, counts, dealt)
+                (key, stop), StepCounts(first_step, counts, hands)
             )
             if guessed:
-                sums = StepCounts(first_step, counts @ np.bincount(dealt)[:, None])
+                sums = StepCounts(
+                    first_step, dealt(counts, hands, self.paths).sum(axis=1, keepdims=True, dtype=np.int32)
+                )
                 self._flow_of(self._guessed, stop, 1).put((key, stop), sums)
 
     def remove(self, key: Hashable) -> None:

@@ -48,13 +48,12 @@ class Unseen:
     def _route(self, entry: _Entry, groups: tuple[Mix, ...]) -> bool:
         """Say whether the routes have changed."""
         router = self._router
-        # News of one flight leaves most of a cohort's groups the objects that they were.
-        known = (
-            dict(zip(map(id, entry.groups), entry.routes[1], strict=True))
-            if entry.revision == router.revision
-            else {}
-        )
-        routes = [known.get(id(mix)) or router.routes_of(mix) for mix in groups]
+        if entry.revision == router.revision:
+            # News of one flight leaves most of a cohort's groups the objects that they were.
+            known = dict(zip(map(id, entry.groups), entry.routes[1], strict=True))
+            routes = [known.get(id(mix)) or router.routes_of(mix) for mix in groups]
+        else:
+            routes = list(map(router.routes_of, groups))
         entry.groups, entry.revision = groups, router.revision
         if (router.scanning, routes) == entry.routes:
             return False

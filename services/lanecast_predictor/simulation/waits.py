@@ -1,6 +1,6 @@
 """The waits that even all the lanes that can open would not prevent, carried from tick to tick."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Final
 
@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from lanecast.aviation.clock import STEP_MINUTES, to_minutes
 from lanecast.flow.copulas import Floats
+from lanecast.flow.draws import levels
 from lanecast.layout.layout import Route
 from lanecast.queueing.planning.checkpoint import Calibrations
 from lanecast.queueing.planning.least_waits import Backlog, Bottlenecks, Demand, LeastWaits
@@ -18,6 +19,7 @@ from lanecast.settings import AirportSettings
 from lanecast_predictor.simulation.simulation import FlowAhead
 
 _PATHS: Final = 16
+_CANDIDATES: Final = 250
 _RESOLUTION_MINUTES: Final = 1
 # Passengers are forecast again when the waits are replaced, so that needs a change worth having.
 _SLIGHT_MINUTES: Final = 1
@@ -88,7 +90,13 @@ class Waits:
                 if (now - time).total_seconds() < 60 * checkpoint.report_valid_minutes:
                     held = self._backlogs.get(name, Backlog()).held
                     self._backlogs[name] = Backlog(waiting=report.queue_length or 0, held=held)
-        demand = {name: _still_to_come(flow, now) for name, flow in flows.items()}
+        people = {name: flow.drawn[:, :_CANDIDATES] + flow.observed[:, None] for name, flow in flows.items()}
+        step = int((now - next(iter(flows.values())).start).total_seconds() // (60 * STEP_MINUTES))
+        most = {name: counts[step:].max(axis=1) for name, counts in people.items()}
+        if not (self._backlogs or self._in_use.waits) and self._bottlenecks.can_serve(most, now):
+            return False
+        paths = _typical_paths(people.values())
+        demand = {name: _still_to_come(flow, paths, now) for name, flow in flows.items()}
         least = self._bottlenecks.least_waits(demand, self._backlogs, now)
         self._backlogs = least.backlogs
         waits = {
@@ -106,7 +114,13 @@ class Waits:
         return replaced
 
 
-def _still_to_come(flow: FlowAhead, now: datetime) -> Demand:
+def _typical_paths(people: Iterable[NDArray[np.int32]]) -> NDArray[np.intp]:
+    """A few that range evenly from the smoothest to the most bunched. Any few at random would be far off."""
+    bunching = np.sum([np.square(counts, dtype=np.float64).sum(axis=0) for counts in people], axis=0)
+    return np.asarray(bunching.argsort(kind="stable")[(levels(_PATHS) * len(bunching)).astype(np.intp)])
+
+
+def _still_to_come(flow: FlowAhead, paths: NDArray[np.intp], now: datetime) -> Demand:
     step, past_minutes = divmod((now - flow.start).total_seconds() / 60, STEP_MINUTES)
 
     def from_now(counts: NDArray[np.int32]) -> NDArray[np.float64]:
@@ -114,8 +128,8 @@ def _still_to_come(flow: FlowAhead, now: datetime) -> Demand:
         people[0] *= 1 - past_minutes / STEP_MINUTES
         return people
 
-    via = {name: from_now(counts[:, :_PATHS]) for name, counts in flow.via.items()}
-    return Demand(from_now(flow.drawn[:, :_PATHS] + flow.observed[:, None]), via)
+    via = {name: from_now(counts[:, paths]) for name, counts in flow.via.items()}
+    return Demand(from_now(flow.drawn[:, paths] + flow.observed[:, None]), via)
 
 
 def _change(old: LeastWaits, new: LeastWaits, name: str) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from math import nan
-from typing import Any, Final, Self
+from typing import Any, Final, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -16,6 +16,7 @@ from lanecast.records.journeys import FlightFacts, Journey
 Floats = NDArray[np.float64]
 Matrix = NDArray[np.float32]
 Indices = NDArray[np.integer[Any]]
+_T = TypeVar("_T")
 
 MOST_PEOPLE_ON_A_FLIGHT: Final = 10_000
 _NO_FLIGHT: Final = FlightFacts("")
@@ -75,7 +76,7 @@ class FlightColumns:
 
 @dataclass(frozen=True, slots=True)
 class JourneyColumns:
-    """`Journey` for many rows."""
+    """`Journey` for many rows. `inbound` and `chocks` may have a single row, which all share."""
 
     inbound: FlightColumns
     chocks: Floats
@@ -85,20 +86,25 @@ class JourneyColumns:
     @classmethod
     def of(cls, journeys: Sequence[Journey]) -> Self:
         return cls(
-            inbound=FlightColumns.of([one.inbound for one in journeys]),
-            chocks=_minutes([one.chocks for one in journeys]),
+            inbound=FlightColumns.of(_one_if_same([one.inbound for one in journeys])),
+            chocks=_minutes(_one_if_same([one.chocks for one in journeys])),
             outbound=FlightColumns.of([one.outbound or _NO_FLIGHT for one in journeys]),
             cabin=Labels.of([one.cabin for one in journeys]),
         )
 
 
+def _one_if_same(column: list[_T]) -> list[_T]:
+    return column[:1] if column and column.count(column[0]) == len(column) else column
+
+
 def local_minutes(epoch_minutes: Floats, zone: ZoneInfo) -> Floats:
     """What the hub's clocks showed, as minutes since their 1 January 1970. NaN stays NaN."""
     # Clocks change on the quarter hour.
-    quarters, places = np.unique(np.nan_to_num(epoch_minutes // 15), return_inverse=True)
-    offsets = [datetime.fromtimestamp(quarter * 900, zone).utcoffset() for quarter in quarters.tolist()]
+    quarters = np.where(np.isnan(epoch_minutes), 0, epoch_minutes // 15)
+    distinct, places = (quarters, 0) if len(quarters) == 1 else np.unique(quarters, return_inverse=True)
+    offsets = [datetime.fromtimestamp(quarter * 900, zone).utcoffset() for quarter in distinct.tolist()]
     ahead: Floats = np.array([offset.total_seconds() / 60 if offset else 0 for offset in offsets])
-    return epoch_minutes + ahead[places]
+    return np.asarray(epoch_minutes + ahead[places])
 
 
 def _minutes(times: Sequence[datetime | None]) -> Floats:

@@ -28,10 +28,6 @@ class Shape:
 
     deviations: tuple[float, ...]
 
-    def __hash__(self) -> int:
-        # Distributions are looked up by the hundred thousand, and two figures tell shapes apart.
-        return hash((self.deviations[0], self.deviations[-1]))
-
     @cached_property
     def _table(self) -> NDArray[np.float64]:
         known, hazards = np.array(self.deviations), -special.log_ndtr(-_SCORES)
@@ -61,6 +57,10 @@ class Distribution:
     sd_minutes: float
     shape: Shape | None = None
     """If given, it takes the place of the family's."""
+
+    def __hash__(self) -> int:
+        # They are looked up by the hundred thousand, and this tells nearly all apart.
+        return hash(self.mean_minutes + self.sd_minutes)
 
     def quantile(self, levels: ArrayLike) -> NDArray[np.float64]:
         p = np.asarray(levels, dtype=np.float64)

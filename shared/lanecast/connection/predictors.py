@@ -1,6 +1,6 @@
 """The 19 predictors of Guo, Grushka-Cockayne and De Reyck, as numeric columns. NaN is unknown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import nan
 from operator import attrgetter
@@ -49,7 +49,7 @@ def in_region(airports: Labels, region: Region) -> Floats:
 
 def _same_terminal(journeys: JourneyColumns, airport: AirportSettings) -> Floats:
     if airport.single_terminal:
-        return np.ones(len(journeys.chocks))
+        return np.ones(len(journeys.cabin.codes))
     numbers: dict[str, int] = {}
 
     def number(terminal: str) -> int:
@@ -141,9 +141,11 @@ class Encoding(ModelPart):
 
         return Column("inbound terminal", compute, (f"not {wanted}", wanted))
 
-    def matrix(self, journeys: JourneyColumns, airport: AirportSettings) -> Matrix:
+    def matrix(
+        self, journeys: JourneyColumns, airport: AirportSettings, only: Iterable[int] | None = None
+    ) -> Matrix:
         """A row for each journey. Single precision is what scikit-learn's trees compare."""
-        matrix = np.empty((len(journeys.chocks), len(self.columns)), dtype=np.float32, order="F")
-        for place, name in enumerate(self.columns):
-            matrix[:, place] = self.column(name).compute(journeys, airport)
+        matrix = np.full((len(journeys.cabin.codes), len(self.columns)), nan, dtype=np.float32, order="F")
+        for place in range(len(self.columns)) if only is None else only:
+            matrix[:, place] = self.column(self.columns[place]).compute(journeys, airport)
         return matrix

@@ -1,6 +1,6 @@
 """The regression tree as plain data: it sorts passengers into segments, each with a distribution."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
@@ -78,7 +78,11 @@ class SegmentTree(ModelPart):
 
     @property
     def columns_needed(self) -> int:
-        return max((node.split.column + 1 for node in self.nodes if node.split), default=0)
+        return max(self.columns_read, default=-1) + 1
+
+    @cached_property
+    def columns_read(self) -> frozenset[int]:
+        return frozenset(node.split.column for node in self.nodes if node.split)
 
     @cached_property
     def depths(self) -> list[int]:
@@ -147,8 +151,10 @@ class SegmentTree(ModelPart):
         return reached
 
     def distribution(self, row: Sequence[float], chances: Mapping[int, float] | None = None) -> Distribution:
-        known = self._distributions
-        return blend([(share, known[leaf]) for share, leaf in self.reach(row, chances)])
+        return self.blend_of(self.reach(row, chances))
+
+    def blend_of(self, reached: Iterable[tuple[float, int]]) -> Distribution:
+        return blend([(share, self._distributions[leaf]) for share, leaf in reached])
 
     def sole_leaves(self, matrix: Matrix) -> Indices:
         """The leaf of each row, or -1 where an unknown value spreads the row over several."""

@@ -35,6 +35,8 @@ def stretched(
 
     The extremes keep a stretched count possible: never below zero, nor above the people there are.
     """
-    centre, by = mean.astype(np.float32)[:, None], stretch.astype(np.float32)[:, None]
-    moved = np.rint(by * counts.astype(np.float32) + (1 - by) * centre).astype(np.int32)
-    return np.asarray(np.minimum(np.maximum(moved, extremes[:, :1]), extremes[:, 1:]), dtype=np.int32)
+    moved = np.multiply(counts, stretch[:, None], dtype=np.float32)
+    moved += ((1 - stretch) * mean).astype(np.float32)[:, None]
+    whole = np.rint(moved, out=moved).astype(np.int32)
+    np.maximum(whole, extremes[:, :1], out=whole)
+    return np.minimum(whole, extremes[:, 1:], out=whole)

@@ -1,6 +1,7 @@
 """The paper's simulation for a whole set of passengers at once, as tuning and evaluation need it."""
 
 from collections.abc import Sequence
+from math import ceil
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,4 +64,4 @@ def count_quantiles(counts: NDArray[np.int32]) -> NDArray[np.int32]:
 
 def sorted_quantiles(counts: NDArray[np.int32]) -> NDArray[np.int32]:
     """The same for rows that are in order."""
-    return counts[:, np.ceil(np.array(QUANTILE_LEVELS) * counts.shape[1] - 1e-9).astype(np.intp) - 1]
+    return counts.take([ceil(level * counts.shape[1] - 1e-9) - 1 for level in QUANTILE_LEVELS], axis=1)

@@ -21,8 +21,8 @@ class StepCounts(NamedTuple):
     """Steps are numbered from the Unix epoch."""
     counts: NDArray[np.integer[Any]]
     """Steps by draws."""
-    deal: NDArray[np.int16] | None = None
-    """The draw that each path takes, where there are more paths than draws."""
+    deal: NDArray[np.intp] | None = None
+    """The draws that the paths take, where there are more paths than draws."""
 
 
 class Routing:
@@ -71,10 +71,13 @@ def count_stops(drawn: Drawn, routing: Routing) -> dict[Stop, StepCounts]:
         for offset in routing.offsets
     }
     for stop, passes in routing.passes.items():
-        first_step, own = cells[stop.offset_minutes]
+        (first_step, own), people = cells[stop.offset_minutes], drawn.people
         if not (passing := passes.take(options)).all():
-            own = own[passing[:, 0]] if passing.shape[1] == 1 else own * passing
-        if (part := _tally(first_step, own)) is not None:
+            if passing.shape[1] > 1:
+                own = own * passing
+            else:
+                own, people = own[passing[:, 0]], None if people is None else people[passing[:, 0]]
+        if (part := _tally(first_step, own if people is None else own.repeat(people, axis=0))) is not None:
             counted[stop] = part
     return counted
 
@@ -86,21 +89,21 @@ def count_steps(minutes: Floats, origin_minutes: float) -> StepCounts | None:
 
 def _cells(
     minutes: Floats, origin_minutes: float, present: NDArray[np.bool_] | None
-) -> tuple[int, NDArray[np.intp]]:
+) -> tuple[int, NDArray[np.int32]]:
     """The first step, and each person's cell in a table of steps by draws. Cell 0 takes the absent."""
     draws = minutes.shape[1]
     first_step = int((origin_minutes + float(minutes.min())) // STEP_MINUTES)
     places = minutes * (1 / STEP_MINUTES)
     places += origin_minutes / STEP_MINUTES - first_step
-    cells = np.minimum(places, _MOST_STEPS - 1, out=places).astype(np.int32)
+    cells = places.clip(0, _MOST_STEPS - 1, out=places).astype(np.int32)
     cells *= draws
     cells += np.arange(1, draws + 1, dtype=np.int32)
     if present is not None:
         cells *= present
-    return first_step, cells.astype(np.intp)
+    return first_step, cells
 
 
-def _tally(first_step: int, cells: NDArray[np.intp]) -> StepCounts | None:
+def _tally(first_step: int, cells: NDArray[np.int32]) -> StepCounts | None:
     people, draws = cells.shape
     tally = np.bincount(cells.ravel())[1:]
     if not len(tally):

@@ -7,7 +7,8 @@ so a passenger's own distribution has almost no sampling noise, and two passenge
 
 from functools import lru_cache
 from hashlib import blake2b
-from typing import Final, Literal
+from math import gcd
+from typing import Any, Final, Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +17,7 @@ from scipy import special
 
 MAX_DRAWS: Final = 100_000
 _POOL_STARTS: Final = 1 << 16
+_HAND: Final = 10
 
 
 @lru_cache(maxsize=16_384)
@@ -52,13 +54,20 @@ def shuffled_ranks(name: str, count: int) -> NDArray[np.int32]:
 
 
 @lru_cache(maxsize=1024)
-def deal(name: str, draws: int, paths: int) -> NDArray[np.int16]:
-    """Which of a flight's draws each path takes. Flights are dealt differently, so the paths all differ.
+def deal(name: str, draws: int, paths: int) -> NDArray[np.intp]:
+    """Which of a flight's draws the paths take. Flights are dealt differently, so the paths all differ.
 
-    No draw is dealt again until all have been, as only the first paths are published.
+    It numbers hands of a few neighbouring draws, as those are much quicker to copy than single ones. No hand
+    is dealt again until all have been, as only the first paths are published.
     """
-    rounds = np.tile(np.arange(draws, dtype=np.int16), (-(-paths // draws), 1))
-    return np.random.default_rng(seed_of(f"{name}/deal")).permuted(rounds, axis=1).ravel()[:paths]
+    hand = gcd(draws, paths, _HAND)
+    rounds = np.tile(np.arange(draws // hand), (-(-paths // draws), 1))
+    return np.random.default_rng(seed_of(f"{name}/deal")).permuted(rounds, axis=1).ravel()[: paths // hand]
+
+
+def dealt(counts: NDArray[Any], hands: NDArray[np.intp], paths: int) -> NDArray[Any]:
+    """From steps by draws to steps by paths."""
+    return counts.reshape(len(counts), -1, paths // len(hands)).take(hands, axis=1).reshape(-1, paths)
 
 
 @lru_cache(maxsize=16)

@@ -36,7 +36,7 @@ class Travellers:
 
 @dataclass(frozen=True, slots=True)
 class Drawn:
-    """A row for each person who was drawn, and a column for each draw."""
+    """A row for each person who was drawn, or for those who walk together, and a column for each draw."""
 
     name: str
     """People who share a name share their paths, as two cohorts of one flight must."""
@@ -51,12 +51,22 @@ class Drawn:
     """The draws in which they have come already, unscanned."""
     capture: float = 1
     """The share of those who pass a scanner that its feed reports."""
+    people: NDArray[np.intp] | None = None
+    """How many each row stands for, if not always one."""
+
+
+def together(seeds: NDArray[np.uint64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Neighbours with one seed have the same draws. Gives the first of each such run, and its length."""
+    is_edge = np.ones(len(seeds) + 1, np.bool_)
+    np.not_equal(seeds[1:], seeds[:-1], out=is_edge[1:-1])
+    edges = is_edge.nonzero()[0]
+    return edges[:-1], edges[1:] - edges[:-1]
 
 
 def draw_minutes(flight: str, travellers: Travellers, copula: Copula, draws: int) -> Floats:
     """Minutes from on-chocks to the desk, people by draws. `flight` seeds the factor that they share."""
     form = factor_form(copula)
-    factor = form.factor(seeded.normal_scores(draws))[seeded.shuffled_ranks(flight, draws)]
+    factor = form.factor(seeded.normal_scores(draws)).take(seeded.shuffled_ranks(flight, draws))
     latent = form.noise(travellers.seeds, draws)
     latent += factor.astype(np.float32)
     return minutes_at(form.score(latent), list(map(law_of, travellers.distributions)), travellers.rows)
@@ -73,8 +83,11 @@ def draw_flight(
     no_show_share: float = 0.0,
 ) -> Drawn:
     """With nothing yet known from scans. `chocks_errors` has one for each draw."""
-    minutes = draw_minutes(flight, travellers, copula, draws)
+    firsts, people = together(travellers.seeds)
+    seeds, groups = travellers.seeds[firsts], travellers.groups[firsts]
+    leaders = Travellers(travellers.distributions, travellers.rows[firsts], seeds, groups)
+    minutes = draw_minutes(flight, leaders, copula, draws)
     if chocks_errors is not None:
         minutes += chocks_errors.astype(np.float32)
-    present = seeded.uniforms(travellers.seeds, draws) >= no_show_share if no_show_share else None
-    return Drawn(flight, chocks_minutes, minutes, travellers.seeds, travellers.groups, present)
+    present = seeded.uniforms(seeds, draws) >= no_show_share if no_show_share else None
+    return Drawn(flight, chocks_minutes, minutes, seeds, groups, present, people=people)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lanecast.flow.counting import StepCounts
+from lanecast.flow.draws import dealt
 
 
 class RollingFlow:
@@ -34,19 +35,24 @@ class RollingFlow:
     def move_to(self, first_step: int) -> None:
         if first_step == self._first_step:
             return
-        self._first_step = first_step
-        self._totals[:] = 0
+        # What stays in the span is kept, and only the steps that enter it are added up.
+        moved, self._first_step = first_step - self._first_step, first_step
+        kept = max(len(self._totals) - moved, 0) if moved > 0 else 0
+        self._totals[:kept] = self._totals[len(self._totals) - kept :]
+        self._totals[kept:] = 0
         for part in self._parts.values():
-            self._combine(part, np.add)
+            self._combine(part, np.add, kept)
 
     def counts(self) -> NDArray[Any]:
         """People by step and draw. It changes with the next update."""
         return self._totals
 
-    def _combine(self, part: StepCounts, operation: np.ufunc) -> None:
+    def _combine(self, part: StepCounts, operation: np.ufunc, from_step: int = 0) -> None:
         offset = part.first_step - self._first_step
-        start, stop = max(offset, 0), min(offset + len(part.counts), len(self._totals))
+        start, stop = max(offset, from_step), min(offset + len(part.counts), len(self._totals))
         if start < stop:
             totals = self._totals[start:stop]
             counts = part.counts[start - offset : stop - offset].astype(totals.dtype)
-            operation(totals, counts if part.deal is None else counts.take(part.deal, axis=1), out=totals)
+            operation(
+                totals, counts if part.deal is None else dealt(counts, part.deal, totals.shape[1]), out=totals
+            )

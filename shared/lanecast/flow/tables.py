@@ -88,7 +88,9 @@ def _noise_by_chance(form: FactorForm) -> NDArray[np.float32]:
 
 def noise_exceeded_with(form: FactorForm, chances: NDArray[np.float32]) -> NDArray[np.float32]:
     """The form's function of that name, from a table. Chances outside 0 to 1 count as the nearer end."""
-    return np.asarray(_noise_by_chance(form).take(chances.view(np.int32) >> _DROPPED_BITS, mode="clip"))
+    cells = chances.view(np.int32) >> _DROPPED_BITS
+    cells.clip(np.int32(0), np.int32(_CHANCE_CELLS - 1), out=cells)
+    return np.asarray(_noise_by_chance(form).take(cells, mode="wrap"))
 
 
 class ScoreTables:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from lanecast.flow import draws as seeded
 from lanecast.flow.copulas import Floats
 from lanecast.flow.evidence import Evidence
-from lanecast.flow.flight import Drawn
+from lanecast.flow.flight import Drawn, together
 from lanecast.flow.stragglers import STRAGGLER_SHARE, Walks
 from lanecast.flow.tables import minutes_at, noise_exceeded_with
 from lanecast.flow.watched import WatchedFlight
@@ -30,9 +30,10 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
     likely = (chances > _NEGLIGIBLE)[evidence.kinds].nonzero()[0]
     if not len(likely):
         return None
-    people, kinds = evidence.waiting[likely], evidence.kinds[likely]
     travellers = [one.prior.travellers for one in flights]
-    seeds = np.concatenate([one.seeds for one in travellers])[people]
+    seeds = np.concatenate([one.seeds for one in travellers])[evidence.waiting[likely]]
+    firsts, people = together(seeds)
+    seeds, places, kinds = seeds[firsts], evidence.waiting[likely[firsts]], evidence.kinds[likely[firsts]]
     scenarios = _scenario_by_draw(evidence, draws)[evidence.flight_of]
     cells = scenarios + np.arange(0, evidence.ahead.size, evidence.ahead.shape[1])[:, None]
 
@@ -51,7 +52,7 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
     factors = evidence.factors.astype(np.float32).take(scenarios, mode="wrap").take(kinds, axis=0)
     minutes = _connection_minutes(own, kinds, levels, straggling, factors)
     minutes -= by_draw(walked)
-    np.maximum(minutes, 1e-3, out=minutes)
+    minutes.clip(1e-3, np.inf, out=minutes)
     if walk_minutes.any():
         minutes -= by_draw(walk_minutes[:, None])
     if passed is not None:
@@ -64,8 +65,8 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
         present |= missed
     sizes = np.array([(len(one), one.groups[-1] + 1) for one in travellers])
     first_groups = (sizes[:, 1].cumsum() - sizes[:, 1]).repeat(sizes[:, 0])
-    groups = (np.concatenate([one.groups for one in travellers]) + first_groups)[people]
-    return Drawn(WATCHED, origin, minutes, seeds, groups, present, missed, flights[0].sight.capture)
+    groups = (np.concatenate([one.groups for one in travellers]) + first_groups)[places]
+    return Drawn(WATCHED, origin, minutes, seeds, groups, present, missed, flights[0].sight.capture, people)
 
 
 def _scenario_by_draw(evidence: Evidence, draws: int) -> NDArray[np.intp]:

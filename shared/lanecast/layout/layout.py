@@ -1,9 +1,11 @@
 """An airport's layout: which checkpoints a passenger passes, in which shares and order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import fields
 from functools import lru_cache
 from itertools import product
 from math import prod
+from operator import attrgetter
 from typing import Final, NamedTuple
 
 from lanecast.layout.fitting import Fitting
@@ -16,6 +18,9 @@ from lanecast.settings.links import Links
 from lanecast.settings.rules import JOURNEYS
 
 _ROUNDING: Final = 1e-12
+_MOST_REMEMBERED: Final = 4096
+_GUESSED: Final = frozenset({"airline", "arrival_terminal", "departure_terminal", "departure_gate"})
+_ALL_FACTS: Final = attrgetter(*(one.name for one in fields(Trip)))
 
 
 class Stop(NamedTuple):
@@ -50,7 +55,13 @@ class Layout:
         self._fitting = Fitting(airport)
         self._unknowns = Unknowns(airport, self._fitting, self.links)
         self._nothing_usual = Usual()
-        self._remembered = lru_cache(maxsize=1024)(self._routes)
+        self._guessed = {journey: facts & _GUESSED for journey, facts in self._fitting.facts.items()}
+        # Trips that differ only in what no rule tests have the same routes. A guess may go by any fact.
+        self._deciding: dict[str, Callable[[Trip], Hashable]] = {
+            journey: _ALL_FACTS if self._guessed[journey] else attrgetter("journey", *facts)
+            for journey, facts in self._fitting.facts.items()
+        }
+        self._remembered: dict[Hashable, Routes] = {}
         self._routes_of_rules = lru_cache(maxsize=4096)(self._follow)
 
     def journeys(self, checkpoint: str | None = None) -> tuple[JourneyKind, ...]:
@@ -65,17 +76,18 @@ class Layout:
 
     def uses_usual(self, trip: Trip) -> bool:
         """Whether what is usual can change this trip's routes: a rule tests a fact that it lacks."""
-        facts = self._fitting.facts[trip.journey]
-        return any(
-            fact in facts and getattr(trip, fact) is None
-            for fact in ("airline", "arrival_terminal", "departure_terminal", "departure_gate")
-        )
+        return any(getattr(trip, fact) is None for fact in self._guessed[trip.journey])
 
     def routes(self, trip: Trip, usual: Usual | None = None) -> Routes:
         """Each way that the passenger may go, with its share. The shares add up to 1."""
-        if usual is None or not self.uses_usual(trip):
+        if usual is None or not (self._guessed[trip.journey] and self.uses_usual(trip)):
             usual = self._nothing_usual
-        return self._remembered(trip, usual, usual.revision)
+        key = self._deciding[trip.journey](trip), usual, usual.revision
+        if (routes := self._remembered.get(key)) is None:
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered.clear()
+            routes = self._remembered[key] = self._routes(trip, usual)
+        return routes
 
     def shares(self, trip: Trip, usual: Usual | None = None) -> dict[str, float]:
         """The chance of passing each checkpoint, where there is one."""
@@ -94,7 +106,7 @@ class Layout:
                 found.update([(name, index) for index, bit in enumerate(own) if bit & rules][:1])
         return found
 
-    def _routes(self, trip: Trip, usual: Usual, _revision: int) -> Routes:
+    def _routes(self, trip: Trip, usual: Usual) -> Routes:
         shares: dict[Route, float] = {}
         for rules, chance in self._unknowns.fits(trip, usual).items():
             for route, share in self._routes_of_rules(rules):

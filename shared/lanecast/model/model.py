@@ -1,12 +1,12 @@
 """A model: everything that the predictor needs to score passengers and simulate their flow."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from datetime import date, datetime
 from functools import cached_property
 from hashlib import blake2b
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Final, Self
 
 from pydantic import Field, model_validator
 
@@ -23,6 +23,8 @@ from lanecast.flow.live import LiveCalibration
 from lanecast.local_passengers.knowledge import Knowledge
 from lanecast.records.journeys import FlightFacts, Journey
 from lanecast.settings import AirportSettings
+
+_MOST_BLENDS: Final = 2048
 
 
 class Training(ModelPart):
@@ -94,16 +96,30 @@ class Model(ModelPart):
 
     def connection_times(self, journeys: Sequence[Journey], airport: AirportSettings) -> list[Distribution]:
         """Each journey's minutes from on-chocks to the desk. Any fact may be unknown."""
-        matrix = self.encoding.matrix(JourneyColumns.of(journeys), airport)
-        scorer = self.scorer(airport)
+        columns, scorer = JourneyColumns.of(journeys), self.scorer(airport)
+        shaped = bool(self.shapes) and airport.forecast.calibrate
         if isinstance(scorer, Challenger):
-            times = scorer.distributions(matrix)
-        else:
-            rows = zip(journeys, matrix.tolist(), strict=True)
-            times = [scorer.distribution(row, self.chances(journey)) for journey, row in rows]
-        if self.shapes and airport.forecast.calibrate:
-            return [reshaped(one, self.shapes) for one in times]
+            times = scorer.distributions(self.encoding.matrix(columns, airport))
+            return [reshaped(one, self.shapes) for one in times] if shaped else times
+        rows = self.encoding.matrix(columns, airport, scorer.columns_read).tolist()
+        chances = {
+            one.inbound.terminal: self.chances(one) for one in journeys[: len(columns.inbound.scheduled)]
+        }
+        known, times = self._blends, []
+        if len(known) > _MOST_BLENDS:
+            known.clear()
+        for journey, row in zip(journeys, rows, strict=True):
+            reached = scorer.reach(row, chances[journey.inbound.terminal])
+            if (time := known.get(key := (shaped, *reached))) is None:
+                time = scorer.blend_of(reached)
+                time = known[key] = reshaped(time, self.shapes) if shaped else time
+            times.append(time)
         return times
+
+    @cached_property
+    def _blends(self) -> dict[Hashable, Distribution]:
+        """By the leaves that were reached. Most passengers share theirs with many others."""
+        return {}
 
     def chances(self, journey: Journey) -> dict[int, float]:
         """Where the onward terminal is unknown, the inbound one still says how likely a change is."""

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 from hashlib import blake2b
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
@@ -36,6 +36,22 @@ class Record(Part):
     airport: str = Field(description="IATA code of the hub, and the record's key.")
     as_of: Time = Field(description="The stream's time when the record was made.")
     seq: int = Field(default=0, description="Number of the airport's event that led to this record.")
+
+
+RecordT = TypeVar("RecordT", bound=Record)
+
+
+def unchecked(kind: type[RecordT], fields: dict[str, Any]) -> RecordT:
+    """A record from all its fields after `version`, in order, which the caller knows to be valid.
+
+    It is for records made by the ten thousand, as it takes a tenth of the time of checking them.
+    """
+    record = object.__new__(kind)
+    object.__setattr__(record, "__dict__", {"id": "", "version": 1, **fields})
+    object.__setattr__(record, "__pydantic_fields_set__", set(fields))
+    object.__setattr__(record, "__pydantic_extra__", None)
+    object.__setattr__(record, "__pydantic_private__", None)
+    return record
 
 
 def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:

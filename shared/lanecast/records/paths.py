@@ -28,7 +28,7 @@ class Paths(Part):
         if matrix.size and not 0 <= matrix.min() <= matrix.max() <= np.iinfo(np.uint16).max:
             raise ValueError("a path holds from 0 to 65,535 passengers a step")
         # Counts are noise but for runs of zeros, so a search for repeats would only cost time.
-        packer = zlib.compressobj(1, memLevel=5, strategy=zlib.Z_RLE)
+        packer = zlib.compressobj(1, memLevel=7, strategy=zlib.Z_RLE)
         packed = packer.compress(matrix.T.astype("<u2").tobytes()) + packer.flush()
         draws, steps = matrix.shape
         return cls(

@@ -129,7 +129,8 @@ class Inbound:
         self.log.words = {key: words for key, words in self.log.words.items() if key in self.feeders}
         if self.log.refit():
             self._errors = self._known_errors()
-        return {key for key in self.feeders if self.place(key)}
+        moving = (key for key, one in self.feeders.items() if one.arrival.chocks_source != "actual_chocks")
+        return {key for key in moving if self.place(key)}
 
     def _known_errors(self) -> ChocksErrors:
         """What the model was taught takes the place of what the feed has shown since."""
@@ -138,8 +139,9 @@ class Inbound:
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""
         feeder = self.feeders[key]
-        landing = Landing(feeder.best_minutes)
-        if feeder.arrival.chocks_source != "actual_chocks":
+        if feeder.arrival.chocks_source == "actual_chocks":
+            landing = Landing(feeder.best_minutes)
+        else:
             scanned, now_minutes = self._scans.show_landed(key), self._review_minutes
             landing = landing_of(
                 feeder, self._errors, self.reporting, now_minutes=now_minutes, scanned=scanned

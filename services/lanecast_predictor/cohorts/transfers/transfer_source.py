@@ -100,7 +100,10 @@ class Transfers:
     def scan(self, scan: SeenScan) -> Changes:
         assign(scan, self._scans, self.inbound)
         key = scan.arrival
-        landed = key is not None and key in self.inbound.feeders and self.inbound.place(key)
+        feeder = self.inbound.feeders.get(key or "")
+        landed = (
+            key and feeder and feeder.arrival.chocks_source != "actual_chocks" and self.inbound.place(key)
+        )
         return Changes({key} if key and landed else set(), scan=scan)
 
     def tick(self, now: datetime, left_the_board: Iterable[str]) -> Changes:

@@ -68,14 +68,20 @@ class Bottlenecks:
         self._checkpoints = {name: Checkpoint.of(airport, name, calibrations) for name in airport.checkpoints}
         self._limits: _Limits | None = None
 
+    def can_serve(self, people: Mapping[str, NDArray[np.number]], now: datetime) -> bool:
+        """Whether no queue can form with this many in each whole step. It is False if staff are shared."""
+        limits = self._limits_from(now, len(next(iter(people.values()))))
+        return limits.staff is None and all(
+            (people[name] <= lanes * limits.service_per_minute[name] * STEP_MINUTES).all()
+            for name, lanes in limits.most.items()
+        )
+
     def least_waits(
         self, demand: Mapping[str, Demand], backlogs: Mapping[str, Backlog], now: datetime
     ) -> LeastWaits:
         """`demand` has every checkpoint, all in one shape. `backlogs` are those of the last tick's result."""
-        start, steps = floor_time(now, 60 * STEP_MINUTES), len(next(iter(demand.values())).people)
-        if self._limits is None or self._limits.span != (start, steps):
-            self._limits = _Limits(self._airport, self._checkpoints, start, steps)
-        limits, minutes = self._limits, to_minutes(start) + STEP_MINUTES * np.arange(steps + 1.0)
+        limits = self._limits_from(now, len(next(iter(demand.values())).people))
+        minutes = to_minutes(limits.span[0]) + STEP_MINUTES * np.arange(limits.span[1] + 1.0)
         minutes[0] = to_minutes(now)
         each_lane = {name: rate * np.diff(minutes) for name, rate in limits.service_per_minute.items()}
         lanes = limits.most
@@ -91,6 +97,12 @@ class Bottlenecks:
             {name: queues[name].waits(capacity[name]) for name in carried if queues[name].waiting.any()},
             {name: backlog for name, backlog in carried.items() if backlog.waiting or backlog.held},
         )
+
+    def _limits_from(self, now: datetime, steps: int) -> "_Limits":
+        span = floor_time(now, 60 * STEP_MINUTES), steps
+        if self._limits is None or self._limits.span != span:
+            self._limits = _Limits(self._airport, self._checkpoints, *span)
+        return self._limits
 
     def _queues(
         self,
