@@ -59,6 +59,7 @@ class Tables:
         self.settings = settings
         self.hubs = hubs
         self.name_secret = name_secret
+        self._keyed = hmac.new(name_secret or b"", digestmod="sha256")
         self.aircraft = {**AIRCRAFT_TYPES, **settings.aircraft}
         self.stands = {
             code: {normalise_stand(stand): kind for stand, kind in hub.stands.items()}
@@ -103,7 +104,9 @@ class Tables:
         return "premium" if booking_class in letters else "economy"
 
     def keyed_hash(self, text: str) -> str:
-        return hmac.digest(self.name_secret or b"", text.encode(errors="replace"), "sha256")[:16].hex()
+        keyed = self._keyed.copy()  # Far quicker than keying one afresh.
+        keyed.update(text.encode(errors="replace"))
+        return keyed.digest()[:16].hex()
 
     def name_hash(self, name: str) -> str:
         return self.keyed_hash(_NOT_IN_NAME.sub("", unicodedata.normalize("NFKD", name).upper()))

@@ -26,7 +26,7 @@ def run_to_files(
             for output in pipeline.feed(message):
                 files.write(output)
                 reports.take(output.record)
-                if isinstance(output.record, DeadLetter):
+                if type(output.record) is DeadLetter:
                     refusals[output.record.reason_code] += 1
     reports.write(out)
     return files.records, refusals

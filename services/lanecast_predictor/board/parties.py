@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from datetime import tzinfo
 from hashlib import blake2b
 from sys import intern
@@ -72,11 +71,13 @@ class Manifest:
         for place in self._places[number]:
             party = self._parties[place] or self._match(place)
             if party.onward is not None and party.onward.key == departure.key:
-                self._parties[place], booked = replace(party, onward=departure), True
+                ids, flight, names = party.passenger_ids, party.outbound_flight, party.name_hashes
+                self._parties[place] = Party(ids, party.cabin, flight, party.destination, departure, names)
+                booked = True
         return booked
 
     def parties(self) -> tuple[Party, ...]:
-        return tuple(party or self._match(place) for place, party in enumerate(self._parties))
+        return tuple([party or self._match(place) for place, party in enumerate(self._parties)])
 
     def departure_keys(self, number: str) -> set[str]:
         parties = (self._parties[place] or self._match(place) for place in self._places[number])

@@ -49,7 +49,7 @@ class ConnectionRisk:
             return nobody()
         listed, best, cohort = feeder.listed, feeder.best_minutes, self._hub.transfers.listed(key)
         table = np.zeros((len(listed.groups), LATE.stop))
-        table[:, : CHOCKS + 1] = ON_CHOCKS if feeder.error_source == "actual_chocks" else DUE, 60 * best
+        table[:, : CHOCKS + 1] = ON_CHOCKS if feeder.is_on_chocks else DUE, 60 * best
         if (unscanned := cohort.desk_times()) is not None:
             times, kinds = unscanned
             table[:, QUANTILES] = (60 * (best + times.quantiles))[kinds]

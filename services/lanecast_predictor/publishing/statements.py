@@ -66,6 +66,11 @@ class Statements:
     def __getitem__(self, place: int) -> Statement:
         return Statement(self.bookings[place], self.table[place].tolist())
 
+    def all_came_in_time(self) -> bool:
+        """If so, time has nothing more to change."""
+        progress, late = self.table[:, PROGRESS].tolist(), self.table[:, LATE.start].tolist()
+        return progress.count(SCANNED) == len(progress) and max(late, default=0) <= 0
+
 
 def nobody() -> Statements:
     return Statements((), [], np.empty((0, LATE.stop), np.int64))

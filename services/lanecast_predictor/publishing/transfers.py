@@ -51,9 +51,11 @@ class TransferPublisher:
     def rescore(self, changes: Changes) -> None:
         """After a change of model or settings. Lists that differ are mended at once, the rest in turn."""
         feeders = self._hub.transfers.inbound.feeders
-        for key in self._passengers.arrival_keys() | feeders.keys():
-            same = key in feeders and feeders[key].passenger_ids == self._passengers.said(key).passenger_ids
-            (changes.aged if same else changes.revised).add(key)
+        for key in sorted(self._passengers.arrival_keys() | feeders.keys()):
+            if key in feeders and feeders[key].passenger_ids == self._passengers.said(key).passenger_ids:
+                self._stale[key] = None
+            else:
+                changes.revised.add(key)
         changes.departures += self._hub.board.departure_keys()
 
     def publish(
@@ -83,8 +85,8 @@ class TransferPublisher:
         book, risk, scan = self._passengers, self._risk, changes.scan
         if scan is not None:
             risk.note_wait(scan)
-        if changes.aged:
-            self._stale |= dict.fromkeys(sorted(changes.aged))
+        if aged := [key for key in changes.aged if not book.said(key).all_came_in_time()]:
+            self._stale |= dict.fromkeys(sorted(aged))
         keys = changes.revised | self._batch() if catch_up else set(changes.revised)
         for key, before in changes.rebooked.items():
             if risk.may_have_moved(key, before, book.said(key)):

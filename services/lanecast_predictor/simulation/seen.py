@@ -47,23 +47,31 @@ class Seen:
     def update(self, first_step: int, now_minutes: float, *, infer: bool) -> None:
         """Without `infer`, nobody is drawn."""
         steps = range(first_step - RECENT_STEPS - self._walk_steps, first_step + 2 * RECENT_STEPS)
+        revision, changed = (self._router.revision, infer), False
         for step in self._steps.keys() - steps:
-            del self._steps[step]
-            self._totals.remove(step)
-        self.observed, self.inferred, revision = Counter(), set(), (self._router.revision, infer)
+            self._forget(step)
+            changed = True
         for step in steps:
             sightings, one = self._source.seen_in(step), self._steps.get(step)
+            if one is None and not sightings:
+                continue
             if (
                 one is None
                 or one.sightings is not sightings
                 or one.revision != revision
                 or one.holds_until_minutes <= now_minutes
             ):
-                one = self._steps[step] = self._count(
-                    step, _Step(sightings, revision), now_minutes, infer=infer
-                )
-            self.observed.update(one.observed)
-            self.inferred |= one.inferred
+                self._forget(step)
+                self._steps[step] = self._count(step, _Step(sightings, revision), now_minutes, infer=infer)
+                self.observed.update(self._steps[step].observed)
+                changed = True
+        if changed:
+            self.inferred = set().union(*[one.inferred for one in self._steps.values()])
+
+    def _forget(self, step: int) -> None:
+        if (one := self._steps.pop(step, None)) is not None:
+            self.observed -= one.observed
+            self._totals.remove(step)
 
     def _count(self, step: int, counted: _Step, now_minutes: float, *, infer: bool) -> _Step:
         minutes, groups, numbers = [], [], dict[Routes, int]()
@@ -72,7 +80,6 @@ class Seen:
             if any(route for route, _ in routes):
                 minutes.append(start - step * STEP_MINUTES)
                 groups.append(numbers.setdefault(routes, len(numbers)))
-        self._totals.remove(step)
         if minutes and infer:
             name, times = f"seen/{step}", np.tile(np.array(minutes)[:, None], min(self._totals.paths, _DRAWS))
             drawn = Drawn(name, step * STEP_MINUTES, times, seeds_for(name, len(times)), np.array(groups))

@@ -18,13 +18,13 @@ def to_minutes(time: datetime) -> float:
 
 def from_minutes(epoch_minutes: float) -> datetime:
     """The UTC time of `epoch_minutes`, to the nearest second."""
-    return EPOCH + timedelta(seconds=round(epoch_minutes * 60))
+    return EPOCH + timedelta(0, round(epoch_minutes * 60))
 
 
 def floor_time(time: datetime, seconds: int) -> datetime:
     """The last multiple of `seconds` at or before `time`."""
-    step = timedelta(seconds=seconds)
-    return EPOCH + (time - EPOCH) // step * step
+    since = time - EPOCH
+    return EPOCH + timedelta(0, (since.days * 86_400 + since.seconds) // seconds * seconds)
 
 
 def iso(time: datetime) -> str:

@@ -4,6 +4,7 @@ import csv
 import math
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Final, TextIO
 
@@ -34,5 +35,11 @@ def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.{_DIGITS}g}" if math.isfinite(value) else None
     if isinstance(value, datetime):
-        return (value if value.tzinfo is None else value.astimezone(UTC)).isoformat().replace("+00:00", "Z")
+        return _written(value if value.tzinfo is None else value.astimezone(UTC))
     return value
+
+
+@lru_cache(maxsize=64)
+def _written(time: datetime) -> str:
+    """Neighbouring cells often hold one time."""
+    return time.isoformat().replace("+00:00", "Z")

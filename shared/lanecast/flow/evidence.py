@@ -66,8 +66,8 @@ class Evidence:
         self.flight_of = self._first_row.searchsorted(self.rows, side="right") - 1
         self._first_kind = self.flight_of.searchsorted(np.arange(len(flights) + 1))
 
-        walks = self.walks()
-        of_scans = self._weigh_scans(walks, scanned_after, rows, flight_of_person)
+        self._every_walk = [walk for one in priors for walk in one.walks]
+        of_scans, walks = self._weigh_scans(scanned_after, rows, flight_of_person), self.walks()
         self.ahead = self._coming_after(walks, seen_until_minutes)
         # Scaled by the share who show up, so that it compares with a chance of being later.
         self.unseen = self.ahead + (no_show_share / (1 - no_show_share) + 1e-12)
@@ -80,9 +80,10 @@ class Evidence:
         weights = np.array([one.weights for one in scenarios]) * np.exp(log_likelihood)
         self.weights: Floats = weights / weights.sum(axis=1, keepdims=True)
 
-    def walks(self) -> Walks:
-        """Of every row. They are not kept, as their tables are large."""
-        return Walks([walk for one in self.flights for walk in one.prior.walks], self.flights[0].prior.form)
+    def walks(self, rows: NDArray[np.intp] | None = None) -> Walks:
+        """Of each kind, or of each of `rows`. They are not kept, as their tables are large."""
+        each = map(self._every_walk.__getitem__, (self.rows if rows is None else rows).tolist())
+        return Walks(list(each), self.flights[0].prior.form)
 
     def of(self, place: int) -> FlightEvidence:
         flight, own = self.flights[place], slice(*self._first_kind[place : place + 2].tolist())
@@ -120,7 +121,9 @@ class Evidence:
         return passed
 
     def _coming_after(self, walks: Walks, minutes: Floats | float) -> Floats:
-        return walks.later_than(self.rows[:, None], self.walked_minutes(minutes), self.factors)
+        return walks.later_than(
+            np.arange(len(self.rows))[:, None], self.walked_minutes(minutes), self.factors
+        )
 
     def _sort_into_kinds(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
         """Gives the number of people of each."""
@@ -136,7 +139,7 @@ class Evidence:
         return counts
 
     def _weigh_scans(
-        self, walks: Walks, scanned_after: Floats, rows: NDArray[np.intp], flight_of: NDArray[np.intp]
+        self, scanned_after: Floats, rows: NDArray[np.intp], flight_of: NDArray[np.intp]
     ) -> Floats:
         """Bring each prior's likelihood up to date with the scans that have come, moved or gone."""
         priors = [one.prior for one in self.flights]
@@ -147,7 +150,9 @@ class Evidence:
             return sums
         flights, count = flight_of[people], sums.shape[1]
         walked = both[is_old, people, None] - self.errors[flights, :count] + _AROUND_A_SCAN_MINUTES
-        before, after = walks.later_than(rows[people, None], walked, self.factors[:count])
+        before, after = self.walks(rows[people]).later_than(
+            np.arange(len(people))[:, None], walked, self.factors[:count]
+        )
         terms = np.rint(np.log(before - after + _STRAY_SCAN_CHANCE) / _LOG_GRAIN)
         signs = (flights == np.arange(len(priors))[:, None]) * (_LOG_GRAIN - 2 * _LOG_GRAIN * is_old)
         sums += signs @ terms

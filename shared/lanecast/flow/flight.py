@@ -1,8 +1,8 @@
 """When the people on one flight come, on each simulated path."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,6 +53,20 @@ class Drawn:
     """The share of those who pass a scanner that its feed reports."""
     people: NDArray[np.intp] | None = None
     """How many each row stands for, if not always one."""
+
+
+def joined(parts: Sequence[Drawn]) -> Drawn | None:
+    """Parts that have one name and origin, and that say who is present and how many each row stands for."""
+    if len(parts) < 2:
+        return parts[0] if parts else None
+    fields = ("minutes", "seeds", "groups", "present", "people")
+    rows: dict[str, Any] = {name: np.concatenate([getattr(one, name) for one in parts]) for name in fields}
+    if any(one.missed is not None for one in parts):
+        missed = [
+            np.zeros(one.minutes.shape, np.bool_) if one.missed is None else one.missed for one in parts
+        ]
+        rows["missed"] = np.concatenate(missed)
+    return replace(parts[0], **rows)
 
 
 def together(seeds: NDArray[np.uint64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -42,7 +42,7 @@ class Walks:
     """Several distributions at once. In each method, `rows` numbers them and broadcasts with the rest."""
 
     def __init__(self, walks: Sequence[Walk], form: FactorForm) -> None:
-        self.each, self.form, self.keeping_up = walks, form, [one.keeping_up for one in walks]
+        self.form, self.keeping_up = form, [one.keeping_up for one in walks]
         self._from_minutes = np.array([one.mean_minutes for one in self.keeping_up])
         self._wait_minutes = np.array([one.wait_minutes for one in walks])
 

@@ -102,10 +102,13 @@ class ScoreTables:
 
     def scores(self, rows: NDArray[np.intp], minutes: Floats) -> Floats:
         """The score of each of `minutes` in the distribution numbered `rows`. The two broadcast."""
-        position = np.sqrt(np.maximum(minutes, 0) * self._squared_cells_per_minute[rows])
+        position = np.sqrt(np.abs(minutes) * self._squared_cells_per_minute[rows])
         np.minimum(position, _MULTIPLES - 1.001, out=position)
         cell = position.astype(np.intp)
         position -= cell
         cell += rows * _MULTIPLES
-        low = self._table[cell]
-        return np.where(minutes < 0, -_BEYOND, low + position * (self._table[cell + 1] - low))
+        scores = self._table.take(cell)
+        position *= self._table[1:].take(cell) - scores
+        position += scores
+        np.copyto(position, -_BEYOND, where=minutes < 0)
+        return np.asarray(position)

@@ -19,9 +19,13 @@ WATCHED: Final = "watched"
 _NEGLIGIBLE: Final = 0.015
 
 
-def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: float) -> Drawn | None:
-    """Those who passed unseen are drawn from `counted_from_minutes` on. Groups are numbered on from flight
-    to flight."""
+def draw_unscanned(
+    evidence: Evidence, first_groups: NDArray[np.intp], *, draws: int, counted_from_minutes: float
+) -> Drawn | None:
+    """Each flight's groups are numbered from its entry in `first_groups`.
+
+    Those who passed unseen are drawn only if they did so after `counted_from_minutes`.
+    """
     flights, walks, origin = evidence.flights, evidence.walks(), evidence.seen_until_minutes
     walk_minutes = np.array([one.sight.walk_minutes for one in flights])[evidence.flight_of]
     passed = evidence.passed_unscanned(walks, counted_from_minutes + walk_minutes)
@@ -34,8 +38,9 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
     seeds = np.concatenate([one.seeds for one in travellers])[evidence.waiting[likely]]
     firsts, people = together(seeds)
     seeds, places, kinds = seeds[firsts], evidence.waiting[likely[firsts]], evidence.kinds[likely[firsts]]
-    scenarios = _scenario_by_draw(evidence, draws)[evidence.flight_of]
-    cells = scenarios + np.arange(0, evidence.ahead.size, evidence.ahead.shape[1])[:, None]
+    flight_of, scenario_of = evidence.flight_of[kinds], _scenario_by_draw(evidence, draws)
+    cells = scenario_of.take(evidence.flight_of, axis=0)
+    cells += np.arange(0, evidence.ahead.size, evidence.ahead.shape[1])[:, None]
 
     def by_draw(table: Floats) -> NDArray[np.float32]:
         """From kinds by scenarios to people by draws. A single column stays one."""
@@ -47,10 +52,9 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
     levels *= by_draw(evidence.unseen)
     ahead, walked = by_draw(evidence.ahead), evidence.walked_minutes(origin)
     present, missed = levels < ahead, None
-    own = Walks([walks.each[row] for row in evidence.rows.tolist()], walks.form)
-    straggling = by_draw(walks.straggling(evidence.rows[:, None], walked))
-    factors = evidence.factors.astype(np.float32).take(scenarios, mode="wrap").take(kinds, axis=0)
-    minutes = _connection_minutes(own, kinds, levels, straggling, factors)
+    straggling = by_draw(walks.straggling(np.arange(len(walked))[:, None], walked))
+    factors = evidence.factors.astype(np.float32).take(scenario_of, mode="wrap").take(flight_of, axis=0)
+    minutes = _connection_minutes(walks, kinds, levels, straggling, factors)
     minutes -= by_draw(walked)
     minutes.clip(1e-3, np.inf, out=minutes)
     if walk_minutes.any():
@@ -60,12 +64,10 @@ def draw_unscanned(evidence: Evidence, *, draws: int, counted_from_minutes: floa
         part = (levels - ahead) / (by_draw(passed) + 1e-12)
         missed = ~present & (part < 1)
         spans = np.array([_hiding_span(one, counted_from_minutes, origin) for one in flights]) - origin
-        start, end = spans.astype(np.float32)[evidence.flight_of[kinds]].T[..., None]
+        start, end = spans.astype(np.float32)[flight_of].T[..., None]
         np.copyto(minutes, start + part * (end - start), where=missed)
         present |= missed
-    sizes = np.array([(len(one), one.groups[-1] + 1) for one in travellers])
-    first_groups = (sizes[:, 1].cumsum() - sizes[:, 1]).repeat(sizes[:, 0])
-    groups = (np.concatenate([one.groups for one in travellers]) + first_groups)[places]
+    groups = np.concatenate([one.groups for one in travellers])[places] + first_groups[flight_of]
     return Drawn(WATCHED, origin, minutes, seeds, groups, present, missed, flights[0].sight.capture, people)
 
 

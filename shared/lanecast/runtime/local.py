@@ -12,6 +12,7 @@ from lanecast.runtime.stage import Input, Output, Service, Stage
 class LocalPipeline:
     def __init__(self, services: Sequence[Service]) -> None:
         self._services = services
+        self._inputs = {service.input_topic for service in services}
         self._stages: dict[tuple[str, str], Stage] = {}
         self._messages = 0
 
@@ -28,7 +29,9 @@ class LocalPipeline:
                 continue
             for output in self.stage(service, key).apply(record):
                 yield output
-                yield from self.deliver(output.topic, output.key, Input(output.value, output.record.as_of))
+                if output.topic in self._inputs:
+                    passed = Input(output.value, output.record.as_of)
+                    yield from self.deliver(output.topic, output.key, passed)
 
     def stage(self, service: Service, airport: str) -> Stage:
         key = airport if service.per_airport else ""

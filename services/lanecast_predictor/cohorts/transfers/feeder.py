@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from functools import cached_property
-from operator import attrgetter
+from itertools import compress, count
+from operator import attrgetter, is_not
 from typing import Final
 
 import numpy as np
@@ -48,6 +49,10 @@ class Feeder:
         return to_minutes(self.chocks)
 
     @property
+    def is_on_chocks(self) -> bool:
+        return self.arrival.chocks_source == "actual_chocks"
+
+    @property
     def error_source(self) -> ChocksSource | None:
         """The kind of time whose error `chocks` has. After touchdown, any estimate is only of the taxi."""
         source = self.arrival.chocks_source
@@ -72,7 +77,7 @@ class Feeder:
         old, new = self.arrival.parties, arrival.parties
         if len(old) != len(new) or _own_facts(arrival) != _own_facts(self.arrival):
             return None
-        places = [place for place, party in enumerate(new) if party is not old[place]]
+        places = list(compress(count(), map(is_not, new, old)))
         if any(_booked(new[place]) != _booked(old[place]) for place in places):
             return None
         return [place for place in places if onward_facts(new[place]) != onward_facts(old[place])]
@@ -111,13 +116,13 @@ class Feeder:
         if self.arrival.ptm == "complete" or not self.airport.forecast.impute_missing_ptms:
             return None
         facts, listed = self.arrival.facts, len(self.passenger_ids)
-        count = self.transfer_count
+        usual = self.transfer_count
         least = 0 if facts.pax_transfer is not None else _LEAST_SHARE_TO_FOLLOW * listed
-        mean = max(count.mean - listed, least)
+        mean = max(usual.mean - listed, least)
         if mean <= 0:
             return None
         (connection,) = self.model.connection_times([Journey(facts, self.chocks, None, None)], self.airport)
-        return Unlisted(mean, min(count.sd, mean) if listed else count.sd, connection)
+        return Unlisted(mean, min(usual.sd, mean) if listed else usual.sd, connection)
 
     @cached_property
     def usual_minutes(self) -> NDArray[np.float64]:

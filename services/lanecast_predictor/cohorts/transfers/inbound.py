@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
+from math import inf
 from typing import Final, NamedTuple
 
 from lanecast.aviation.clock import floor_time, to_minutes
-from lanecast.flow.landing import ChocksErrors, Landing
+from lanecast.flow.landing import LEAD_EDGES_MINUTES, ChocksErrors, Landing
 from lanecast.flow.watched import Sight
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
@@ -127,10 +128,15 @@ class Inbound:
         """Move the clock, and give the arrivals whose landing that changes."""
         self._review_minutes, self.reporting = to_minutes(floor_time(now, REVIEW_SECONDS)), reporting
         self.log.words = {key: words for key, words in self.log.words.items() if key in self.feeders}
-        if self.log.refit():
+        if refitted := self.log.refit():
             self._errors = self._known_errors()
-        moving = (key for key, one in self.feeders.items() if one.arrival.chocks_source != "actual_chocks")
-        return {key for key in moving if self.place(key)}
+        # Time alone does not move a flight that was a long way off and still is, or one that is on chocks.
+        far = inf if refitted else self._review_minutes + LEAD_EDGES_MINUTES[0]
+        return {
+            key
+            for key, one in self.feeders.items()
+            if one.best_minutes < far and not one.is_on_chocks and self.place(key)
+        }
 
     def _known_errors(self) -> ChocksErrors:
         """What the model was taught takes the place of what the feed has shown since."""
@@ -139,7 +145,7 @@ class Inbound:
     def place(self, key: str) -> bool:
         """Work out when a flight lands, and say whether that has changed."""
         feeder = self.feeders[key]
-        if feeder.arrival.chocks_source == "actual_chocks":
+        if feeder.is_on_chocks:
             landing = Landing(feeder.best_minutes)
         else:
             scanned, now_minutes = self._scans.show_landed(key), self._review_minutes

@@ -1,10 +1,13 @@
 """An arrival's listed passengers, as arrays. Most news of a flight leaves them as they were."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
+from itertools import compress, count, repeat
 from math import nan
-from typing import NamedTuple, Self
+from operator import is_not
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +20,8 @@ from lanecast.records.base import Cabin, FlightStatus
 from lanecast.records.journeys import FlightFacts
 from lanecast_predictor.board import Arrival, Departure, Party
 from lanecast_predictor.cohorts.source import Mix
+
+_T = TypeVar("_T")
 
 
 class Onward(NamedTuple):
@@ -33,7 +38,6 @@ class Onward(NamedTuple):
 
 
 class _Line(NamedTuple):
-    party: Party
     mix: Mix
     onward: Onward
     leaves_minutes: float
@@ -52,36 +56,50 @@ class PassengerList:
     onward: tuple[Onward, ...]
     stages: tuple[int, ...]
     """Of each party's onward flight, as its slips go by."""
-    _lines: list[_Line]
+    leaves_minutes: NDArray[np.float64]
+    """When each party's onward flight is expected to leave, or NaN."""
+    ids_by_party: list[tuple[str, ...]]
+    _parties: tuple[Party, ...]
+    _facts: FlightFacts
+    _scanned: tuple[Mapping[str, float], NDArray[np.float64]] | None
 
     def __init__(self, arrival: Arrival, earlier: Self | None = None) -> None:
         facts, parties = arrival.facts, arrival.parties
-        self.inbound = Trip(
-            "transfer", facts.other_airport, arrival_flight=facts.flight, arrival_terminal=facts.terminal
-        )
-        kept = (
-            {id(one.party): one for one in earlier._lines}
-            if earlier and earlier.inbound == self.inbound
-            else {}
-        )
-        self._lines = [kept.get(id(party)) or _line(self.inbound, party) for party in parties]
-        _, groups, onward, leaves, self.stages = zip(*self._lines, strict=True) if parties else ((),) * 5
-        self.groups = earlier.groups if earlier and earlier.groups == groups else groups
-        self.onward = earlier.onward if earlier and earlier.onward == onward else onward
-        self.leaves_minutes = np.array(leaves)
-        """When each party's onward flight is expected to leave, or NaN."""
-        self.ids_by_party: list[tuple[str, ...]] = [party.passenger_ids for party in parties]
-        if earlier and earlier.ids_by_party == self.ids_by_party:
-            self.ids_by_party = earlier.ids_by_party
-            self.passenger_ids, self.seeds, self.party_of = (
-                earlier.passenger_ids,
-                earlier.seeds,
-                earlier.party_of,
+        self._parties, self._facts, self._scanned = parties, facts, None
+        if earlier and earlier._facts is facts:
+            self.inbound = earlier.inbound
+        else:
+            self.inbound = Trip(
+                "transfer", facts.other_airport, arrival_flight=facts.flight, arrival_terminal=facts.terminal
             )
+        self.ids_by_party = [party.passenger_ids for party in parties]
+        if earlier and earlier.ids_by_party == self.ids_by_party:
+            self.ids_by_party, self.passenger_ids = earlier.ids_by_party, earlier.passenger_ids
+            self.seeds, self.party_of = earlier.seeds, earlier.party_of
+            if earlier.inbound == self.inbound:
+                self._take_over(earlier)
+                return
         else:
             self.passenger_ids = tuple(one for ids in self.ids_by_party for one in ids)
             self.seeds = np.array(list(map(seed_of, self.passenger_ids)), dtype=np.uint64)
             self.party_of = np.arange(len(parties)).repeat(list(map(len, self.ids_by_party)))
+        lines = [_line(self.inbound, party) for party in parties]
+        self.groups, self.onward, leaves, self.stages = zip(*lines, strict=True) if parties else ((),) * 4
+        self.leaves_minutes = np.array(leaves)
+
+    def _take_over(self, earlier: Self) -> None:
+        self.groups, self.onward, self.stages = earlier.groups, earlier.onward, earlier.stages
+        self.leaves_minutes = earlier.leaves_minutes.copy()
+        for place in compress(count(), map(is_not, self._parties, earlier._parties)):
+            mix, onward, self.leaves_minutes[place], stage = _line(self.inbound, self._parties[place])
+            self.groups, self.onward = _with(self.groups, place, mix), _with(self.onward, place, onward)
+            self.stages = _with(self.stages, place, stage)
+
+    def minutes_by_passenger(self, minutes: Mapping[str, float]) -> NDArray[np.float64]:
+        """NaN for those who have none. The last answer is kept, as most ticks bring a flight no scan."""
+        if self._scanned is None or self._scanned[0] is not minutes:
+            self._scanned = minutes, np.array(list(map(minutes.get, self.passenger_ids, repeat(nan))))
+        return self._scanned[1]
 
     @property
     def first_of_party(self) -> NDArray[np.intp]:
@@ -99,6 +117,10 @@ class PassengerList:
         return self.groups[party][0][0]
 
 
+def _with(items: tuple[_T, ...], place: int, item: _T) -> tuple[_T, ...]:
+    return items if items[place] == item else (*items[:place], item, *items[place + 1 :])
+
+
 def _line(inbound: Trip, party: Party) -> _Line:
     facts, flight = onward_facts(party), party.onward
     status, key = (flight.status, flight.key) if flight else (None, None)
@@ -108,7 +130,7 @@ def _line(inbound: Trip, party: Party) -> _Line:
     )
     mix = ((onward_trip(inbound, facts, party.destination, party.cabin), 1.0),)
     stage = LEFT if flight and flight.left else ON_SCHEDULE if leaves == facts.scheduled else DELAYED
-    return _Line(party, mix, onward, to_minutes(leaves) if leaves else nan, stage)
+    return _Line(mix, onward, to_minutes(leaves) if leaves else nan, stage)
 
 
 def leaves_at(departure: Departure) -> datetime | None:

@@ -1,9 +1,10 @@
 """The cohorts of feeders: the people whom a PTM lists, and a guess at those whom none lists yet."""
 
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import chain, repeat
-from math import nan
+from itertools import accumulate, chain
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from lanecast.flow import draws as seeded
 from lanecast.flow.coverage import Coverage
 from lanecast.flow.desk_times import DeskTimes, before_scans, not_yet_scanned
 from lanecast.flow.evidence import Evidence
-from lanecast.flow.flight import Drawn, draw_flight
+from lanecast.flow.flight import Drawn, draw_flight, joined
 from lanecast.flow.imputed import draw_unlisted
 from lanecast.flow.landing import Landing
 from lanecast.flow.live import USUAL_NO_SHOW_SHARE
@@ -25,7 +26,7 @@ from lanecast_predictor.cohorts.transfers.feeder import Feeder
 
 # Without some no-shows, one missing person would be taken as proof that the whole flight is slow.
 _LEAST_NO_SHOW_SHARE: Final = 0.002
-_FEWEST_DRAWS: Final = 250
+_FEWEST_DRAWS: Final = 200
 
 
 class Watch(NamedTuple):
@@ -52,7 +53,7 @@ class _OnFeeder:
     def draws_for(self, paths: int) -> int:
         """Each draw serves several paths, and more of them for a flight that is drawn again and again."""
         is_settled = self.watch is None and (self.landing.error_quantiles is None or self.feeder.unlisted)
-        return max(paths // (2 if is_settled else 4), min(paths, _FEWEST_DRAWS))
+        return max(paths // (2 if is_settled else 5), min(paths, _FEWEST_DRAWS))
 
     def chocks_errors(self, draws: int) -> NDArray[np.float64]:
         """One error for each path, shared by everyone on the flight."""
@@ -72,14 +73,10 @@ class ListedPeople(_OnFeeder):
     def groups(self) -> tuple[Mix, ...]:
         return self.feeder.listed.groups
 
-    def awaited(self) -> WatchedFlight | None:
-        """None if the flight is not watched, or if all its listed passengers have come."""
-        feeder, watch = self.feeder, self.watch
-        if watch is None or len(watch.scans.listed) == len(ids := feeder.passenger_ids):
-            return None
-        minutes = np.fromiter(map(watch.scans.listed.get, ids, repeat(nan)), np.float64, len(ids))
-        prior = feeder.prior(self.landing)
-        return WatchedFlight(feeder.arrival.key, prior, minutes, watch.sight, watch.coverage)
+    @property
+    def is_awaited(self) -> bool:
+        """Whether the flight is watched, and some of its listed passengers have yet to be scanned."""
+        return self.watch is not None and len(self.watch.scans.listed) < len(self.feeder.listed.passenger_ids)
 
     def desk_times(self) -> tuple[DeskTimes, NDArray[np.intp]] | None:
         """For those who have not been scanned, with the kind of each party. None if nobody is left."""
@@ -87,11 +84,10 @@ class ListedPeople(_OnFeeder):
         if self.watch is None:
             times, kinds = before_scans(travellers.distributions, self.landing), travellers.rows
         else:
-            if self._weighed is None:
-                if (flight := self.awaited()) is None:
-                    return None
-                self._weighed = _weigh([flight], self.feeder, self.watch.coverage), 0
-            evidence = self._weighed[0].of(self._weighed[1])
+            if not self.is_awaited:
+                return None
+            batch, place = self._weighed or (next(_weigh([self]))[0], 0)
+            evidence = batch.of(place)
             times, kinds = not_yet_scanned(evidence), evidence.kinds
         return times, np.maximum.reduceat(kinds, self.feeder.listed.first_of_party)
 
@@ -110,31 +106,47 @@ class ListedPeople(_OnFeeder):
 
 @dataclass
 class WatchedPeople:
-    """The unscanned people of alike flights. Every minute is news of them all, so they are drawn as one."""
+    """The unscanned people of all watched flights. Every minute is news of each, so they are drawn as one."""
 
     members: list[ListedPeople]
-    flights: list[WatchedFlight] = field(compare=False)
-    coverage: Coverage
     counted_from_minutes: float
     """Those who passed unscanned are counted if they came after this."""
     guessed = False
 
     @cached_property
     def groups(self) -> tuple[Mix, ...]:
-        return tuple(chain.from_iterable(one.groups for one in self.members))
+        return tuple(chain.from_iterable([one.groups for one in self.members]))
 
     def draw(self, paths: int) -> Drawn | None:
-        evidence = _weigh(self.flights, self.members[0].feeder, self.coverage)
-        for place, one in enumerate(self.members):
-            one._weighed = evidence, place
-        draws = self.members[0].draws_for(paths)
-        return draw_unscanned(evidence, draws=draws, counted_from_minutes=self.counted_from_minutes)
+        first_groups = np.array([0, *accumulate([len(one.groups) for one in self.members])])
+        draws, since = self.members[0].draws_for(paths), self.counted_from_minutes
+        parts = [
+            draw_unscanned(evidence, first_groups[places], draws=draws, counted_from_minutes=since)
+            for evidence, places in _weigh(self.members)
+        ]
+        return joined([part for part in parts if part is not None])
 
 
-def _weigh(flights: list[WatchedFlight], feeder: Feeder, coverage: Coverage) -> Evidence:
-    learnt = feeder.model.live.no_show_share
+def _weigh(awaited: list[ListedPeople]) -> Iterator[tuple[Evidence, list[int]]]:
+    """The evidence of each set of alike flights, with their places in the list. Each is left its part."""
+    alike: defaultdict[Hashable, dict[int, WatchedFlight]] = defaultdict(dict)
+    for place, one in enumerate(awaited):
+        if (watch := one.watch) is not None:
+            feeder, seen_until = one.feeder, watch.coverage.seen_until_minutes
+            minutes = feeder.listed.minutes_by_passenger(watch.scans.listed)
+            flight = WatchedFlight(
+                feeder.arrival.key, feeder.prior(one.landing), minutes, watch.sight, watch.coverage
+            )
+            alike[flight.likeness][place] = flight
+    learnt = awaited[0].feeder.model.live.no_show_share
     no_show_share = USUAL_NO_SHOW_SHARE if learnt is None else max(learnt, _LEAST_NO_SHOW_SHARE)
-    return Evidence(flights, seen_until_minutes=coverage.seen_until_minutes, no_show_share=no_show_share)
+    for flights in alike.values():
+        evidence = Evidence(
+            list(flights.values()), seen_until_minutes=seen_until, no_show_share=no_show_share
+        )
+        for number, place in enumerate(flights):
+            awaited[place]._weighed = evidence, number
+        yield evidence, list(flights)
 
 
 @dataclass

@@ -101,9 +101,7 @@ class Transfers:
         assign(scan, self._scans, self.inbound)
         key = scan.arrival
         feeder = self.inbound.feeders.get(key or "")
-        landed = (
-            key and feeder and feeder.arrival.chocks_source != "actual_chocks" and self.inbound.place(key)
-        )
+        landed = key and feeder and not feeder.is_on_chocks and self.inbound.place(key)
         return Changes({key} if key and landed else set(), scan=scan)
 
     def tick(self, now: datetime, left_the_board: Iterable[str]) -> Changes:
@@ -119,23 +117,20 @@ class Transfers:
 
     def cohorts(self, start_minutes: float, end_minutes: float) -> dict[Hashable, Cohort]:
         inbound, cohorts = self.inbound, dict[Hashable, Cohort]()
-        watched: dict[Hashable, WatchedPeople] = {}
-        coverage, counted_from = self.trusted_coverage(), self._window_start_minutes
+        coverage, awaited = self.trusted_coverage(), []
         for key in inbound.coming_between(start_minutes, end_minutes):
             listed = self._people(key, coverage)
             feeder, watch = listed.feeder, listed.watch
-            if watch is None:
-                if feeder.listed.passenger_ids:
-                    cohorts[key, "listed"] = listed
-            elif (flight := listed.awaited()) is not None:
-                if (alike := watched.get(flight.likeness)) is None:
-                    alike = watched[flight.likeness] = WatchedPeople([], [], watch.coverage, counted_from)
-                alike.members.append(listed)
-                alike.flights.append(flight)
+            if listed.is_awaited:
+                awaited.append(listed)
+            elif watch is None and feeder.listed.passenger_ids:
+                cohorts[key, "listed"] = listed
             if feeder.unlisted is not None:
                 groups, chance = inbound.unlisted_groups(key), inbound.sight(key).unlisted_chance
                 cohorts[key, "unlisted"] = UnlistedPeople(feeder, listed.landing, watch, groups, chance)
-        return cohorts | watched
+        if awaited:
+            cohorts["watched"] = WatchedPeople(awaited, self._window_start_minutes)
+        return cohorts
 
     def active(self) -> set[str]:
         """The arrivals from which someone may still come."""
