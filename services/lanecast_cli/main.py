@@ -110,6 +110,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     wanted = next((word for word in words if not word.startswith("-")), None)
     # Records are many, short-lived and free of cycles. The usual threshold spends a tenth of a run on them.
     gc.set_threshold(50_000)
+    # Once it has freed a large block, glibc stops handing each middling array back to the kernel.
+    bytes(16 << 20)
     # The matrices are small: more threads only spin, and their number would change the last digits.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from lanecast.aviation.clock import to_minutes
 from lanecast.connection.distributions import Distribution
 from lanecast.connection.transfer_counts import TransferCount
+from lanecast.flow.desk_times import before_scans
 from lanecast.flow.flight import Travellers
 from lanecast.flow.imputed import Unlisted
 from lanecast.flow.landing import Landing
@@ -27,6 +28,7 @@ from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList, o
 # A list that says "more follows" has someone left on it, even if it already exceeds the usual count.
 _LEAST_SHARE_TO_FOLLOW: Final = 0.2
 _TAIL_SDS: Final = 8
+_SLIGHT_CHANCE: Final = 0.005
 # A longer line of a PTM is a total for its onward flight, rather than people who walk together.
 _LARGEST_PARTY: Final = 6
 _own_facts = attrgetter(*(one.name for one in fields(Arrival) if one.name != "parties"))
@@ -43,6 +45,7 @@ class Feeder:
     model: Model
     airport: AirportSettings
     _prior: Prior | None = None
+    _first_due: tuple[Landing, float] | None = None
 
     @cached_property
     def best_minutes(self) -> float:
@@ -106,6 +109,14 @@ class Feeder:
             self._prior = Prior(self.travellers, self.model.copula, landing)
         return self._prior
 
+    def first_due_minutes(self, landing: Landing) -> float:
+        """Before this, even the quickest passenger has only a slight chance of having come."""
+        if self._first_due is None or self._first_due[0] is not landing:
+            times = before_scans(self._distributions, landing) if self._distributions else None
+            first = np.inf if times is None else times.minutes[1 - times.later > _SLIGHT_CHANCE].min()
+            self._first_due = landing, self.best_minutes + float(first)
+        return self._first_due[1]
+
     def release(self) -> None:
         """Free what only a flight with people on their way needs."""
         self._prior = None
@@ -135,5 +146,10 @@ class Feeder:
     @cached_property
     def longest_minutes(self) -> float:
         """A connection time that practically nobody on the flight exceeds."""
-        laws = [*self.travellers.distributions, *([self.unlisted.connection] if self.unlisted else [])]
-        return max((law.mean_minutes + _TAIL_SDS * law.sd_minutes for law in laws), default=0.0)
+        return max(
+            (law.mean_minutes + _TAIL_SDS * law.sd_minutes for law in self._distributions), default=0.0
+        )
+
+    @property
+    def _distributions(self) -> list[Distribution]:
+        return [*self.travellers.distributions, *([self.unlisted.connection] if self.unlisted else [])]

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from lanecast.aviation.clock import floor_time, to_minutes
 from lanecast.flow.coverage import Coverage
+from lanecast.flow.draws import seed_of
 from lanecast.model.model import Model
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Board, Departure
@@ -24,6 +25,10 @@ from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
 from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch, WatchedPeople
 from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
 from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
+
+_TURN_MINUTES: Final = 5
+# With no new scan, a forecast moves no faster than the clock.
+_QUIET_TURN_MINUTES: Final = 10
 
 
 class TransferState(BaseModel):
@@ -113,6 +118,7 @@ class Transfers:
             self.inbound.drop(key)
         if changes.reviewed:
             self._review(to_minutes(floor_time(last, REVIEW_SECONDS)), changes)
+        self._take_turns(to_minutes(last), changes)
         return changes
 
     def cohorts(self, start_minutes: float, end_minutes: float) -> dict[Hashable, Cohort]:
@@ -177,11 +183,27 @@ class Transfers:
         return self.inbound.may_be_walking(key, latest) or self._scans.show_landed(key)
 
     def _watched(self, key: str, coverage: Coverage) -> bool:
-        if not self._scans.show_landed(key):
-            in_the_air = self.inbound.landings[key].not_before_minutes is not None
-            if in_the_air or not self.inbound.may_be_walking(key, coverage.seen_until_minutes):
-                return False
-        return self.inbound.is_scanned(key)
+        """Whether a missing scan tells anything. It does not until someone could have come."""
+        landing, minutes = self.inbound.landings[key], coverage.seen_until_minutes
+        is_down = landing.not_before_minutes is None and landing.earliest_minutes < minutes
+        if self._scans.count_of(key):
+            return (is_down or self._scans.show_landed(key)) and self.inbound.is_scanned(key)
+        feeder = self.inbound.feeders[key]
+        return is_down and feeder.first_due_minutes(landing) < minutes and self.inbound.is_scanned(key)
+
+    def _take_turns(self, last_minutes: float, changes: Changes) -> None:
+        """Each watched flight has its own minute for another look, so that no tick has them all."""
+        if (coverage := self.scan_coverage()) is None:
+            return
+        now_minutes = to_minutes(self._now)
+        for key in self.inbound.coming_between(last_minutes, now_minutes):
+            phase = seed_of(key) % _QUIET_TURN_MINUTES
+            turn = (now_minutes - phase) // _TURN_MINUTES * _TURN_MINUTES
+            if turn + phase > last_minutes and self._watched(key, coverage):
+                scans, people = self._scans.summary(key), len(self.inbound.feeders[key].passenger_ids)
+                is_due = turn // _QUIET_TURN_MINUTES * _QUIET_TURN_MINUTES + phase > last_minutes
+                if is_due or scans.last_minutes > coverage.seen_until_minutes - _TURN_MINUTES:
+                    (changes.revised if len(scans.listed) < people else changes.aged).add(key)
 
     def _review(self, last_minutes: float, changes: Changes) -> None:
         inbound, now_minutes = self.inbound, to_minutes(self._now)
@@ -191,10 +213,8 @@ class Transfers:
             inbound.feeders.values(), last_landing_minutes=self.last_landing_minutes, now_minutes=now_minutes
         )
         changes.aged = inbound.review(self._now, reporting)
-        active = self.active()
         if (coverage := self.scan_coverage()) is not None:
             reviewed = to_minutes(floor_time(self._now, REVIEW_SECONDS))
             self._judge(self._feed.reviewed(inbound, self._scans, coverage, last_minutes, reviewed))
-            changes.aged.update(key for key in active if self._watched(key, coverage))
-        for key in self._listed.keys() - active:
+        for key in self._listed.keys() - self.active():
             self._listed.pop(key).feeder.release()
