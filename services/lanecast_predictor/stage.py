@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from hashlib import blake2b
 
@@ -26,6 +26,7 @@ from lanecast_predictor.publishing.flow import FlowPublisher
 from lanecast_predictor.publishing.transfers import TransferPublisher
 from lanecast_predictor.simulation.waits import Waits
 from lanecast_predictor.snapshot import PredictorState, read_state
+from lanecast_predictor.snapshot_pieces import pieces_of
 
 
 class PredictorStage:
@@ -63,6 +64,9 @@ class PredictorStage:
         return self._publish(event, changes)
 
     def snapshot(self) -> bytes:
+        return b"".join(self.snapshot_pieces())
+
+    def snapshot_pieces(self) -> Iterator[bytes]:
         state = PredictorState(
             seq=self._seq,
             as_of=self._as_of,
@@ -73,7 +77,7 @@ class PredictorStage:
             waits=self._waits.state(),
             published=self._transfers.state(),
         )
-        return state.model_dump_json().encode()
+        return pieces_of(state, self._transfers.all_said())
 
     def restore(self, snapshot: bytes) -> None:
         self._load(read_state(snapshot, self._airport))

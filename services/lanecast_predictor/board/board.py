@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, Field, SerializationInfo, field_serializer
+from pydantic import BaseModel, Field
 
 from lanecast.records.base import Time
 from lanecast.records.events import FlightUpdate, TransferList
@@ -18,7 +18,7 @@ from lanecast_predictor.board.limits import BoardLimitError, check_event, check_
 from lanecast_predictor.board.outcomes import count_outcome
 from lanecast_predictor.board.parties import Manifest, booking_of
 from lanecast_predictor.board.side import Index, Revision, Side
-from lanecast_predictor.board.threads import Threads
+from lanecast_predictor.board.threads import Threads, by_stamp
 from lanecast_predictor.board.views import Arrival, Departure
 
 
@@ -30,10 +30,6 @@ class BoardState(BaseModel):
     arrivals: tuple[FlightUpdate, ...] = Field(default=(), description="Updates about inbound flights.")
     departures: tuple[FlightUpdate, ...] = Field(default=(), description="Updates about outbound flights.")
     lists: tuple[TransferList, ...] = Field(default=(), description="PTM parts.")
-
-    @field_serializer("arrivals", "departures", "lists")
-    def _briefly(self, events: tuple[BaseModel, ...], info: SerializationInfo) -> list[dict[str, Any]]:
-        return [event.model_dump(mode=info.mode, exclude_defaults=True) for event in events]
 
 
 class Board:
@@ -138,11 +134,14 @@ class Board:
 
     def state(self) -> BoardState:
         def events(side: Side, kind: str) -> tuple[Any, ...]:
-            threads = (thread for own in side.threads.values() for thread in own.values())
-            reports = [report for thread in threads for report in getattr(thread, kind)]
-            return tuple(r.event for r in sorted(reports, key=lambda r: (r.event.flight, r.stamp)))
+            reports = []
+            for _, threads in sorted(side.threads.items()):
+                reports += sorted(
+                    [one for thread in threads.values() for one in getattr(thread, kind)], key=by_stamp
+                )
+            return tuple([report.event for report in reports])
 
-        return BoardState(
+        return BoardState.model_construct(
             now=self._now,
             arrivals=events(self._arrivals, "updates"),
             departures=events(self._departures, "updates"),

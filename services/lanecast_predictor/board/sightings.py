@@ -1,7 +1,8 @@
 """A scan as the board keeps it, and the views of scans that later steps read."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Final, NamedTuple
 
 from lanecast.layout.trips import Trip
@@ -38,6 +39,9 @@ class SeenScan:
     """The queueing that lay ahead of the passenger, and that no staffing could prevent."""
     later: tuple[LaterScan, ...] = ()
     """Where and when the same passenger was scanned again."""
+
+
+scan_fields = attrgetter(*(one.name for one in fields(SeenScan)))
 
 
 class Sighting(NamedTuple):

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
-from itertools import groupby
 from sys import intern
 from typing import Final, NamedTuple
 
@@ -52,24 +51,35 @@ class Revision(NamedTuple):
         return moved or old.booking._replace(departure=new.booking.departure) != new.booking
 
 
+Runs = list[tuple[list[str], Booking, list[int]]]
+"""Runs of passengers of whom the same was said."""
+
+
 class PassengerState(BaseModel):
-    arrivals: dict[str, list[tuple[list[str], Booking, list[int]]]] = {}
-    """Runs of passengers of whom the same was said."""
+    arrivals: dict[str, Runs] = {}
     lapsed: dict[str, datetime] = {}
     """When each arrival that is kept only in case it comes back left the board."""
 
 
 class PassengerBook:
     def __init__(self, settings: ForecastSettings, state: PassengerState) -> None:
-        self._said = {key: _from_runs(runs) for key, runs in state.arrivals.items()}
+        times: dict[datetime | None, datetime | None] = {}
+        self._said = {key: _from_runs(runs, times) for key, runs in state.arrivals.items()}
         self._lapsed = dict(state.lapsed)
         self._least_move = np.ones(LATE.stop, np.float64)
         self._least_move[TIMES] = max(60 * settings.republish_minutes, 1)
         self._least_move[LATE] = max(CERTAIN * settings.republish_chance, 1)
 
     def state(self) -> PassengerState:
-        arrivals = {key: list(_runs(self._said[key])) for key in sorted(self._said)}
-        return PassengerState.model_construct(arrivals=arrivals, lapsed=dict(sorted(self._lapsed.items())))
+        """Without `arrivals`, which are written from `all_said`."""
+        return PassengerState(lapsed=dict(sorted(self._lapsed.items())))
+
+    def all_said(self) -> dict[str, Statements]:
+        """A copy."""
+        return {
+            key: Statements(one.passenger_ids, list(one.bookings), one.table.copy())
+            for key, one in self._said.items()
+        }
 
     def said(self, key: str) -> Statements:
         return self._said.get(key) or nobody()
@@ -206,13 +216,24 @@ def _lined_up(moving: dict[str, Statement], new: Statements) -> tuple[Statements
     return said, newcomers
 
 
-def _runs(said: Statements) -> Iterator[tuple[list[str], Booking, list[int]]]:
-    rows = zip(said.passenger_ids, said.bookings, said.table.tolist(), strict=True)
-    for (booking, row), run in groupby(rows, lambda one: one[1:]):
-        yield [passenger_id for passenger_id, *_ in run], booking, row
+def runs_of(said: Statements) -> Runs:
+    runs: Runs = []
+    for passenger_id, booking, row in zip(
+        said.passenger_ids, said.bookings, said.table.tolist(), strict=True
+    ):
+        if runs and runs[-1][2] == row and runs[-1][1] == booking:
+            runs[-1][0].append(passenger_id)
+        else:
+            runs.append(([passenger_id], booking, row))
+    return runs
 
 
-def _from_runs(runs: list[tuple[list[str], Booking, list[int]]]) -> Statements:
-    people = [(intern(one), booking, row) for ids, booking, row in runs for one in ids]
-    ids, bookings, rows = zip(*people, strict=True)
-    return Statements(ids, list(bookings), np.array(rows, np.int64))
+def _from_runs(runs: Runs, times: dict[datetime | None, datetime | None]) -> Statements:
+    """`times` gathers one object for each time, as a thousand parties have only a few."""
+    ids, bookings, rows = [], [], []
+    for people, (flight, arrives, onward, leaves, *rest), row in runs:
+        shared = flight, times.setdefault(arrives, arrives), onward, times.setdefault(leaves, leaves)
+        ids += map(intern, people)
+        bookings += [Booking._make((*shared, *rest))] * len(people)
+        rows += [row] * len(people)
+    return Statements(tuple(ids), bookings, np.array(rows, np.int64))

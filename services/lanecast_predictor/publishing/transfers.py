@@ -15,6 +15,7 @@ from lanecast_predictor.publishing.connection_risk import ConnectionRisk
 from lanecast_predictor.publishing.connections import ConnectionBook, ConnectionState
 from lanecast_predictor.publishing.departure_slips import DepartureSlips, SlipState
 from lanecast_predictor.publishing.passengers import PassengerBook, PassengerState, Revision, passenger_record
+from lanecast_predictor.publishing.statements import Statements
 from lanecast_predictor.simulation.waits import Waits
 
 # A tick takes its share of the stale arrivals, but at least this many passengers' worth.
@@ -44,6 +45,9 @@ class TransferPublisher:
             slips=self._slips.state(),
             stale=list(self._stale),
         )
+
+    def all_said(self) -> dict[str, Statements]:
+        return self._passengers.all_said()
 
     def at_risk(self) -> int:
         return self._connections.at_risk()

@@ -18,8 +18,10 @@ from lanecast.records.forecasts import QueueReport
 from lanecast.settings import AirportSettings
 from lanecast_predictor.simulation.simulation import FlowAhead
 
-_PATHS: Final = 16
 _CANDIDATES: Final = 250
+_PATHS: Final = 32
+_QUANTILES: Final = 16
+_FEW_PEOPLE: Final = 0.1
 _RESOLUTION_MINUTES: Final = 1
 # Passengers are forecast again when the waits are replaced, so that needs a change worth having.
 _SLIGHT_MINUTES: Final = 1
@@ -32,7 +34,7 @@ class WaitState(BaseModel):
     reports_used: dict[str, datetime] = {}
     minutes: list[float] = []
     waits: dict[str, list[list[float]]] = {}
-    """For someone who joins at each of `minutes`, by path. Only where someone must wait."""
+    """For someone who joins at each of `minutes`, by quantile. Only where someone must wait."""
 
 
 class Waits:
@@ -59,14 +61,16 @@ class Waits:
         self._by_deadline: dict[Route, NDArray[np.float64] | None] = {}
 
     def before(self, route: Route, deadline_minutes: Floats) -> NDArray[np.float64] | None:
-        """The waits of those who are through just at these deadlines, by path. None if the route has none."""
+        """The waits of those who are through just at these deadlines, by quantile, if there are any."""
         first = self._in_use.minutes[0]
         if route not in self._by_deadline:
             starts = np.arange(first, self._in_use.minutes[-1] + self.longest_minutes, _RESOLUTION_MINUTES)
             waits = self.along(route, starts)
             # Nobody overtakes in a queue, so each deadline means one latest time to set out.
             self._by_deadline[route] = (
-                None if waits is None else np.array([np.interp(starts, starts + one, one) for one in waits])
+                None
+                if waits is None
+                else np.array([np.interp(starts, np.maximum.accumulate(starts + one), one) for one in waits])
             )
         if (table := self._by_deadline[route]) is None:
             return None
@@ -74,10 +78,10 @@ class Waits:
         return np.asarray(table.take(places, axis=1, mode="clip"))
 
     def along(self, route: Route, start_minutes: NDArray[np.float64]) -> NDArray[np.float64] | None:
-        """The waits of people who set out at these times, by path. None if the route has none."""
+        """The waits of people who set out at these times, by quantile, if there are any."""
         if not any(stop.checkpoint in self._in_use.waits for stop in route):
             return None
-        return np.array([self._in_use.along(route, start_minutes, path=path) for path in range(_PATHS)])
+        return np.array([self._in_use.along(route, start_minutes, path=path) for path in range(_QUANTILES)])
 
     def advance(
         self, flows: Mapping[str, FlowAhead], reports: Mapping[str, QueueReport], now: datetime
@@ -100,7 +104,7 @@ class Waits:
         least = self._bottlenecks.least_waits(demand, self._backlogs, now)
         self._backlogs = least.backlogs
         waits = {
-            name: table.round(1)
+            name: _as_met(table, demand[name].people).round(1)
             for name, table in least.waits.items()
             if table.mean(1).max() >= _SLIGHT_MINUTES
         }
@@ -112,6 +116,18 @@ class Waits:
         if replaced := change >= (_SLIGHT_MINUTES if due and waits else _URGENT_MINUTES if waits else 1e-9):
             self._use(fresh)
         return replaced
+
+
+def _as_met(waits: NDArray[np.float64], people: NDArray[np.number]) -> NDArray[np.float64]:
+    """Evenly spaced quantiles of the waits at each time, with each path weighed by those who come then.
+
+    A passenger is likelier to be on a path that brings many at their time, and such paths have other waits.
+    """
+    edged = np.pad(people, ((1, 1), (0, 0)), mode="edge")
+    order = waits.argsort(axis=1, kind="stable")
+    weights = np.take_along_axis(edged[:-1] + edged[1:] + _FEW_PEOPLE, order, axis=1).cumsum(axis=1)
+    places = (weights[:, None, :] < weights[:, -1:, None] * levels(_QUANTILES)[:, None]).sum(axis=2)
+    return np.take_along_axis(np.take_along_axis(waits, order, axis=1), places, axis=1)
 
 
 def _typical_paths(people: Iterable[NDArray[np.int32]]) -> NDArray[np.intp]:

@@ -18,7 +18,9 @@ def read_snapshot(
     """Parse a snapshot of `layout`'s version, or of one that `migrations` brings up to it."""
     known = layout.model_fields["version"].default
     try:
-        document = json.loads(snapshot)
+        # A large snapshot is not parsed twice just for its version.
+        is_current = snapshot.startswith(b'{"version":%d,' % known)
+        document = {"version": known} if is_current else json.loads(snapshot)
         version = document["version"]
     except (ValueError, KeyError, TypeError) as error:
         raise _damaged(service, "it is not a JSON object with a version") from error

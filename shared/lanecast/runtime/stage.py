@@ -1,9 +1,9 @@
 """What a service's logic must offer, so that the same object runs in one process and on Kafka."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from lanecast.records.base import Record, seal
 
@@ -54,6 +54,15 @@ class Stage(Protocol):
 
         Both words come from short fixed lists, as they become metric labels.
         """
+        ...
+
+
+@runtime_checkable
+class LargeStage(Protocol):
+    """A stage whose snapshot takes so long to write that records must not wait for it."""
+
+    def snapshot_pieces(self) -> Iterator[bytes]:
+        """The snapshot as of this call. Records may be applied while its pieces are being read."""
         ...
 
 

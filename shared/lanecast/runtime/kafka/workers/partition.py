@@ -6,7 +6,7 @@ follows it, and its input waits in the topic.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Final, NamedTuple
@@ -129,9 +129,9 @@ class Partition:
         return notes
 
     def begin_snapshot(self) -> Iterator[Snapshot | None]:
-        """Fix a snapshot at this offset. Each step saves one hub, and the last gives the snapshot.
+        """Fix a snapshot at this offset. Each step writes a little of it, and the last gives it.
 
-        Records may be applied between the steps: a hub that gets one is saved first.
+        Records may be applied between the steps: a hub that gets one has its own part fixed first.
         """
         self._owed, self._aside_then = set(self._stages.unsaved_from), dict(self.aside)
         # Ingest is saved at every record, so its saved form runs ahead of this offset.
@@ -139,8 +139,11 @@ class Partition:
         bare = Snapshot(self.offset, self._partitions, {}, self.stream_time, self._recorded_at)
 
         def steps() -> Iterator[Snapshot | None]:
-            while self._owed:
-                self._save_if_owed(min(self._owed))
+            while self._owed or self._stages.drafts:
+                if self._stages.drafts:
+                    self._saving(self._stages.go_on_saving, next(iter(self._stages.drafts)))
+                else:
+                    self._save_if_owed(min(self._owed))
                 yield None
             yield replace(bare, stages=saved(), aside=self._aside_then)
 
@@ -207,8 +210,11 @@ class Partition:
         if airport not in self._owed:
             return True
         self._owed.remove(airport)
+        return self._saving(self._stages.begin_save, airport)
+
+    def _saving(self, step: Callable[[str], None], airport: str) -> bool:
         try:
-            self._stages.save(airport)
+            step(airport)
         except Exception as error:  # noqa: BLE001 - The worker logs it, and raises an alert.
             self._set_aside(Fault(airport, None, error), self.offset)
             self._aside_then[airport] = self.aside[airport]

@@ -5,6 +5,7 @@ is delivered twice is skipped, and one that is not delivered is fetched.
 """
 
 import asyncio
+import gc
 import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -65,10 +66,16 @@ class Runner:
             began = time.monotonic()
             for held in self._held.values():
                 await held.saver.finish()
+            before = {held.partition for held in self._held.values()}
             for number in self._held.keys() - numbers:
                 self._held.pop(number).report.release()
             for number in sorted(numbers):
                 await self._restore(number)
+            if before - {held.partition for held in self._held.values()}:
+                before.clear()
+                gc.unfreeze()
+                gc.collect()
+                gc.freeze()
             await self._commit({number: held.saver.to_commit for number, held in self._held.items()})
             seconds = time.monotonic() - began
             job.metrics.restore_seconds.set(seconds)
@@ -158,6 +165,8 @@ class Runner:
                 report.log.warning("state_kept_for_unlisted_airport", airport=airport)
                 continue
             partition.restore(airport)
+            # Or each collection would walk all the hubs so far, and hundreds would take minutes longer.
+            gc.freeze()
             job.health.progress()
             await asyncio.sleep(0)
         partition.rejoin(up_to=partition.offset)

@@ -16,7 +16,7 @@ from lanecast.runtime.kafka.workers.partition import Partition
 
 Commit = Callable[[Mapping[int, OffsetAndMetadata]], Awaitable[None]]
 
-# Long enough for a record that has come meanwhile to get through Faust, and go before the next hub.
+# Long enough for a record that has come meanwhile to get through Faust, and go before the next step.
 _BREATH_SECONDS: Final = 0.001
 # With hundreds of hubs, saving them all every `snapshot_seconds` would leave no time for their records.
 _MOST_OF_THE_TIME: Final = 0.1

@@ -1,11 +1,21 @@
 """The stages of one partition, each with the saved form that it can fall back to."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from typing import Final, NamedTuple
 
 from cramjam import snappy
 
-from lanecast.runtime.stage import Service, Stage
+from lanecast.runtime.stage import LargeStage, Service, Stage
+
+_MOMENT_SECONDS: Final = 0.002
+
+
+class _Draft(NamedTuple):
+    to_write: Iterator[bytes]
+    written: list[bytes]
+    first_offset: int
+    """Of the records that the stage was given after its last whole save."""
 
 
 class Stages:
@@ -15,11 +25,13 @@ class Stages:
         self.unsaved_from: dict[str, int] = {}
         """The first offset that each stage has been given since it was saved."""
         self.saving_seconds = 0.0
-        """The CPU time that `save` has taken in all."""
+        """The CPU time that saving has taken in all."""
+        self.drafts: dict[str, _Draft] = {}
+        """The saves that have been begun and not finished."""
         self._service = service
         self._live: dict[str, Stage] = {}
         # Compressed, as hundreds of them are kept beside the stages themselves.
-        self._saved = {airport: _squeeze(snapshot) for airport, snapshot in saved.items()}
+        self._saved = {airport: [_squeeze(snapshot)] for airport, snapshot in saved.items()}
 
     def get(self, airport: str) -> Stage:
         if airport not in self._live:
@@ -29,17 +41,37 @@ class Stages:
             self._live[airport] = stage
         return self._live[airport]
 
-    def save(self, airport: str) -> None:
-        began = time.thread_time()
-        self.keep(airport, self.get(airport).snapshot())
+    def begin_save(self, airport: str) -> None:
+        """Fix the stage's snapshot as of now. `go_on_saving` writes it."""
+        began, stage = time.thread_time(), self.get(airport)
+        pieces = stage.snapshot_pieces() if isinstance(stage, LargeStage) else iter([stage.snapshot()])
+        self.drafts[airport] = _Draft(pieces, [], self.unsaved_from.pop(airport))
+        self.saving_seconds += time.thread_time() - began
+
+    def go_on_saving(self, airport: str) -> None:
+        """Write for a moment. If that raises, the draft is given up and its records count as unsaved."""
+        began, draft = time.thread_time(), self.drafts.pop(airport)
+        try:
+            pieces = []
+            for piece in draft.to_write:
+                pieces.append(piece)
+                if time.thread_time() - began > _MOMENT_SECONDS:
+                    self.drafts[airport] = draft
+                    break
+        except Exception:
+            self.unsaved_from[airport] = draft.first_offset
+            raise
+        draft.written.append(_squeeze(b"".join(pieces)))
+        if airport not in self.drafts:
+            self._saved[airport] = draft.written
         self.saving_seconds += time.thread_time() - began
 
     def keep(self, airport: str, snapshot: bytes) -> None:
-        self._saved[airport] = _squeeze(snapshot)
+        self._saved[airport] = [_squeeze(snapshot)]
         self.unsaved_from.pop(airport, None)
 
     def fall_back(self, airport: str) -> int | None:
-        """Forget all since the stage was saved. Gives the first offset that is forgotten, if any is."""
+        """Forget all since a save was last begun. Gives the first offset that is forgotten, if any is."""
         self._live.pop(airport, None)
         return self.unsaved_from.pop(airport, None)
 
@@ -58,5 +90,5 @@ def _squeeze(snapshot: bytes) -> bytes:
     return bytes(snappy.compress_raw(snapshot))
 
 
-def _expand(squeezed: bytes) -> bytes:
-    return bytes(snappy.decompress_raw(squeezed))
+def _expand(squeezed: list[bytes]) -> bytes:
+    return b"".join([snappy.decompress_raw(piece) for piece in squeezed])
