@@ -1,14 +1,13 @@
 """One predictor and one sizing worker in real time, with every hub a copy of one at its busiest hour.
 
-The copies are spread over five minutes of that hour, so one minute of real time has its fair share of the
-work that comes only every fifth tick.
+Each copy has airlines of its own, so that no hub finds its work done by another. All of them tick together.
 """
 
 import asyncio
 import json
 import re
 import time
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache
 from itertools import pairwise, product
 from string import ascii_uppercase
@@ -31,18 +30,22 @@ from lanecast_predictor.stage import PredictorStage
 from lanecast_simulator import settings, settings_toml
 from tests.support.kafka import wait_for
 
-SERVICES, PHASES = ("predictor", "sizing"), 5
+SERVICES = ("predictor", "sizing")
+# A restored hub draws all its flights at its first tick, so that minute is timed apart from the rest.
+MINUTES = 1 + 5
+PAIRS = ["".join(pair) for pair in product(ascii_uppercase, repeat=2)]
+NAMES = re.compile(rb"\b(%b\b|(?:ZZ|Z9|9Z|YY|XX)(?=\d))" % HUB.code.encode())
 
 
-class Minute(NamedTuple):
-    """Each service's state just before a tick, and the events from that tick to the next, by their second."""
+class Busy(NamedTuple):
+    """Each service's state just before a tick, and for each minute from then the events by their second."""
 
     stages: dict[str, bytes]
-    events: list[tuple[float, bytes]]
+    minutes: list[list[tuple[float, bytes]]]
 
 
 def busiest_hour(site):
-    """Five minutes in a row, from near its start."""
+    """From five minutes into it. By then sizing, which begins with no state, has a plan to follow."""
 
     async def stored():
         partition = partition_of(HUB.code, PARTITIONS)
@@ -56,35 +59,36 @@ def busiest_hour(site):
 
     snapshot, entries = asyncio.run(stored())
     services = [wiring.predictor(settings(HUB), published_model()), wiring.sizing(settings(HUB))]
-    pipeline, minutes = LocalPipeline(services), []
+    pipeline, minutes, stages = LocalPipeline(services), [], {}
     pipeline.stage(services[0], HUB.code).restore(snapshot.stages[HUB.code])
     for entry in entries:
         event = json.loads(entry.value)
         if event["kind"] == "tick":
-            if len(minutes) > 2 * PHASES:
-                break
+            if len(minutes) == 5:
+                stages = {one.name: pipeline.stage(one, HUB.code).snapshot() for one in services}
             tick = datetime.fromisoformat(event["as_of"])
-            minutes.append(
-                Minute({one.name: pipeline.stage(one, HUB.code).snapshot() for one in services}, [])
-            )
+            minutes.append([])
         if minutes:
-            minutes[-1].events.append(
-                ((datetime.fromisoformat(event["as_of"]) - tick).total_seconds(), entry.value)
-            )
-        list(pipeline.deliver("events", HUB.code, Input(entry.value, entry.written_at)))
-    return minutes[-PHASES:]  # By then sizing, which began with no state, has a plan to follow.
+            minutes[-1].append(((datetime.fromisoformat(event["as_of"]) - tick).total_seconds(), entry.value))
+        if not stages:
+            list(pipeline.deliver("events", HUB.code, Input(entry.value, entry.written_at)))
+    return Busy(stages, minutes[5 : 5 + MINUTES])
 
 
 @cache
-def around_the_code(document):
-    return re.split(rb"\b%b\b" % HUB.code.encode(), document)
+def around_the_names(document):
+    return NAMES.split(document)
 
 
 def renamed(document, code):
-    return code.encode().join(around_the_code(document))
+    pieces, first = list(around_the_names(document)), PAIRS.index(code[1:])
+    airlines = (b"ZZ", b"Z9", b"9Z", b"YY", b"XX")
+    names = {one: PAIRS[(first + 131 * n) % len(PAIRS)].encode() for n, one in enumerate(airlines)}
+    pieces[1::2] = [names.get(one) or code.encode() for one in pieces[1::2]]
+    return b"".join(pieces)
 
 
-async def seed(site, copies):
+async def seed(site, stages, codes):
     model, airports = published_model(), load_settings(site.config).airports
 
     @cache
@@ -95,54 +99,76 @@ async def seed(site, copies):
 
     def copy(service, code):
         # Or each predictor would take its new name for a change of settings, and score everyone again.
-        return renamed(copies[code].stages[service], code).replace(fingerprint(HUB.code), fingerprint(code))
+        return renamed(stages[service], code).replace(fingerprint(HUB.code), fingerprint(code))
 
     async with publishing(site.cluster) as publisher:
 
         async def write(service, partition):
-            stages = {
-                code: copy(service, code) for code in copies if partition_of(code, PARTITIONS) == partition
-            }
+            own = {code: copy(service, code) for code in codes if partition_of(code, PARTITIONS) == partition}
             store = SnapshotStore(site.cluster, service, partition)
-            await store.replace(publisher, Snapshot(0, PARTITIONS, stages))
+            await store.replace(publisher, Snapshot(0, PARTITIONS, own))
 
         await asyncio.gather(*(write(*place) for place in product(SERVICES, range(PARTITIONS))))
 
 
-async def play(site, copies):
-    events = [(second, code, event) for code, minute in copies.items() for second, event in minute.events]
+async def play(site, minutes, codes):
+    events = [
+        (AIRPORT.tick_seconds * number + second, code, renamed(event, code))
+        for number, minute in enumerate(minutes)
+        for second, event in minute
+        for code in codes
+    ]
     async with publishing(site.cluster) as publisher:
         began = time.monotonic()
-        for second, code, event in sorted(events, key=lambda one: one[0]):
+        for second, code, event in events:
             if (wait_seconds := second - (time.monotonic() - began)) > 0:
                 await asyncio.sleep(wait_seconds)
-            await publisher.send("events", renamed(event, code), key=code)
-        await asyncio.sleep(AIRPORT.tick_seconds - (time.monotonic() - began))
+            await publisher.send("events", event, key=code)
+        await asyncio.sleep(AIRPORT.tick_seconds * len(minutes) - (time.monotonic() - began))
+    return began
 
 
-def measure(site, minutes, hubs, bare_mb):
-    codes = ["Q" + "".join(pair) for pair in product(ascii_uppercase, repeat=2)][:hubs]
-    copies = {code: minutes[number % PHASES] for number, code in enumerate(codes)}
+def slowest_tick_seconds(site, since):
+    """From a tick's being written to the last of its lanes, at the slowest hub and tick."""
+    ticks = {
+        (one.key, json.loads(one.value)["seq"]): one.written_at
+        for one in site.entries("events")
+        if b'"kind":"tick"' in one.value and one.written_at >= since
+    }
+    lanes = [((one.key, int(one.value.split(b"-", 2)[1])), one.written_at) for one in site.entries("lanes")]
+    delays = [(written - ticks[tick]).total_seconds() for tick, written in lanes if tick in ticks]
+    assert len(delays) == len(ticks) * len(AIRPORT.checkpoints)
+    return max(delays)
+
+
+def measure(site, busy, hubs, bare_mb):
+    codes = ["Q" + pair for pair in PAIRS[:hubs]]
     site.configure(
         "".join(settings_toml(HUB).replace(HUB.code, code) for code in codes), partitions=PARTITIONS
     )
     site.create_topics()
-    asyncio.run(seed(site, copies))
+    asyncio.run(seed(site, busy.stages, codes))
     workers = {service: start(site, service) for service in SERVICES}
     wait_for(lambda: all(worker.is_ready() for worker in workers.values()), "the restore", PATIENCE_SECONDS)
 
-    before = {service: cpu_seconds([worker]) for service, worker in workers.items()}
-    asyncio.run(play(site, copies))
-    ended, rows = time.monotonic(), []
+    def played(minutes):
+        """The seconds until both workers were through."""
+        began = asyncio.run(play(site, minutes, codes))
+        for service, worker in workers.items():
+            wait_until_applied(site, service, [worker])
+        return time.monotonic() - began
+
+    first_seconds = played(busy.minutes[:1])
+    before, since = {name: cpu_seconds([one]) for name, one in workers.items()}, datetime.now(UTC)
+    seconds, real_seconds, rows = played(busy.minutes[1:]), AIRPORT.tick_seconds * (MINUTES - 1), []
     for service, worker in workers.items():
-        wait_until_applied(site, service, [worker])
         assert not worker.logged("hub_set_aside"), worker.log()[-2000:]
-        core = (cpu_seconds([worker]) - before[service]) / AIRPORT.tick_seconds
+        core = (cpu_seconds([worker]) - before[service]) / real_seconds
         memory = resident_mb(worker), round((resident_mb(worker) - bare_mb[service]) / hubs, 1)
-        restore_seconds = round(worker.logged("assigned")[0]["restore_seconds"])
-        rows.append((service, f"{core:.0%}", round(time.monotonic() - ended), *memory, restore_seconds))
-    assert len(site.entries("lanes")) == hubs * len(AIRPORT.checkpoints)
-    header = ("", "of a core", "s behind at the end", "MB", "MB a hub", "s to restore")
-    print_table(
-        header, rows, title=f"\nOne minute of the busiest hour at {hubs} simulated hubs, in real time"
+        rows.append((service, f"{core:.0%}", *memory, round(worker.logged("assigned")[0]["restore_seconds"])))
+    title = f"\nFive minutes of the busiest hour at {hubs} simulated hubs, in real time"
+    print_table(("", "of a core", "MB", "MB a hub", "s to restore"), rows, title=title)
+    print(
+        f"The first minute after the restore took {first_seconds:.0f} s, and the next five {seconds:.0f} s."
     )
+    print(f"In those, the slowest tick took {slowest_tick_seconds(site, since):.0f} s to reach its lanes.")

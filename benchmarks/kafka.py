@@ -17,10 +17,10 @@ def measure(bootstrap, folder, options):
         (folder / name).mkdir()
     with closing(Site(bootstrap, folder / "one")) as site:
         bare_mb = _latency.measure(site, options.ptms)
-        seed = _many_hubs.busiest_hour(site) if options.hubs else None
+        busy = _many_hubs.busiest_hour(site) if options.hubs else None
     if options.hubs:
         with closing(Site(bootstrap, folder / "many")) as site:
-            _many_hubs.measure(site, seed, options.hubs, bare_mb)
+            _many_hubs.measure(site, busy, options.hubs, bare_mb)
 
 
 def main():

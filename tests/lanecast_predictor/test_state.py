@@ -10,6 +10,7 @@ from lanecast.errors import StateError
 from lanecast.flow.copulas import Copula
 from lanecast.model.file import pack_model
 from lanecast.model.published import published_model
+from lanecast.records.base import seal
 from lanecast.records.events import ModelChange
 from lanecast.runtime.stage import Input
 from lanecast_predictor.stage import PredictorStage
@@ -75,6 +76,27 @@ def test_any_sequence_of_updates_equals_a_rebuild_from_the_facts_at_every_step(e
         assert rebuilt.feed(event) == steady.feed(event)
         rebuilt.restart()
     assert rebuilt.stage.snapshot() == steady.stage.snapshot()
+
+
+@settings(max_examples=15)
+@given(feeds())
+def test_a_snapshot_is_of_the_moment_that_it_was_begun_though_events_come_while_it_is_written(events):
+    predictor, begun = Predicting(*DAY, airport=AIRPORT), []
+    for event in events:
+        begun.append((predictor.stage.snapshot(), predictor.stage.snapshot_pieces()))
+        predictor.feed(event)
+    assert [b"".join(pieces) for _, pieces in begun] == [whole for whole, _ in begun]
+
+
+@settings(max_examples=15)
+@given(feeds())
+def test_records_made_without_checks_are_just_what_the_checks_would_make(events):
+    stage = PredictorStage(AIRPORT, published_model())
+    for seq, event in enumerate([*DAY, *events], 1):
+        for output in stage.apply(as_input(event, seq)):
+            checked = type(output.record).model_validate_json(output.value)
+            assert seal(checked)[1] == output.value
+            assert checked.model_copy(update={"id": ""}) == output.record
 
 
 @settings(max_examples=25)

@@ -14,6 +14,7 @@ from lanecast_predictor.board import ageing
 from lanecast_predictor.board.filing import filed
 from lanecast_predictor.board.fit import hours
 from lanecast_predictor.board.flights import Flight
+from lanecast_predictor.board.kept import KeptList, kept
 from lanecast_predictor.board.limits import BoardLimitError, check_event, check_passengers
 from lanecast_predictor.board.outcomes import count_outcome
 from lanecast_predictor.board.parties import Manifest, booking_of
@@ -29,7 +30,7 @@ class BoardState(BaseModel):
     now: Time | None = Field(default=None, description="The last time that old flights were let go.")
     arrivals: tuple[FlightUpdate, ...] = Field(default=(), description="Updates about inbound flights.")
     departures: tuple[FlightUpdate, ...] = Field(default=(), description="Updates about outbound flights.")
-    lists: tuple[TransferList, ...] = Field(default=(), description="PTM parts.")
+    lists: tuple[KeptList, ...] = Field(default=(), description="PTM parts.")
 
 
 class Board:
@@ -55,6 +56,7 @@ class Board:
     def apply(self, event: FlightUpdate | TransferList) -> list[str]:
         """Take in an event, and return the keys of the arrivals that may have changed or gone."""
         check_event(event, self._settings)
+        event = kept(event)
         direction = "arrival" if isinstance(event, TransferList) else event.direction
         revisions = []
         for side in self._sides.values() if direction is None else [self._sides[direction]]:

@@ -40,13 +40,14 @@ class Flight:
     notes: tuple[Ruling, ...]
     """The rulings that matching made."""
     rulings: tuple[Ruling, ...]
+    is_real: bool
+    """Some message says that it calls here."""
+    _departure: Departure | None = None
 
     def as_departure(self) -> Departure:
-        return Departure(self.key, self.facts, self.status, self.chocks, self.landed)
-
-    @property
-    def is_real(self) -> bool:
-        return not all(thread.address.tentative for thread in self.threads)
+        if self._departure is None:
+            self._departure = Departure(self.key, self.facts, self.status, self.chocks, self.landed)
+        return self._departure
 
     @property
     def ptm(self) -> PtmState:
@@ -105,4 +106,5 @@ def flight_of(key: str, id_mark: str, match: Match, setting: Setting) -> Flight:
         known=known,
         notes=match.notes,
         rulings=tuple(words.rulings),
+        is_real=not all(thread.address.tentative for thread in match.threads),
     )

@@ -49,9 +49,9 @@ class Manifest:
         self._arrival, self._departures, self._zone = arrival, departures, zone
         self._lines = _identify(arrival)
         self._parties: list[Party | None] = [None] * len(self._lines)
-        self._places: dict[str, list[int]] = {}
+        self._places: dict[str, tuple[int, ...]] = {}
         for place, (line, _) in enumerate(self._lines):
-            self._places.setdefault(line.outbound_flight, []).append(place)
+            self._places[line.outbound_flight] = (*self._places.get(line.outbound_flight, ()), place)
 
     @property
     def outbound_numbers(self) -> Iterable[str]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from itertools import islice
 from math import inf
 from operator import attrgetter
+from sys import intern
 from typing import Any, Final
 
 import numpy as np
@@ -34,7 +35,7 @@ class ScanLog:
 
     def __init__(self, scans: Iterable[SeenScan] = ()) -> None:
         self._scans: deque[SeenScan] = deque()
-        self._ids: set[str] = set()
+        self._ids: dict[str | None, None] = {}  # A set would be three times the size.
         self._minutes = array("d")
         self._last_at: dict[Place, float] = {}
         self._by_step: defaultdict[int, dict[int, SeenScan]] = defaultdict(dict)
@@ -43,7 +44,11 @@ class ScanLog:
         self._seen_in: dict[int, tuple[Sighting, ...]] = {}
         self._summaries: dict[str | None, FlightScans] = {}
         self._coverage: tuple[float, Coverage | None] | None = None
+        trips: dict[Trip, Trip] = {}
         for scan in scans:
+            # Stored scans come with copies of what live ones share.
+            scan.trip = trips.setdefault(scan.trip, scan.trip)
+            scan.passenger_id = scan.passenger_id and intern(scan.passenger_id)
             self.add(scan)
 
     def all(self) -> list[SeenScan]:
@@ -58,7 +63,7 @@ class ScanLog:
 
     def add(self, scan: SeenScan) -> None:
         self._scans.append(scan)
-        self._ids.update(_ids_of(scan))
+        self._ids |= dict.fromkeys(_ids_of(scan))
         insort(self._minutes, scan.minutes)
         self._coverage = None
         self._note_places(scan)
@@ -85,7 +90,7 @@ class ScanLog:
     def add_later(self, first: SeenScan, scan: SeenScan) -> None:
         self._unindex(first)
         first.later += (LaterScan(scan.place, scan.minutes, scan.scan_id),)
-        self._ids.update(_ids_of(first))
+        self._ids |= dict.fromkeys(_ids_of(first))
         self._note_places(first)
         self._index(first)
 
@@ -99,7 +104,8 @@ class ScanLog:
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
             scan = self._scans.popleft()
-            self._ids.difference_update(_ids_of(scan))
+            for scan_id in _ids_of(scan):
+                self._ids.pop(scan_id, None)
             del self._minutes[bisect_left(self._minutes, scan.minutes)]
             self._coverage = None
             self._unindex(scan)

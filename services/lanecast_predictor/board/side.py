@@ -19,20 +19,22 @@ class Index:
     """Keys by flight number. A number with no keys takes no memory."""
 
     def __init__(self) -> None:
-        self._keys: dict[str, set[str]] = {}
+        # Tuples, as most numbers have a single key and a set is four times the size.
+        self._keys: dict[str, tuple[str, ...]] = {}
 
     def __getitem__(self, number: str) -> Iterable[str]:
         return self._keys.get(number, ())
 
     def add(self, numbers: Iterable[str], key: str) -> None:
-        for number in numbers:
-            self._keys.setdefault(number, set()).add(key)
+        for number in set(numbers):
+            self._keys[number] = (*self[number], key)
 
     def remove(self, numbers: Iterable[str], key: str) -> None:
         for number in set(numbers):
-            self._keys[number].remove(key)
-            if not self._keys[number]:
-                del self._keys[number]
+            keys = self._keys.pop(number)
+            if len(keys) > 1:
+                place = keys.index(key)
+                self._keys[number] = keys[:place] + keys[place + 1 :]
 
 
 @dataclass(frozen=True, slots=True)

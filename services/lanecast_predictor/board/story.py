@@ -12,6 +12,7 @@ from lanecast.settings.airport import AirportSettings
 from lanecast_predictor.board import ageing
 from lanecast_predictor.board.board import Board
 from lanecast_predictor.board.flights import Flight
+from lanecast_predictor.board.kept import kept
 from lanecast_predictor.board.limits import BoardLimitError
 from lanecast_predictor.board.reasons import EXPLANATIONS, Reason
 from lanecast_predictor.board.threads import TIMES, Address, Report, address_of, part_of, report_of
@@ -51,6 +52,7 @@ class Story:
 
 @dataclass(slots=True)
 class _Entry:
+    original: Message
     report: Report[Any]
     address: Address
     repeat: bool
@@ -63,15 +65,18 @@ def stories_of(
     """Every flight that the events make, however old, and the events that the board refuses."""
     board, refused = Board(airport), []
     entries: dict[int, _Entry] = {}
-    for event in events:
+    for original in events:
+        event = kept(original)
         try:
             board.apply(event)
         except BoardLimitError as error:
-            refused.append((event, error))
+            refused.append((original, error))
             continue
         counts = board.take_counts()
         report: Report[Any] = report_of(event) if isinstance(event, FlightUpdate) else part_of(event)
-        entry = entries[id(event)] = _Entry(report, address_of(report), ("skipped", "nothing_new") in counts)
+        entry = entries[id(event)] = _Entry(
+            original, report, address_of(report), ("skipped", "nothing_new") in counts
+        )
         # The board lets go of messages that say nothing any more, so its rulings are noted as it makes them.
         for side in board.sides:
             for ruling in (one for flight in side.answering_to(event.flight) for one in flight.rulings):
@@ -99,7 +104,7 @@ def _story(story: Story, entries: Iterable[_Entry]) -> Story:
         if (event.direction if isinstance(event, FlightUpdate) else "arrival") not in (None, story.direction):
             continue
         if entry.address in addresses or (entry.repeat and any(_is_twin(entry, one) for one in twins)):
-            story.heard.append(Heard(event, tuple(_verdicts(entry, flight))))
+            story.heard.append(Heard(entry.original, tuple(_verdicts(entry, flight))))
     return story
 
 

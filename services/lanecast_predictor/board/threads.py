@@ -7,16 +7,14 @@ was wrong for want of a schedule mends itself when the schedule comes.
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from functools import lru_cache
 from itertools import takewhile
 from operator import attrgetter
 from typing import Any, Final, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel
-
 from lanecast.aviation.clock import CLOCK_ERROR
 from lanecast.records.events import FlightUpdate, TransferList
 from lanecast_predictor.board.fit import hours
+from lanecast_predictor.board.kept import kept
 from lanecast_predictor.board.reasons import Reason
 
 TIMES: Final = ("actual_chocks", "estimated_chocks", "actual_runway", "estimated_runway")
@@ -36,6 +34,7 @@ _FACTS: Final = frozenset(
     )
 )
 _REST_OF_MINUTE: Final = timedelta(seconds=59, microseconds=999_999)
+_NOTHING_SAID: Final[dict[str, Any]] = {}
 
 Stamp = tuple[datetime, datetime, int]
 EventT = TypeVar("EventT", FlightUpdate, TransferList)
@@ -101,9 +100,9 @@ class Thread:
         reports = self.updates or self.parts
         self.first_stamp, self.last_stamp = reports[0].stamp, reports[-1].stamp
         self.heard = hours(self.first_stamp[0])
-        self.said, time = {}, None
+        self.said, time = _NOTHING_SAID, None
         for report in self.updates:
-            self.said.update(report.says)
+            self.said = self.said | report.says if self.said else report.says
             time = best_time(report.says) or time
         self.reported = None if time is None else hours(time)
         self.numbers = self.said.get("codeshares", ())
@@ -127,8 +126,8 @@ def best_time(says: dict[str, Any]) -> datetime | None:
 
 
 def report_of(event: FlightUpdate) -> Report[FlightUpdate]:
-    _slim(event)
-    stated = {name: value for name, value in vars(event).items() if value is not None and name in _FACTS}
+    event = kept(event)
+    stated = {name: value for name, value in vars(event).items() if name in _FACTS}
     says = stated
     # Beside an actual time, an old estimate is only history.
     for name in TIMES if event.actual_chocks is None else ACTUALS:
@@ -146,20 +145,8 @@ def _beyond(event: FlightUpdate | TransferList) -> Iterable[str]:
     return takewhile(lambda stop: stop != event.airport, stops)
 
 
-def _slim(*parts: BaseModel) -> None:
-    """Pydantic gives each object a set of its fields' names: half of a board's memory, unless shared."""
-    for part in parts:
-        names = part.__pydantic_fields_set__
-        object.__setattr__(part, "__pydantic_fields_set__", _shared_names(frozenset(names)))
-
-
-@lru_cache(maxsize=1024)
-def _shared_names(names: frozenset[str]) -> set[str]:
-    return set(names)
-
-
 def part_of(event: TransferList) -> Report[TransferList]:
-    _slim(event, *event.lines)
+    event = kept(event)
     says = {"part": event.part, "last_part": event.last_part, "lines": event.lines}
     return Report(event, stamp_of(event), says, says)
 
@@ -169,7 +156,7 @@ def stamp_of(event: FlightUpdate | TransferList) -> Stamp:
     written = event.sent_at or event.received_at
     if event.sent_at is not None and written < event.received_at and written.second == 0:
         written += _REST_OF_MINUTE  # An envelope gives only the minute.
-    return min(written, event.received_at), event.received_at, event.seq
+    return min(event.received_at, written), event.received_at, event.seq
 
 
 def address_of(report: Report[FlightUpdate] | Report[TransferList]) -> Address:

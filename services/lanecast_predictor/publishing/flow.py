@@ -42,7 +42,7 @@ class FlowPublisher:
 
     def table(self, hub: Hub, name: str, flow: FlowAhead) -> WindowTable:
         def by_window(steps: NDArray[Any]) -> NDArray[Any]:
-            return np.add.reduce(steps.reshape(-1, self._steps_per_window), axis=1)
+            return np.asarray(np.add.reduce(steps.reshape(-1, self._steps_per_window), axis=1))
 
         observed, counts = by_window(flow.observed), sum_windows(flow.drawn, self._steps_per_window)
         counts.sort(axis=1)

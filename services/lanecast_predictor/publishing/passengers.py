@@ -230,7 +230,7 @@ def runs_of(said: Statements) -> Runs:
 
 def _from_runs(runs: Runs, times: dict[datetime | None, datetime | None]) -> Statements:
     """`times` gathers one object for each time, as a thousand parties have only a few."""
-    ids, bookings, rows = [], [], []
+    ids, bookings, rows = list[str](), [], []
     for people, (flight, arrives, onward, leaves, *rest), row in runs:
         shared = flight, times.setdefault(arrives, arrives), onward, times.setdefault(leaves, leaves)
         ids += map(intern, people)

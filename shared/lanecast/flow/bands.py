@@ -39,4 +39,4 @@ def stretched(
     moved += ((1 - stretch) * mean).astype(np.float32)[:, None]
     whole = np.rint(moved, out=moved).astype(np.int32)
     np.maximum(whole, extremes[:, :1], out=whole)
-    return np.minimum(whole, extremes[:, 1:], out=whole)
+    return np.asarray(np.minimum(whole, extremes[:, 1:], out=whole))

@@ -7,6 +7,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lanecast.flow.copulas import Floats
 from lanecast.records.forecasts import HOLD_MINUTES
 
 SLIP_MINUTES: Final = np.array([*HOLD_MINUTES, 45, 65, 90, 130, 180], dtype=np.float64)
@@ -57,7 +58,7 @@ class Slips:
                     row += [np.interp(left - expected, SLIP_MINUTES, one) for one in np.eye(len(row))]
         return Slips(flights.round(4).tolist())
 
-    def by_hold(self, late: NDArray[np.float64], kinds: NDArray[np.intp]) -> NDArray[np.float64]:
+    def by_hold(self, late: Floats, kinds: NDArray[np.intp]) -> NDArray[np.float64]:
         """From rows of chances of being late at each of SLIP_MINUTES, the chances at each hold."""
         return np.asarray(np.einsum("pg,pgh->ph", late, self._weights[kinds]))
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Final, NamedTuple
 
-from cramjam import snappy
+from cramjam import zstd
 
 from lanecast.runtime.stage import LargeStage, Service, Stage
 
@@ -87,8 +87,8 @@ class Stages:
 
 
 def _squeeze(snapshot: bytes) -> bytes:
-    return bytes(snappy.compress_raw(snapshot))
+    return bytes(zstd.compress(snapshot, level=1))
 
 
 def _expand(squeezed: list[bytes]) -> bytes:
-    return b"".join([snappy.decompress_raw(piece) for piece in squeezed])
+    return b"".join([zstd.decompress(piece) for piece in squeezed])

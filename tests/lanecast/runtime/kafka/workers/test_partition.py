@@ -1,8 +1,10 @@
 """One record, or one hub, never stops the rest: the rules, with no broker."""
 
 import gzip
+import os
 import random
 from base64 import b64decode
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -38,13 +40,29 @@ def stored(partition):
     return unpack(pack(snapshot), service="sizing")
 
 
+class SlowToSave(toy.Adder):
+    """Its snapshot comes a few bytes at a time, and the bug can strike halfway."""
+
+    def snapshot_pieces(self):
+        whole, is_unlucky = self.snapshot(), self.state.seen % 4 == 3
+
+        def pieces():
+            yield whole[:20]
+            assert not (is_unlucky and "BUG" in os.environ), "a bug in the saving"
+            yield whole[20:]
+
+        return pieces()
+
+
+@pytest.mark.parametrize("stage", [toy.Adder, SlowToSave])
 @pytest.mark.parametrize("seed", range(60))
-def test_no_hub_loses_a_record_or_adds_one_twice_whatever_befalls_the_worker(seed, monkeypatch):
+def test_no_hub_loses_a_record_or_adds_one_twice_whatever_befalls_the_worker(seed, stage, monkeypatch):
     """Crashes, new settings, a bug that comes and goes, and snapshots and catching up amid the records."""
-    draw = random.Random(seed)
+    monkeypatch.setattr("lanecast.runtime.kafka.workers.stages._MOMENT_SECONDS", -1)
+    draw, service = random.Random(seed), replace(toy.SERVICE, make_stage=stage)
     log = [entry(n, draw.choice(HUBS), draw.choice([n, n, n, "fail-if BUG"])) for n in range(60)]
     durable, published, steps = EMPTY, set(), None
-    partition = partition_of(hubs=HUBS[:1])
+    partition = partition_of(service, hubs=HUBS[:1])
 
     def catch_up(count):
         if (first := partition.behind()) is not None:
@@ -53,7 +71,9 @@ def test_no_hub_loses_a_record_or_adds_one_twice_whatever_befalls_the_worker(see
             partition.caught_up_to(min(first + count, partition.offset))
 
     for _ in range(250):
-        match draw.choices(["record", "catch up", "save", "crash"], [10, 4, 8, 1])[0]:
+        match draw.choices(
+            ["record", "catch up", "save", "crash"], [10, 4, 8 if stage is toy.Adder else 20, 1]
+        )[0]:
             case "record" if partition.offset < len(log):
                 published.update(output.record for output in partition.apply(log[partition.offset]))
             case "catch up":
@@ -65,11 +85,11 @@ def test_no_hub_loses_a_record_or_adds_one_twice_whatever_befalls_the_worker(see
             case "crash":
                 monkeypatch.setenv("BUG", "1") if draw.random() < 0.5 else monkeypatch.delenv("BUG", False)
                 partition, steps = (
-                    partition_of(start=durable, hubs=draw.sample(HUBS, draw.randint(1, 3))),
+                    partition_of(service, start=durable, hubs=draw.sample(HUBS, draw.randint(1, 3))),
                     None,
                 )
     monkeypatch.delenv("BUG", raising=False)
-    partition = partition_of(start=durable)
+    partition = partition_of(service, start=durable)
     for one in log[partition.offset :]:
         published.update(output.record for output in partition.apply(one))
     catch_up(len(log))
