@@ -25,7 +25,8 @@ from lanecast_simulator import Hub, recording, settings, settings_toml
 HUB, DAY, PARTITIONS = Hub(), date(2025, 6, 2), 6
 AIRPORT = settings(HUB).airport()
 CROWDED = timedelta(seconds=3)
-QUIET_SECONDS, LONGEST_WAIT_SECONDS = 0.01, 0.1
+# In real time, messages of an earlier second are a second old or more. This is enough for them to be done.
+QUIET_SECONDS, SECONDS_A_MESSAGE, LONGEST_WAIT_SECONDS = 0.05, 0.005, 0.1
 
 
 class Player:
@@ -49,7 +50,8 @@ class Player:
         """Skip through `backlog`, then time the last tick before `ptm`, and `ptm` itself."""
         tick = floor_time(ptm.received_at - timedelta(microseconds=1), AIRPORT.tick_seconds)
         before = tick - timedelta(seconds=AIRPORT.tick_seconds)
-        crowded = ptm.received_at - tick <= CROWDED and tick not in self.ticks_sent
+        at = ptm.received_at
+        crowded = at - tick <= CROWDED and tick not in self.ticks_sent
         if tick not in self.ticks_sent:
             if self.ticks_sent and before not in self.ticks_sent:
                 await self._send([one for one in backlog if one.received_at <= before])
@@ -61,8 +63,9 @@ class Player:
             await self._send([RawMessage(tick, CLOCK_BODY)])
             if not crowded:
                 await self._wait_for_lanes(tick)
-        await self._send([one for one in backlog if one.received_at > tick], then_settle=not crowded)
-        self.ptms_sent[ptm.received_at] = (time.perf_counter(), crowded)
+        await self._send([one for one in backlog if tick < one.received_at < at], then_settle=not crowded)
+        await self._send([one for one in backlog if one.received_at == at])
+        self.ptms_sent[at] = (time.perf_counter(), crowded)
         self._heard.clear()
         await self._send([ptm])
         try:
@@ -76,7 +79,7 @@ class Player:
             await self._publisher.send("raw", one.body, partition=0, headers=headers)
         if then_settle:
             await self._publisher.flush()
-            await asyncio.sleep(QUIET_SECONDS + 0.002 * len(messages))
+            await asyncio.sleep(QUIET_SECONDS + SECONDS_A_MESSAGE * len(messages))
 
     async def _wait_for_lanes(self, tick):
         async with asyncio.timeout(PATIENCE_SECONDS):

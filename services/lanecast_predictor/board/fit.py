@@ -7,12 +7,10 @@ distance between the two airports bridges that, roughly, and the time of receipt
 import math
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Final
 from zoneinfo import ZoneInfo
-
-import airportsdata
 
 from lanecast.aviation.airports import place_of
 
@@ -29,17 +27,12 @@ def hours(moment: datetime) -> float:
     return moment.timestamp() / 3600
 
 
-@cache
-def _positions() -> dict[str, tuple[float, float]]:
-    rows = airportsdata.load("IATA")
-    return {code: (math.radians(row["lat"]), math.radians(row["lon"])) for code, row in rows.items()}
-
-
 @lru_cache(maxsize=8192)
 def distance_km(start: str | None, end: str | None) -> float | None:
-    if start not in _positions() or end not in _positions():
+    one, other = place_of(start), place_of(end)
+    if one is None or other is None:
         return None
-    (lat1, lon1), (lat2, lon2) = _positions()[start], _positions()[end]
+    lat1, lon1, lat2, lon2 = map(math.radians, (one.latitude, one.longitude, other.latitude, other.longitude))
     cosine = math.sin(lat1) * math.sin(lat2) + math.cos(lat1) * math.cos(lat2) * math.cos(lon2 - lon1)
     return _EARTH_RADIUS_KM * math.acos(max(-1, min(1, cosine)))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from math import nan
 from typing import Literal
 
 import airportsdata
@@ -23,11 +24,15 @@ _REGION_COUNTRIES: dict[Region, str] = {
 class Place:
     timezone: str
     country: str
+    icao: str = ""
+    latitude: float = nan
+    longitude: float = nan
 
 
 @cache
 def places() -> dict[str, Place]:
-    return {code: Place(row["tz"], row["country"]) for code, row in airportsdata.load("IATA").items()}
+    rows = airportsdata.load("IATA").items()
+    return {code: Place(row["tz"], row["country"], row["icao"], row["lat"], row["lon"]) for code, row in rows}
 
 
 def place_of(airport: str | None) -> Place | None:
@@ -43,7 +48,7 @@ def any_airport_in(country: str) -> str | None:
 
 @cache
 def _iata_codes() -> dict[str, str]:
-    return {row["icao"]: code for code, row in airportsdata.load("IATA").items() if row["icao"]}
+    return {place.icao: code for code, place in places().items() if place.icao}
 
 
 def iata_code(code: str) -> str:

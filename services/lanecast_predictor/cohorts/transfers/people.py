@@ -52,7 +52,7 @@ class _OnFeeder:
 
     def draws_for(self, paths: int) -> int:
         """Each draw serves several paths, and more of them for a flight that is drawn again and again."""
-        is_settled = self.watch is None and (self.landing.error_quantiles is None or self.feeder.unlisted)
+        is_settled = self.watch is None and self.landing.error_quantiles is None
         return max(paths // (2 if is_settled else 5), min(paths, _FEWEST_DRAWS))
 
     def chocks_errors(self, draws: int) -> NDArray[np.float64]:

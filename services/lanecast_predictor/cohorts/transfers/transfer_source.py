@@ -197,12 +197,14 @@ class Transfers:
             return
         now_minutes = to_minutes(self._now)
         for key in self.inbound.coming_between(last_minutes, now_minutes):
-            phase = seed_of(key) % _QUIET_TURN_MINUTES
-            turn = (now_minutes - phase) // _TURN_MINUTES * _TURN_MINUTES
-            if turn + phase > last_minutes and self._watched(key, coverage):
+            own_minutes, passed_minutes = (
+                now_minutes + seed_of(key) % _QUIET_TURN_MINUTES,
+                now_minutes - last_minutes,
+            )
+            if own_minutes % _TURN_MINUTES < passed_minutes and self._watched(key, coverage):
                 scans, people = self._scans.summary(key), len(self.inbound.feeders[key].passenger_ids)
-                is_due = turn // _QUIET_TURN_MINUTES * _QUIET_TURN_MINUTES + phase > last_minutes
-                if is_due or scans.last_minutes > coverage.seen_until_minutes - _TURN_MINUTES:
+                is_quiet = scans.last_minutes <= coverage.seen_until_minutes - _TURN_MINUTES
+                if not is_quiet or own_minutes % _QUIET_TURN_MINUTES < passed_minutes:
                     (changes.revised if len(scans.listed) < people else changes.aged).add(key)
 
     def _review(self, last_minutes: float, changes: Changes) -> None:
