@@ -34,21 +34,24 @@ from lanecast_predictor.learning.playback import Playback
 from lanecast_sizing.windows import passengers_at
 from tests.lanecast_sizing.queues import waits_one_by_one
 
-# Seeds 0 to 5 chose the planner's constants.
+# Seeds below 30 chose the planner's constants. These had no part in that.
 HUBS = (
-    "terminals:0.3:6",
-    "satellite:0.3:7",
-    "terminals:0.5:8",
-    "satellite:0.5:9",
-    "terminals:1:10",
-    "satellite:1:11",
+    "terminals:0.3:30",
+    "satellite:0.3:31",
+    "terminals:0.5:32",
+    "satellite:0.5:33",
+    "terminals:1:34",
+    "satellite:1:35",
 )
 TRAINING_SEEDS = {"terminals": 4, "satellite": 0}
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)
 # Later windows hardly bear on the one that is being fixed, and forecasting them is most of the cost.
 HORIZON_MINUTES = 105
-PLAYED_PASSENGERS = 200_000
-"""Each score plays the days again with other service times until it has this many."""
+PLAYED_PASSENGERS = 2_000_000
+"""Each score plays the days again with other service times until it has this many.
+
+People are late in crowds, so a tenth as many would leave a fifth of a point of luck in the share.
+"""
 
 
 def airport_of(hub: simulator.Hub, tick_seconds: int) -> AirportSettings:

@@ -17,8 +17,7 @@ from lanecast.runtime.snapshots import read_snapshot
 from lanecast.runtime.stage import Input, Output
 from lanecast.settings import AirportSettings
 from lanecast_sizing.flows import read_flow
-from lanecast_sizing.tables import Tables
-from lanecast_sizing.windows import lanes_record
+from lanecast_sizing.windows import LanesRecords
 
 
 class SizingState(BaseModel):
@@ -30,7 +29,7 @@ class SizingStage:
     def __init__(self, airport: AirportSettings, calibrations: Calibrations | None = None) -> None:
         self._airport = airport
         self._planner = Planner(airport, calibrations)
-        self._tables = Tables()
+        self._records = {name: LanesRecords(one) for name, one in self._planner.checkpoints.items()}
         self._counts: Counter[tuple[str, str]] = Counter()
 
     def apply(self, record: Input) -> list[Output]:
@@ -52,7 +51,7 @@ class SizingStage:
             self._counts["skipped", "unknown_earlier_queue"] += 1
         if planned.restarted:
             self._counts["plan_restarted", "break_in_flow"] += 1
-        return [Output.of(topics.LANES, lanes_record(planned, self._tables))]
+        return [self._records[flow.checkpoint].output(planned)]
 
     def snapshot(self) -> bytes:
         return SizingState(checkpoints=self._planner.states).model_dump_json().encode()

@@ -42,18 +42,19 @@ class Table:
 
 
 class Tables:
-    def __init__(self) -> None:
-        self._by_start: dict[tuple[str, datetime, int], Table] = {}
+    def __init__(self, checkpoint: Checkpoint) -> None:
+        self._checkpoint = checkpoint
+        self._by_start: dict[tuple[datetime, int], Table] = {}
         self._alike: dict[tuple[object, ...], Table] = {}
 
-    def at(self, checkpoint: Checkpoint, start: datetime, window_minutes: int) -> Table:
-        key = checkpoint.name, start, window_minutes
+    def at(self, start: datetime, window_minutes: int) -> Table:
+        checkpoint, key = self._checkpoint, (start, window_minutes)
         if key not in self._by_start:
             if len(self._by_start) >= _MOST_WINDOWS:
                 self._by_start, self._alike = {}, {}
             calibration, local = checkpoint.calibration, start.astimezone(checkpoint.zone)
             period = calibration and Period.of(local, calibration.weekend_days)
-            kind = checkpoint.name, checkpoint.lane_limits(start), period, window_minutes
+            kind = checkpoint.lane_limits(start), period, window_minutes
             if kind not in self._alike:
                 self._alike[kind] = Table(checkpoint, start, window_minutes)
             self._by_start[key] = self._alike[kind]

@@ -5,7 +5,6 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from lanecast.aviation.clock import to_minutes
 from lanecast.queueing.planning.arrivals import Arrivals
 from lanecast.queueing.planning.ledger import Ledger
 from lanecast.queueing.planning.planner import Planner
@@ -116,14 +115,54 @@ def test_the_shortfall_does_not_count_a_backlog_again_in_each_fixed_window():
     assert planned(capped) == [3] * 8
 
 
-def test_clearing_what_a_shortfall_left_does_not_count_against_the_forecast():
-    planner = Planner(airport(max_lanes=3))
-    for minute in range(0, 76, 5):
-        schedule = planner.plan(flow(minute, SURGE)).state.schedule
-    clearing = [time for time, slot in schedule.slots.items() if time > at(90) and not slot.shortfall]
-    assert schedule.is_held_back_at(to_minutes(clearing[0]))
-    calm = Planner(airport(min_lanes=3, max_lanes=3)).plan(flow(0, [2] * 24)).state.schedule
-    assert not calm.is_held_back_at(to_minutes(at(0)))
+def debt_after(settings, by_minute, feed_at, *, held=range(0)):
+    """Of two windows' scans. Those of the `held` minutes come together, when the last of them is over."""
+    planner = Planner(settings)
+    for minute in range(34):
+        seen = np.array(
+            [n * (m < minute and (m not in held or minute >= held.stop)) for m, n in enumerate(by_minute)]
+        )
+        counts = [*seen.reshape(-1, 15).sum(axis=1).tolist(), 0]
+        recent = [
+            ObservedWindow(start=at(15 * w), observed=counts[w], complete=False) for w in range(minute // 15)
+        ]
+        record = flow(
+            minute,
+            [[5] * 6],
+            observed=counts[minute // 15],
+            recent=recent,
+            scan_feed=feed_at(minute),
+            windows=4,
+        )
+        state = planner.plan(record).state
+    return state.tracker.ledger.debt
+
+
+def late_one_by_one(by_minute, lanes):
+    random = np.random.default_rng(0)
+    days = (arrival_times(by_minute, random, step_minutes=1).tolist() for _ in range(200))
+    return np.mean(
+        [(waits_one_by_one(day, random.exponential(1 / 1.2, len(day)), [lanes]) > 5).sum() for day in days]
+    )
+
+
+THREE_LANES = airport(min_lanes=3, max_lanes=3, tick_seconds=60)
+# The account allows 5% to be late, less what it keeps in hand.
+ALLOWED = 0.0475
+
+
+@pytest.mark.parametrize("before", ["live", "silent", "partial"])
+def test_a_bus_counts_in_full_though_it_ends_a_silence_and_the_lanes_are_at_their_limit(before):
+    bus = [0] * 22 + [60] + [0] * 7
+    debt = debt_after(THREE_LANES, bus, lambda minute: before if minute < 23 else "live")
+    assert debt + ALLOWED * 60 == pytest.approx(late_one_by_one(bus, 3), abs=2)
+
+
+def test_scans_that_an_outage_held_back_are_not_taken_for_a_crowd():
+    steady, held = [2] * 30, range(3, 27)
+    debt = debt_after(THREE_LANES, steady, lambda minute: "silent" if 5 < minute < 27 else "live", held=held)
+    as_received = [2] * 3 + [0] * 11 + [24] + [0] * 11 + [24] + [2] * 3
+    assert debt + ALLOWED * 60 < 0.7 * late_one_by_one(as_received, 3)
 
 
 def test_a_window_with_nobody_to_come_gives_the_share_of_a_latecomer():
@@ -168,12 +207,46 @@ def test_the_lanes_really_open_are_judged_while_their_report_is_recent():
     assert last.windows[0].with_open_lanes is None
 
 
-def test_waits_are_simulated_again_on_news_and_every_five_minutes():
-    sizes = [30, 31, 30, 60, 60, 60]
-    records = sized(
-        airport(min_lanes=6, max_lanes=6, tick_seconds=60), *(flow(m, [n] * 24) for m, n in enumerate(sizes))
+@pytest.mark.parametrize(
+    ("lanes", "later", "simulated"),
+    [(20, 60, (0, 0, 0, 3, 3, 3, 3, 3, 8)), (6, 10, (0, 0, 0, 3, 3, 3, 6, 6, 6))],
+    ids=["no queue", "a queue clears"],
+)
+def test_waits_are_simulated_again_on_news_and_every_five_minutes(lanes, later, simulated):
+    flows = (flow(m, [n] * 24) for m, n in enumerate([30, 31, 30, *[later] * 6]))
+    records = sized(airport(min_lanes=lanes, max_lanes=lanes, tick_seconds=60), *flows)
+    assert [record.outcomes_as_of for record in records] == [at(m) for m in simulated]
+
+
+@pytest.mark.parametrize("open_lanes", [4, 14])
+def test_near_waits_are_those_of_a_whole_simulation_and_later_ones_are_under_15_minutes_old(open_lanes):
+    planner, whole = Planner(airport(tick_seconds=60)), {}
+    for minute in range(21):
+        record = flow(
+            minute, waves(seed=minute), windows=8 + (minute % 15 > 0), report=report(0, lanes=open_lanes)
+        )
+        plan = planner.plan(record)
+        for kind, prospects in enumerate(plan.prospects()):
+            starts, lanes = plan.situation.starts, [outcome.lanes for outcome in prospects.outcomes]
+            assert lanes == ([open_lanes] * len(starts) if kind else [slot.lanes for slot in plan.slots])
+            whole[kind, minute] = dict(zip(starts, plan.situation.outcomes(lanes), strict=True))
+            for start, outcome in zip(starts, prospects.outcomes, strict=True):
+                is_near = start < at(minute + 15)
+                fresh = [
+                    whole[kind, then].get(start)
+                    for then in range(max(minute - (4 if is_near else 14), 0), minute + 1)
+                ]
+                assert (outcome.queue_quantiles, outcome.share_within_target) in [
+                    (one.queue_quantiles, one.share_within_target) for one in fresh if one
+                ]
+
+
+def test_a_change_too_small_to_be_news_reaches_the_far_windows_within_half_an_hour():
+    flows = (
+        flow(m, [60 if m < 5 else 70] * 60, windows=12 + (m % 15 > 0)) for m in (0, 1, 5, 15, 16, 30, 31)
     )
-    assert [record.outcomes_as_of for record in records] == [at(m) for m in (0, 0, 0, 3, 3, 5)]
+    first, *_, last = sized(airport(tick_seconds=60), *flows)
+    assert np.mean(planned(last)[7:9]) >= np.mean(planned(first)[9:11]) + 1
 
 
 def test_scans_beyond_the_forecast_become_backlog_and_tighten_the_plan():
@@ -210,11 +283,11 @@ def price_after(*days):
 
 def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
     assert price_after(0.03) < price_after() < price_after(0.05)
-    assert price_after(*[0] * 7, 0.09) == price_after(0, 0.09) > price_after()
+    assert price_after(*[0] * 7, 0.11) == price_after(0, 0, 0.11) > price_after()
 
 
 def test_a_bad_day_is_repaid_in_full_at_a_bounded_price():
-    assert price_after(0.12) == price_after(0.12, 0.02) == pytest.approx(4 * price_after())
+    assert price_after(0.12) == price_after(0.12, 0.02) == pytest.approx(6 * price_after())
     assert price_after(0.12, 0.02, 0.0025) == pytest.approx(price_after())
 
 

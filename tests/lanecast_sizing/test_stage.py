@@ -7,6 +7,7 @@ import pytest
 from lanecast.errors import StateError, UsageError
 from lanecast.queueing.reserve.threshold import call_reserve_at
 from lanecast.records import topics
+from lanecast.records.base import seal
 from lanecast.runtime.stage import Input
 from lanecast_sizing.calibrations import load_calibrations
 from lanecast_sizing.stage import SizingStage
@@ -113,6 +114,13 @@ def test_a_restart_before_every_record_changes_no_byte(window_minutes):
     assert snapshot == steady.snapshot()
 
 
+def test_a_records_bytes_are_those_that_any_record_is_sealed_to():
+    stage = SizingStage(airport(others={"immigration": {}}, tick_seconds=120))
+    for record in busy_morning(15):
+        (output,) = stage.apply(as_input(record))
+        assert output.value == seal(output.record)[1]
+
+
 def test_the_stored_sample_opens_with_its_queue_and_fixed_lanes():
     stage = SizingStage(airport())
     stage.restore((SAMPLES_V1 / "sizing.json").read_bytes())
@@ -121,13 +129,14 @@ def test_the_stored_sample_opens_with_its_queue_and_fixed_lanes():
     assert [count > 1 for count in planned(record)] == [True, True, True, False]
 
 
-def test_the_stored_sample_with_the_added_fields_opens_whole():
-    stored = (SAMPLES_V1.parent / "v2" / "sizing-with-review.json").read_bytes()
+@pytest.mark.parametrize("name", ["sizing-with-review.json", "sizing-with-near-review.json"])
+def test_the_stored_sample_with_the_added_fields_opens_whole(name):
+    stored = (SAMPLES_V1.parent / "v2" / name).read_bytes()
     stage = SizingStage(airport())
     stage.restore(stored)
     before, after = (json.loads(one)["checkpoints"]["security"] for one in (stored, stage.snapshot()))
-    assert before["review"].keys() <= after["review"].keys()
-    assert before["tracker"]["ledger"].items() <= after["tracker"]["ledger"].items()
+    assert before["review"].items() <= after["review"].items()
+    assert (before["tracker"], before["schedule"]) == (after["tracker"], after["schedule"])
     assert size(stage, flow(15, [0], windows=4)).queue_now > 0
 
 

@@ -60,6 +60,7 @@ class LanesForecast(Record):
     queue_now: float = Field(default=0, description="People expected to be waiting at `as_of`.")
     outcomes_as_of: Time | None = Field(
         default=None,
-        description="When `with_plan` and `with_open_lanes` were simulated: under 5 minutes ago.",
+        description="When `with_plan` and `with_open_lanes` were simulated: under 5 minutes ago. "
+        "For windows that start 30 minutes or more after it, they may be up to 15 minutes old.",
     )
     windows: tuple[LanesWindow, ...] = Field(description="One for each window of the flow record.")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lanecast.aviation.clock import STEP_MINUTES, to_minutes
-from lanecast.queueing.planning.curves import Curves, read_at
+from lanecast.queueing.planning.curves import Curves, accumulate, read_at
 from lanecast.queueing.planning.draws import Draws, Floats, draws_for
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.paths import Paths
@@ -66,11 +66,13 @@ class Arrivals:
         The counts include the `observed` scans. If those are complete, they are all that has come so far.
         """
         whole = np.asarray(counts).T
-        whole = np.tile(whole, played_paths(whole.shape[1]) // whole.shape[1])
+        if (times := played_paths(whole.shape[1]) // whole.shape[1]) > 1:
+            whole = np.tile(whole, times)
         steps, paths = whole.shape
         draws = draws_for(first_step, steps, paths)
         cumulative = np.zeros((steps + 1, paths), dtype=np.float32)
-        np.cumsum(whole, axis=0, dtype=np.float32, out=cumulative[1:])
+        cumulative[1:] = whole
+        accumulate(np.add, cumulative)
 
         current = int(elapsed_minutes // STEP_MINUTES)
         gone = np.float32(elapsed_minutes / STEP_MINUTES - current)
@@ -125,10 +127,11 @@ class Arrivals:
 
     def widened(self, factor: float) -> Self:
         """With every path `factor` times as far from the mean in each step, still in whole people."""
-        arrived = np.diff(self.cumulative, axis=0)
-        mean = arrived.mean(axis=1, keepdims=True)
+        arrived = self.cumulative[1:] - self.cumulative[:-1]
+        mean = arrived.sum(axis=1, keepdims=True) / np.float32(self.paths)
         cumulative = np.zeros_like(self.cumulative)
-        np.cumsum(np.maximum(mean + np.float32(factor) * (arrived - mean), 0), axis=0, out=cumulative[1:])
+        np.maximum(mean + np.float32(factor) * (arrived - mean), cumulative[1:], out=cumulative[1:])
+        accumulate(np.add, cumulative)
         return replace(self, cumulative=np.rint(cumulative))
 
     def until(self, minutes: NDArray[np.float64]) -> Floats:

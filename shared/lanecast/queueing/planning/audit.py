@@ -24,9 +24,15 @@ def spread_out(
 
     `known` gives the people who had come by some of the minutes, the last among them.
     """
-    firsts = np.array([0, *sorted(known)])
-    totals = np.diff(np.minimum.accumulate([known[minute] for minute in firsts[:0:-1]])[::-1], prepend=0)
-    firsts, lengths = firsts[:-1], np.diff(firsts)
+    ends = sorted(known)
+    so_far = np.minimum.accumulate([*(known[minute] for minute in reversed(ends)), 0])[::-1]
+    totals = so_far[1:] - so_far[:-1]
+    if len(ends) == len(expected) or not so_far[-1]:
+        return np.broadcast_to(np.resize(totals, len(expected))[:, None], (len(expected), paths)).astype(
+            float
+        )
+    firsts = np.array([0, *ends[:-1]])
+    lengths = ends - firsts
 
     def scaled(shares: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.asarray(
@@ -36,8 +42,6 @@ def spread_out(
     # Those who were not expected are as likely to have come in any minute.
     unexpected = np.maximum(totals - np.add.reduceat(expected, firsts), 1e-6) / lengths
     means = scaled((expected + unexpected.repeat(lengths))[:, None])
-    if len(firsts) == len(expected) or not totals.any():
-        return means.repeat(paths, axis=1)
     groups = means / (_TRANSFER_GROUP if transfers else _LOCAL_GROUP)
     return scaled(np.random.default_rng(seed).gamma(groups + 0.01, size=(len(means), paths)) + 1e-300)
 
@@ -64,5 +68,5 @@ def play(
     # The first to come in a minute joins the opening backlog, and the last is part of the closing one.
     first, last = too_many[:-1] + 0.5, too_many[1:] - 0.5
     late = (np.maximum(first, 0) + np.maximum(last, 0)) / np.maximum(np.abs(first) + np.abs(last), 1e-9)
-    after = CarriedQueue(backlog=backlog[minutes].tolist(), lanes=int(lanes[minutes - 1]))
+    after = CarriedQueue(backlog[minutes].copy(), int(lanes[minutes - 1]))
     return after, float((late * simulation.arrived[:minutes]).sum(dtype=float)) / paths

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, Field
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
 from lanecast.aviation.clock import STEP_MINUTES, from_minutes, to_minutes
 from lanecast.queueing.planning.arrivals import played_paths, scans_see_everyone, unpacked
 from lanecast.queueing.planning.checkpoint import Checkpoint
-from lanecast.queueing.planning.draws import draws_at, poisson_strata
+from lanecast.queueing.planning.draws import Floats, draws_at, poisson_strata
 from lanecast.queueing.planning.simulation import Start, busy_at_floor, rebound, vary
 from lanecast.records.base import Time
 from lanecast.records.forecasts import FlowForecast
@@ -21,12 +22,21 @@ from lanecast.records.paths import Paths
 
 LanesAt = Callable[[float], int]
 
+_NUMBERS = TypeAdapter(list[float])
+_StoredFloats = Annotated[
+    Floats,
+    PlainValidator(lambda stored: np.array(_NUMBERS.validate_python(stored), dtype=np.float32)),
+    PlainSerializer(lambda floats: floats.tolist()),
+]
 
-class LastFlow(BaseModel):
+
+@dataclass(slots=True)
+class LastFlow:
     """What is needed of one flow record to tell who came before the next."""
 
     as_of: Time
-    scans: dict[Time, int] | None = Field(description="By window. Null unless the scans saw everyone.")
+    scans: dict[Time, int] | None
+    """By window. None unless the scans saw everyone."""
     paths: Paths
 
     @classmethod
@@ -78,23 +88,30 @@ def arrived_between(edges: list[float], expected: Paths, total: int | None) -> N
     return np.asarray(arrived * total / np.maximum(arrived.sum(axis=0), 1e-9))
 
 
-class CarriedQueue(BaseModel):
+@dataclass(eq=False)
+class CarriedQueue:
     """The backlog on each path at one moment, and the lanes open then."""
 
-    backlog: list[float]
+    backlog: _StoredFloats
     lanes: int | None
 
     @classmethod
     def empty(cls, paths: int, lanes: int | None = None) -> Self:
-        return cls(backlog=[-float(lanes or 0)] * paths, lanes=lanes)
+        return cls(backlog=np.full(paths, -(lanes or 0), np.float32), lanes=lanes)
 
     @cached_property
     def waiting(self) -> float:
-        return math.fsum([people for people in self.backlog if people > 0]) / len(self.backlog)
+        return float(self.backlog[self.backlog > 0].sum(dtype=float)) / len(self.backlog)
 
     def start(self, paths: int) -> Start:
-        backlog = np.array(self.backlog, dtype=np.float32)
-        return Start(backlog if len(backlog) == paths else np.resize(backlog, paths), self.lanes)
+        return Start(
+            self.backlog if len(self.backlog) == paths else np.resize(self.backlog, paths), self.lanes
+        )
+
+    def counted(self, waiting: int) -> "CarriedQueue":
+        """With so many known to be waiting. If nobody is, the lanes that were idle still are."""
+        backlog = np.full_like(self.backlog, waiting) if waiting else np.minimum(self.backlog, 0)
+        return CarriedQueue(backlog, self.lanes)
 
     def advanced(
         self, edges: list[float], arrived: NDArray[np.float64], lanes_at: LanesAt, checkpoint: Checkpoint
@@ -117,4 +134,4 @@ class CarriedQueue(BaseModel):
             floor = rebound(came, served, draws.exponential, variation) + np.floor(busy + draws.uniform)
             opened = 0 if before is None else max(lanes - before, 0)
             backlog = np.maximum(backlog + (came - served - opened), floor - lanes)
-        return CarriedQueue(backlog=backlog.tolist(), lanes=lanes)
+        return CarriedQueue(backlog, lanes)

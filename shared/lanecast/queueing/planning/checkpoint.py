@@ -59,6 +59,13 @@ class Checkpoint:
             return self.limits_by_hour[0]
         return self.limits_by_hour[time.astimezone(self.zone).hour]
 
+    def limits_at(self, times: Sequence[datetime]) -> list[tuple[int, int]]:
+        return (
+            list(map(self.lane_limits, times))
+            if self.settings.hours
+            else self.limits_by_hour[:1] * len(times)
+        )
+
     def service_per_minute(self, time: datetime) -> float:
         if self.calibration is None:
             return self.settings.service_per_minute

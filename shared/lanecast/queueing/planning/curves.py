@@ -13,7 +13,16 @@ def read_at(times: ArrayLike, known_times: NDArray[np.float64], curves: Curves) 
     position = np.interp(np.asarray(times), known_times, np.arange(len(known_times)))
     row = np.minimum(position.astype(np.intp), len(known_times) - 2)
     part = (position - row).astype(curves.dtype)[..., None]
-    return np.asarray(curves[row] + part * (curves[row + 1] - curves[row]))
+    before = curves[row]
+    return np.asarray(before + part * (curves[row + 1] - before))
+
+
+def accumulate(operation: np.ufunc, curves: NDArray[Any]) -> None:
+    """`operation.accumulate` down each path, in place. Doubling the reach is much quicker on few rows."""
+    reach = 1
+    while reach < len(curves):
+        curves[reach:] = operation(curves[reach:], curves[:-reach])
+        reach *= 2
 
 
 def read_each(x: Curves, known_x: Curves, known_y: Curves) -> NDArray[np.float64]:

@@ -27,10 +27,10 @@ class Draws:
     uniform: Floats
 
 
-@lru_cache(maxsize=32)
 def draws_for(first_step: int, steps: int, paths: int) -> Draws:
-    pool = _pool(paths)
-    rows = (first_step + np.arange(steps)) % _POOL_STEPS
+    pool, first = _pool(paths), first_step % _POOL_STEPS
+    wraps = first + steps > _POOL_STEPS
+    rows = np.arange(first, first + steps) % _POOL_STEPS if wraps else slice(first, first + steps)
     return Draws(pool.service_rank[rows], pool.normal[rows], pool.exponential[rows], pool.uniform[rows])
 
 
@@ -44,13 +44,10 @@ def draws_at(step: int, paths: int) -> Draws:
 def _pool(paths: int) -> Draws:
     ranks = np.broadcast_to(np.arange(paths, dtype=np.int16), (4, _POOL_STEPS, paths))
     service, *others = np.random.default_rng(0).permuted(ranks, axis=2)
-    normal, exponential, uniform = ((rank + 0.5) / paths for rank in others)
-    return Draws(
-        service.copy(),
-        ndtri(normal).astype(np.float32),
-        -np.log(exponential).astype(np.float32),
-        uniform.astype(np.float32),
-    )
+    levels = (np.arange(paths) + 0.5) / paths
+    strata = ndtri(levels), -np.log(levels), levels
+    drawn = (each.astype(np.float32)[rank] for each, rank in zip(strata, others, strict=True))
+    return Draws(service.copy(), *drawn)
 
 
 @lru_cache(maxsize=4096)

@@ -18,17 +18,18 @@ _LOWEST_PRICE: Final = 0.1
 # The highest price is this many times the work of serving all who may be in time for each one who is late.
 _HIGHEST_PRICE_TIMES: Final = 4
 # Real passengers are late more often than the forecasts' paths are, so the price begins this much higher.
-_CAUTION: Final = 1.4
-# A debt of one day's allowed lateness raises the price by this many factors of e.
+_CAUTION: Final = 1.6
+# A debt of one day's allowed lateness raises the price by this many factors of e. A higher gain holds the
+# share hardly any closer, and the swings of the price then cost more lanes than the plan saves.
 _GAIN: Final = 2.5
 # The price moves no further than this, as lanes opened after a surge save few people.
-_FURTHEST: Final = math.log(4)
-# Debt beyond this many days' allowed lateness is written off: one bad day must not cost a week of lanes.
-_MOST_DEBT_DAYS: Final = 2
-# Scans miss a few people, and a surge is repaid only later. So this share of the allowance is kept in hand.
+_LOWEST_FACTOR, _HIGHEST_FACTOR = 1 / 4, 6
+# Beyond so many days' allowed lateness the account is written off: one day must not set a week's lanes.
+_MOST_CREDIT_DAYS, _MOST_DEBT_DAYS = 1, 2
+# Scans miss a few people and blur bursts, and a surge is repaid only later. So this much is kept in hand.
 _IN_HAND: Final = 0.05
 # Fewer late passengers than this are luck, whatever share of the day they make.
-_TELLING_LATE: Final = 30
+_TELLING_LATE: Final = 20
 # The size of a day is judged from this long, so that it does not swing with the hour.
 _USUAL_MINUTES: Final = 3 * _DAY_MINUTES
 
@@ -61,7 +62,7 @@ class Ledger(BaseModel):
         bill_each = (self.bill + _FIRST_BILL * _FIRST_PASSENGERS) / (self.planned_for + _FIRST_PASSENGERS)
         allowed = 1 - target_share
         strictness = _GAIN * self.debt / _late_a_day(allowed, self.people_a_day)
-        factor = _CAUTION * math.exp(min(max(strictness, -_FURTHEST), _FURTHEST))
+        factor = _CAUTION * max(math.exp(min(strictness, math.log(_HIGHEST_FACTOR))), _LOWEST_FACTOR)
         return min(max(factor * bill_each / allowed, _LOWEST_PRICE), _HIGHEST_PRICE_TIMES / allowed)
 
     def expect(self, *, passengers: float, late: float, price: float) -> None:
@@ -80,7 +81,7 @@ class Ledger(BaseModel):
         allowed = 1 - target_share
         a_day = _late_a_day(allowed, self.people_a_day)
         debt = self.debt + late - (1 - _IN_HAND) * allowed * passengers
-        self.debt = min(max(debt, -_FURTHEST / _GAIN * a_day), _MOST_DEBT_DAYS * a_day)
+        self.debt = min(max(debt, -_MOST_CREDIT_DAYS * a_day), _MOST_DEBT_DAYS * a_day)
 
 
 def _late_a_day(allowed: float, people_a_day: float) -> float:

@@ -52,17 +52,14 @@ class Planned:
     def prospects(self) -> tuple[Prospects, Prospects | None]:
         """Of the plan, and of the lanes reported open if there is a recent report."""
         situation, review = self.situation, self.review
-        review.with_plan = self._of([slot.lanes for slot in self.slots], review.with_plan)
+        review.with_plan = Prospects.of(situation, [slot.lanes for slot in self.slots], review.with_plan)
         lanes = open_lanes(situation.flow, situation.checkpoint)
         review.with_open_lanes = (
-            None if lanes is None else self._of([lanes] * len(self.slots), review.with_open_lanes)
+            None
+            if lanes is None
+            else Prospects.of(situation, [lanes] * len(self.slots), review.with_open_lanes)
         )
         return review.with_plan, review.with_open_lanes
-
-    def _of(self, lanes: list[int], earlier: Prospects | None) -> Prospects:
-        if earlier is not None and lanes == [outcome.lanes for outcome in earlier.outcomes]:
-            return earlier
-        return Prospects(as_of=self.situation.flow.as_of, outcomes=self.situation.outcomes(lanes))
 
 
 class Planner:
@@ -85,10 +82,7 @@ class Planner:
         name, earlier = flow.checkpoint, self.states.get(flow.checkpoint)
         state = self.states[name] = self._moved_on(earlier, flow)
         situation = self._situation(flow, state, self._limits(flow))
-        review = state.review
-        if review is None or self._needs_review(review, situation, state.schedule):
-            state.schedule.revise(situation, state.tracker.ledger, tick=self._tick)
-            review = state.review = Review.of(situation, state.tracker)
+        review = state.review = self._reviewed(situation, state)
         planned = Planned(situation, state, earlier is not None and state is not earlier, review)
         state.flow = flow if name in self._followed else None
         if state.flow is not None:
@@ -109,13 +103,23 @@ class Planner:
         state.seq, state.schedule = flow.seq, state.schedule.in_windows_of(flow.window_minutes)
         return state
 
-    def _needs_review(self, review: Review, situation: Situation, schedule: Schedule) -> bool:
-        before = (self.states[name].review for name in situation.earlier)
-        return (
-            not review.stands(situation)
-            or schedule.is_due(situation, tick=self._tick)
-            or any(other is not None and other.as_of > review.as_of for other in before)
-        )
+    def _reviewed(self, situation: Situation, state: CheckpointState) -> Review:
+        """The last review if it stands. Otherwise a new one, with the plan revised."""
+        review, schedule = state.review, state.schedule
+        if review is not None and (not review.holds(situation) or schedule.is_upset(situation)):
+            review = None
+        if review is not None:
+            before = (self.states[name].review for name in situation.earlier)
+            if (
+                review.is_fresh(situation)
+                and not schedule.is_due(situation, tick=self._tick)
+                and not any(other is not None and other.as_of > review.as_of for other in before)
+            ):
+                return review
+        # An earlier queue moves people between windows, so all of them are reviewed together.
+        kept = None if situation.earlier else review
+        schedule.revise(situation, state.tracker.ledger, tick=self._tick, near_only=kept is not None)
+        return Review.of(situation, state.tracker, kept)
 
     def _situation(
         self, flow: FlowForecast, state: CheckpointState, limits: list[tuple[int, int]]
@@ -148,7 +152,7 @@ class Planner:
     def _limits(self, flow: FlowForecast) -> list[tuple[int, int]]:
         staff, own = self._airport.staff, self.checkpoints[flow.checkpoint]
         starts = [window.start for window in flow.windows]
-        limits = [own.lane_limits(start) for start in starts]
+        limits = own.limits_at(starts)
         if staff.people is None and not staff.hours:
             return limits
         slots = {

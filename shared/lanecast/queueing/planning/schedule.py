@@ -1,7 +1,9 @@
 """The published plan of one checkpoint, and the rules for when it may change."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Final
@@ -10,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field
 
-from lanecast.aviation.clock import STEP_MINUTES, floor_time, from_minutes
+from lanecast.aviation.clock import STEP_MINUTES, floor_time, from_minutes, to_minutes
 from lanecast.queueing.planning.ledger import Ledger
 from lanecast.queueing.planning.plan import Limits, Plan, make_plan
 from lanecast.queueing.planning.search import NOT_PLANNED, LaneSearch, Rules
@@ -24,6 +26,10 @@ Flags = NDArray[np.bool_]
 _NEWS_SHARE: Final = 0.2
 # Windows that will be decided later than this waver more, and it matters less. They need bigger news.
 _NEAR, _FAR_TIMES = timedelta(minutes=30), 2
+# Windows that start more than this after one that is being decided hardly bear on it.
+_FORESIGHT: Final = timedelta(minutes=60)
+# Small news and a new price add up, so the whole plan is made again this often.
+_ROUTINE_MINUTES: Final = 30
 KEPT_MINUTES: Final = 180
 """Past windows stay this long, as they are audited when their counts come."""
 _HALF_SECOND: Final = 1 / 120
@@ -31,13 +37,15 @@ _HALF_SECOND: Final = 1 / 120
 _ENTERED_MINUTES: Final = 60
 
 
-class Slot(BaseModel):
+@dataclass(slots=True)
+class Slot:
     """One window of the plan, with what it was made for."""
 
     lanes: int
     shortfall: int
     fixed: bool
-    work: float = Field(description="Lanes that the expected passengers would keep busy.")
+    work: float
+    """Lanes that the expected passengers would keep busy."""
     limits: tuple[int, int]
 
     def is_upset_by(self, limits: tuple[int, int]) -> bool:
@@ -65,38 +73,42 @@ class Schedule(BaseModel):
             for offset in range(0, self.window_minutes, STEP_MINUTES):
                 parts.setdefault(floor_time(start + timedelta(minutes=offset), 60 * minutes), []).append(slot)
         slots = {
-            start: max(each, key=lambda slot: slot.lanes).model_copy(
-                update={"fixed": all(slot.fixed for slot in each)}
-            )
+            start: replace(max(each, key=lambda slot: slot.lanes), fixed=all(slot.fixed for slot in each))
             for start, each in parts.items()
         }
         return Schedule(window_minutes=minutes, slots=slots)
 
+    def is_upset(self, situation: Situation) -> bool:
+        """Whether a window is new, or has limits that upset its plan."""
+        return any(
+            slot is None or (limits != slot.limits and not slot.fixed and slot.is_upset_by(limits))
+            for slot, limits in zip(map(self.slots.get, situation.starts), situation.limits, strict=True)
+        )
+
     def is_due(self, situation: Situation, *, tick: timedelta) -> bool:
-        """Whether a window is new, must be decided now, or has limits that upset its plan."""
-        last_decided = _last_decided(situation, tick)
-        for time, limits in zip(situation.starts, situation.limits, strict=True):
-            slot = self.slots.get(time)
-            if slot is None or (not slot.fixed and (time < last_decided or slot.is_upset_by(limits))):
-                return True
-        return False
+        """Whether a window must be decided now."""
+        decided = bisect_left(situation.starts, _last_decided(situation, tick))
+        return not all(self.slots[time].fixed for time in situation.starts[:decided])
 
-    def is_held_back_at(self, minute: float) -> bool:
-        """Whether the limits deny this window lanes, or keep it from clearing what shortfalls left."""
-        slot = self.slot_at(minute)
-        return (
-            slot.lanes >= slot.limits[1] and any(other.shortfall for other in self.slots.values())
-        ) or slot.shortfall > 0
-
-    def revise(self, situation: Situation, ledger: Ledger, *, tick: timedelta) -> None:
+    def revise(
+        self, situation: Situation, ledger: Ledger, *, tick: timedelta, near_only: bool = False
+    ) -> None:
         """Bring the plan up to this tick at the ledger's price. Each decision is entered in the ledger."""
         flow, settings = situation.flow, situation.checkpoint.settings
-        starts, limits = situation.starts, situation.limits
         rules = Rules(
             wait_minutes=settings.target_wait_minutes,
             opening_cost_minutes=settings.opening_cost_minutes,
             min_open_windows=max(math.ceil(settings.min_open_minutes / self.window_minutes), 1),
         )
+        last_decided, last = _last_decided(situation, tick), len(situation.starts)
+        seen = max(
+            bisect_left(situation.starts, last_decided + _FORESIGHT),
+            bisect_left(situation.starts, last_decided) + 1,
+        )
+        if near_only and seen < last and not rules.binds_windows:
+            # The last window in sight knows nothing of what follows it, so it keeps its plan.
+            situation, last = situation.first(seen), seen - 1
+        starts, limits = situation.starts, situation.limits
         oldest = starts[0] - timedelta(
             minutes=max(self.window_minutes * rules.min_open_windows, KEPT_MINUTES)
         )
@@ -104,20 +116,20 @@ class Schedule(BaseModel):
         slots = [self.slots.get(time) for time in starts]
         fixed = self._fixed_lanes(starts, flow.as_of + timedelta(minutes=settings.notice_minutes))
         first = len(fixed)
-        if first == len(starts):
+        if first >= last:
             return
 
-        last_decided = _last_decided(situation, tick)
         deciding = [time < last_decided for time in starts[first:]]
         work = _work(situation, fixed)
         sizes = [1 if time < last_decided + _NEAR else _FAR_TIMES for time in starts[first:]]
         news = [_is_news(*each) for each in zip(slots[first:], work, limits[first:], sizes, strict=True)]
-        if not any(deciding) and not any(news):
+        if not any(deciding) and not any(news[: last - first]):
             return
 
         if not any(deciding):
             # News bears on the window before it and on those after it. The others stay as they are.
-            kept = max(news.index(True) - 1, 0)
+            is_routine = slots[-1] is None and to_minutes(starts[-1]) % _ROUTINE_MINUTES == 0
+            kept = 0 if is_routine else max(news.index(True) - 1, 0)
             fixed = np.append(fixed, [self.slots[time].lanes for time in starts[first : first + kept]])
             fixed, first = fixed.astype(np.int64), first + kept
             deciding, news, work = deciding[kept:], news[kept:], work[kept:]
@@ -126,7 +138,7 @@ class Schedule(BaseModel):
             plan = Plan(np.minimum(fewest, most), np.maximum(fewest - most, 0), fewest)
         else:
             plan = self._search(situation, ledger, rules, fixed, np.array(deciding), np.array(news))
-        for place, time in enumerate(starts[first:]):
+        for place, time in enumerate(starts[first:last]):
             self.slots[time] = Slot(
                 lanes=int(plan.lanes[place]),
                 shortfall=int(plan.shortfall[place]),
@@ -154,7 +166,7 @@ class Schedule(BaseModel):
         search = search_after(fixed=fixed)
         granted = search_after(fixed=fixed + denied) if denied.any() else search
         wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots])
-        guess = np.where(news, granted.generous(), wanted)
+        guess = np.where(news, granted.generous(), wanted) if news.any() else wanted
         price = ledger.price(situation.checkpoint.settings.target_share)
         lane_minutes = price / float(situation.service_per_minute[first])
         plan = make_plan(search, granted, lane_minutes, Limits(*np.array(situation.limits[first:]).T), guess)
@@ -184,13 +196,12 @@ def _last_decided(situation: Situation, tick: timedelta) -> datetime:
 
 def _work(situation: Situation, fixed: Lanes) -> list[float]:
     """For each window after the fixed ones, with what those will leave behind added to the first."""
-    people, left = situation.to_come.copy(), situation.queue.waiting
-    per_lane = situation.minutes_left * situation.service_per_minute
-    for window, lanes in enumerate(fixed):
+    people, left = situation.to_come.tolist(), situation.queue.waiting
+    per_lane, first = (situation.minutes_left * situation.service_per_minute).tolist(), len(fixed)
+    for window, lanes in enumerate(fixed.tolist()):
         left = max(left + people[window] - lanes * per_lane[window], 0)
-    people[len(fixed)] += left
-    work: list[float] = (people / per_lane)[len(fixed) :].round(3).tolist()
-    return work
+    people[first] += left
+    return [round(count / each, 3) for count, each in zip(people[first:], per_lane[first:], strict=True)]
 
 
 def _is_news(slot: Slot | None, work: float, limits: tuple[int, int], size: int) -> bool:

@@ -34,6 +34,11 @@ class Rules:
     opening_cost_minutes: float = 0
     min_open_windows: int = 1
 
+    @property
+    def binds_windows(self) -> bool:
+        """Whether a window's lanes bear on later ones in other ways than by the queue that they leave."""
+        return self.min_open_windows > 1 or self.opening_cost_minutes > 0
+
 
 @dataclass(frozen=True, slots=True)
 class Solution:
@@ -74,19 +79,22 @@ class LaneSearch:
         self._late_above = (behind + np.float32(ALL_BUSY)).reshape(shape)
         middles = np.append((edges[:-1] + edges[1:]) / 2, edges[-1])
         # Sums of eighths are exact in any order, so the plan does not depend on the machine's BLAS.
-        due = np.diff(np.rint(8 * arrivals.until(middles - rules.wait_minutes)), axis=0) / 8
-        self._due = due.reshape(shape)
+        eighths = np.rint(8 * arrivals.until(middles - rules.wait_minutes))
+        self._due = ((eighths[1:] - eighths[:-1]) / 8).reshape(shape)
         self._arrived = simulation.arrived[first_step:].reshape(shape)
 
     def generous(self) -> Lanes:
         """Lanes that leave little backlog on most paths: a safe place to begin."""
         people = self._arrived.sum(axis=1)
         people[0] += np.maximum(self._backlog, 0)
-        load = np.quantile(people, 0.8, axis=1) / (self._service * self._simulation.arrivals.window_minutes)
+        people.sort(axis=1)
+        load = people[:, 4 * people.shape[1] // 5] / (
+            self._service * self._simulation.arrivals.window_minutes
+        )
         return np.asarray(np.ceil(load), dtype=np.int64)
 
     def cheapest(self, price: float, guess: Lanes, *, fewest: Lanes, most: Lanes) -> Solution:
-        centre: Lanes = np.clip(guess, fewest, most)
+        centre: Lanes = np.minimum(np.maximum(guess, fewest), most)
         strides: Lanes = np.maximum(centre // 16, 1)
         best = None
         for _ in range(_MOST_PASSES):
@@ -125,43 +133,61 @@ class LaneSearch:
         served, floors = self._simulation.moves(options, self._first)
         shape = (len(options), arrivals.steps_per_window, width, arrivals.paths)
         gains, floors = self._arrived[:, :, None] - served.reshape(shape), floors.reshape(shape)
-        own_costs = self._own_costs(options)
-        clearable = (options * self._service[:, None] * rules.wait_minutes).astype(np.float32)
+        # Windows by the option before by the option taken. The first window has one way into it.
+        before = np.concatenate([options[:1], options[:-1]])
+        opened = np.maximum(options[:, None] - before[:, :, None], 0)
+        opened[0] = 0 if self._lanes_before is None else np.maximum(options[0] - self._lanes_before, 0)
+        own_costs = self._own_costs(options)[:, None] + rules.opening_cost_minutes * opened
+        taken_at_once = opened[..., None].astype(np.float32)
+        levels, prices = self._end_prices(options, price)
+        nobody = np.zeros((len(levels[0]), width, width, arrivals.paths), np.float32)
 
-        plans, backlog = self._history[None], self._backlog[None]
-        costs = np.zeros(1)
-        before = np.array([NOT_PLANNED if self._lanes_before is None else self._lanes_before])
+        plans, backlog = self._history[None].repeat(width, axis=0), self._backlog[None]
+        costs = np.zeros(width)
         for window, lanes in enumerate(options):
-            opened = np.maximum(lanes - before[:, None], 0) * (before[:, None] != NOT_PLANNED)
-            ends, late = self._play(window, backlog, opened, gains[window], floors[window])
-            overdue = _mean_above(ends, self._late_above[window, -1] - ALL_BUSY)
-            serving_minutes = 1 / self._service[window]
-            cost = costs[:, None] + own_costs[window] + price * late + rules.opening_cost_minutes * opened
-            cost += overdue * (serving_minutes * arrivals.window_minutes / _OVERDUE_MINUTES)
+            ends, late = self._play(
+                window, backlog[:, None] - taken_at_once[window], gains[window], floors[window]
+            )
+            excess = ends - levels[window]
+            overdue, left, beyond_reach = np.maximum(excess, nobody, out=excess).sum(axis=-1) * prices[window]
+            cost = costs[:, None] + own_costs[window] + price / arrivals.paths * late + overdue
             if rules.min_open_windows > 1:
                 cost += _FORBIDDEN * np.maximum(self._held_open(plans)[:, None] - lanes, 0)
-            # What is left must still be served, and will be late unless these lanes reach it in time.
-            outlook = cost + serving_minutes * _mean_above(ends, np.float32(0))
-            outlook += price * _mean_above(ends, clearable[window, :, None])
+            outlook = cost + left + beyond_reach
             way = outlook.argmin(axis=0)
             plans = np.concatenate([plans[way], lanes[:, None]], axis=1)
             backlog, costs = ends[way, each], cost[way, each]
-            before = lanes
         totals = outlook[way, each]
         best = int(totals.argmin())
         return Solution(plans[best, len(self._history) :], float(totals[best]))
 
     def _play(
-        self, window: int, backlog: Floats, opened: Lanes, gains: Floats, floors: Floats
+        self, window: int, backlog: Floats, gains: Floats, floors: Floats
     ) -> tuple[Floats, NDArray[np.float64]]:
-        """Each way so far through each option: the backlog at the end, and the expected late passengers."""
-        trail = np.empty((len(gains), *opened.shape, backlog.shape[1]), dtype=np.float32)
-        current = backlog[:, None] - opened[..., None].astype(np.float32)
+        """Each way so far through each option: the backlog at the end, and the late on all paths."""
+        trail = np.empty((len(gains), *backlog.shape), dtype=np.float32)
         for step, gain, floor in zip(trail, gains, floors, strict=True):
-            current = np.maximum(np.add(current, gain, out=step), floor, out=step)
-        is_late = trail.reshape(len(gains), opened.size, -1) > self._late_above[window, :, None]
+            backlog = np.maximum(np.add(backlog, gain, out=step), floor, out=step)
+        is_late = trail.reshape(len(gains), -1, backlog.shape[2]) > self._late_above[window, :, None]
         late = (is_late.astype(np.float32) @ self._due[window, :, :, None]).sum(axis=0, dtype=float)
-        return current, late.reshape(opened.shape) / backlog.shape[1]
+        return backlog, late.reshape(backlog.shape[:2])
+
+    def _end_prices(self, options: Lanes, price: float) -> tuple[Floats, NDArray[np.float64]]:
+        """For each window, three levels of the backlog at its end, and the cost of one person above each.
+
+        Above the first they are overdue. The other two only choose between ways: what is left must still be
+        served, and will be late unless these lanes reach it in time.
+        """
+        arrivals = self._simulation.arrivals
+        levels = np.zeros((len(options), 3, 1, options.shape[1], arrivals.paths), np.float32)
+        levels[:, 0, 0] = self._late_above[:, -1, None] - ALL_BUSY
+        levels[:, 2, 0] = (options * self._service[:, None] * self._rules.wait_minutes)[..., None]
+        prices = np.full((len(options), 3), price, dtype=float)
+        prices[:, 0], prices[:, 1] = (
+            arrivals.window_minutes / _OVERDUE_MINUTES / self._service,
+            1 / self._service,
+        )
+        return levels, prices[..., None, None] / arrivals.paths
 
     def _own_costs(self, options: Lanes) -> NDArray[np.float64]:
         published = self._published[:, None]
@@ -174,8 +200,3 @@ class LaneSearch:
         """For each plan, the lanes that opened too recently to close in the next window."""
         recent = plans[:, -self._rules.min_open_windows :]
         return np.asarray(np.maximum(np.diff(recent, axis=1), 0).sum(axis=1))
-
-
-def _mean_above(backlog: Floats, level: Floats | np.float32) -> NDArray[np.float64]:
-    excess = backlog - level
-    return np.asarray(np.maximum(excess, 0, out=excess).sum(axis=-1) / backlog.shape[-1], dtype=np.float64)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lanecast.queueing.mmc import erlang_b
 from lanecast.queueing.planning.arrivals import Arrivals
+from lanecast.queueing.planning.curves import accumulate
 from lanecast.queueing.planning.draws import Floats, poisson_strata
 
 Lanes = NDArray[np.int64]
@@ -64,10 +65,10 @@ class QueueSimulation:
     def __init__(self, arrivals: Arrivals, service_per_minute: ArrayLike, *, variation: float = 1) -> None:
         self.arrivals = arrivals
         self.variation = variation
-        self.service_per_minute = np.broadcast_to(np.asarray(service_per_minute, float), arrivals.windows)
-        self.arrived = np.diff(arrivals.cumulative, axis=0)
-        rates = np.repeat(self.service_per_minute, arrivals.steps_per_window)
-        self._lane_capacity = rates * np.diff(arrivals.edges)
+        self.service_per_minute = np.full(arrivals.windows, service_per_minute, dtype=float)
+        self.arrived = arrivals.cumulative[1:] - arrivals.cumulative[:-1]
+        rates = self.service_per_minute.repeat(arrivals.steps_per_window)
+        self._lane_capacity = rates * (arrivals.edges[1:] - arrivals.edges[:-1])
         # With lanes to spare, those being served are those who came in the last service time.
         self._in_service = arrivals.cumulative[1:] - arrivals.until(arrivals.edges[1:] - 1 / rates)
 
@@ -75,17 +76,16 @@ class QueueSimulation:
         """Services and floors, steps by options by paths, for windows-by-options `lanes`."""
         draws, paths, per_window = self.arrivals.draws, self.arrivals.paths, self.arrivals.steps_per_window
         steps = slice(first_window * per_window, (first_window + len(lanes)) * per_window)
-        by_step = np.repeat(lanes, per_window, axis=0)
+        by_step = lanes.repeat(per_window, axis=0)
         capacity = by_step * self._lane_capacity[steps, None]
-        means, which = np.unique(capacity, return_inverse=True)
-        strata = np.concatenate([poisson_strata(mean, paths) for mean in means.tolist()])
-        rows = which.reshape(capacity.shape)[:, :, None] * paths
-        served = vary(
-            strata.take(rows + draws.service_rank[steps, None]), capacity[..., None], self.variation
-        )
+        places: dict[float, int] = {}
+        rows = np.array([places.setdefault(mean, paths * len(places)) for mean in capacity.ravel().tolist()])
+        strata = np.concatenate([poisson_strata(mean, paths) for mean in places])
+        served = strata.take(rows.reshape(*capacity.shape, 1) + draws.service_rank[steps, None])
+        served = vary(served, capacity[..., None], self.variation)
 
-        busy = np.array([[busy_at_floor(count) for count in row] for row in lanes.tolist()], np.float32)
-        floors = np.minimum(self._in_service[steps, None], np.repeat(busy, per_window, axis=0)[..., None])
+        busy = np.array(list(map(busy_at_floor, lanes.ravel().tolist())), np.float32).reshape(*lanes.shape, 1)
+        floors = np.minimum(self._in_service[steps, None], busy.repeat(per_window, axis=0))
         floors += draws.uniform[steps, None]
         np.floor(floors, out=floors)
         floors += rebound(self.arrived[steps, None], served, draws.exponential[steps, None], self.variation)
@@ -99,12 +99,14 @@ class QueueSimulation:
         once, and one that closes first finishes with its passenger.
         """
         served, floors = (part[:, 0] for part in self.moves(lanes[:, None]))
-        opened = np.maximum(np.diff(lanes, prepend=lanes[0] if start.lanes is None else start.lanes), 0)
-        served[:: self.arrivals.steps_per_window] += opened[:, None]
+        before = np.concatenate([lanes[:1] if start.lanes is None else [start.lanes], lanes[:-1]])
         taken = np.zeros((len(served) + 1, self.arrivals.paths), dtype=np.float32)
-        np.cumsum(served, axis=0, out=taken[1:])
+        taken[1:] = served
+        taken[1 :: self.arrivals.steps_per_window] += np.maximum(lanes - before, 0, dtype=np.float32)[:, None]
+        accumulate(np.add, taken)
         net = self.arrivals.cumulative[: len(taken)] - taken
         lifts = np.empty_like(net)
         lifts[0] = start.backlog
         np.subtract(floors, net[1:], out=lifts[1:])
-        return net + np.maximum.accumulate(lifts, axis=0), taken
+        accumulate(np.maximum, lifts)
+        return net + lifts, taken

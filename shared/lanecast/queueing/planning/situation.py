@@ -1,7 +1,7 @@
 """One checkpoint at one tick: the forecast, the queue as it stands, and the simulation of what follows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Final
@@ -57,6 +57,19 @@ class Situation:
     @cached_property
     def starts(self) -> list[datetime]:
         return [window.start for window in self.flow.windows]
+
+    def first(self, windows: int) -> "Situation":
+        """The same with a shorter horizon, which is cheaper to simulate."""
+        if windows >= len(self.starts):
+            return self
+        if windows not in self._shorter:
+            flow = self.flow.model_copy(update={"windows": self.flow.windows[:windows]})
+            self._shorter[windows] = replace(self, flow=flow, limits=self.limits[:windows])
+        return self._shorter[windows]
+
+    @cached_property
+    def _shorter(self) -> dict[int, "Situation"]:
+        return {}
 
     @cached_property
     def service_per_minute(self) -> NDArray[np.float64]:

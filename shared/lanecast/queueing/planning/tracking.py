@@ -48,7 +48,9 @@ class Tracker(BaseModel):
     on_plan: CarriedQueue = Field(description="Had the plan been followed. The ledger is kept on this one.")
     audited_until: int | None = Field(default=None, description="The epoch minute of `on_plan`.")
     came: list[tuple[float, float]] = Field(description="Epoch minutes, and the passengers until each.")
-    scanned: dict[int, int] = Field(default={}, description="By unaudited minute: its window's scans so far.")
+    scanned: dict[int, int] = Field(
+        default={}, description="By unaudited minute: the scans of the window that runs to it."
+    )
     report_used: tuple[Time, int] | None = None
     ledger: Ledger = Field(default_factory=Ledger)
 
@@ -75,8 +77,6 @@ class Tracker(BaseModel):
         arrived = arrived_between(edges, reach or self.last.paths, total)
         for minute, people in zip(edges[1:], arrived.sum(axis=1).tolist(), strict=True):
             self.came.append((minute, round(self.came[-1][1] + people / arrived.shape[1], 3)))
-        if latest.scans is not None and now % 1 == 0:
-            self.scanned[int(now)] = flow.windows[0].observed
 
         reported = open_lanes(flow, checkpoint)
         lanes_at = plan.lanes_at if reported is None else lambda _: reported
@@ -84,6 +84,8 @@ class Tracker(BaseModel):
         self._take_report(flow, checkpoint, lanes_at)
         if self.audited_until is None:
             self.audited_until = flow.window_minutes * math.ceil(since / flow.window_minutes)
+        if flow.scan_feed not in ("none", "off") and has_only_transfers(flow):
+            self._note_scans(flow, since, now, self.audited_until)
         while self._audit_next(flow, checkpoint, plan, self.audited_until):
             pass
         oldest = now - max(checkpoint.settings.report_valid_minutes, KEPT_MINUTES)
@@ -94,6 +96,18 @@ class Tracker(BaseModel):
     def came_until(self, minutes: ArrayLike) -> NDArray[np.float64]:
         known_minutes, totals = zip(*self.came, strict=True)
         return np.asarray(np.interp(np.asarray(minutes), known_minutes, totals))
+
+    def _note_scans(self, flow: FlowForecast, since: float, now: float, audited_until: int) -> None:
+        """A silence is a time when nobody came, unless scans of that time turn up afterwards."""
+        length = flow.window_minutes
+        for window in flow.recent if now >= audited_until + length else ():
+            end = round(to_minutes(window.start)) + length
+            if end > audited_until and since < end + _SCANS_DUE_MINUTES:
+                self.scanned[end] = window.observed
+            elif window.observed > self.scanned.get(end, math.inf):
+                self.scanned = {}
+        if now % 1 == 0 and now % length:
+            self.scanned[int(now)] = flow.windows[0].observed
 
     def _audit_next(self, flow: FlowForecast, checkpoint: Checkpoint, plan: Schedule, start: int) -> bool:
         """Play the next window through the planned lanes, once its count is in or will not come."""
@@ -112,7 +126,9 @@ class Tracker(BaseModel):
 
         expected = np.diff(self.came_until(np.arange(start, end + 1)))
         passengers = window.observed if window and is_known else round(expected.sum())
-        known = {minute - start: scans for minute, scans in self.scanned.items() if start < minute < end}
+        # Where counts made the total, silent scanners may have missed people, whose times are then unknown.
+        is_timed = is_known and (flow.scan_feed == "live" or flow.counter == "none")
+        known = {minute - start: n for minute, n in self.scanned.items() if is_timed and start < minute < end}
         came = spread_out(
             expected,
             known | {end - start: passengers},
@@ -125,8 +141,7 @@ class Tracker(BaseModel):
         self.scanned = {minute: scans for minute, scans in self.scanned.items() if minute > end}
         pace = sum(one.mean for one in flow.windows) / len(flow.windows) / length
         self.ledger.age(minutes=end - start, expected_per_minute=pace)
-        # Lateness that the limits caused says nothing of the price.
-        if is_known and not plan.is_held_back_at(start):
+        if is_known:
             self.ledger.judge(passengers=passengers, late=late, target_share=checkpoint.settings.target_share)
         return True
 
@@ -140,10 +155,9 @@ class Tracker(BaseModel):
             return
         self.report_used = time, waiting
         now = to_minutes(flow.as_of)
-        backlog = [waiting or min(people, 0) for people in self.real.backlog]
-        self.real = CarriedQueue(backlog=backlog, lanes=self.real.lanes)
+        self.real = self.real.counted(waiting)
         # Nothing is known of who came before the first tick, so an earlier count is taken as made then.
         if (since := max(to_minutes(time), self.came[0][0])) < now:
             edges = step_edges(since, now)
-            arrived = np.diff(self.came_until(edges))[:, None].repeat(len(backlog), axis=1)
+            arrived = np.diff(self.came_until(edges))[:, None].repeat(len(self.real.backlog), axis=1)
             self.real = self.real.advanced(edges, arrived, lanes_at, checkpoint)

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 
 from lanecast.errors import UsageError
 from lanecast.numerics.ranges import require
-from lanecast.queueing.planning.carry import CarriedQueue
 from lanecast.queueing.planning.planner import Planned
 from lanecast.queueing.planning.situation import Earlier, Situation
 from lanecast.records.lanes import QueueOutcome
@@ -95,13 +94,9 @@ def _windows(planned: Planned, changed: Situation, lanes: list[int]) -> list[Wha
 
 
 def _changed(situation: Situation, scenario: Scenario) -> Situation:
-    queue = situation.queue
-    if scenario.queue is not None:
-        backlog = [scenario.queue or min(people, 0) for people in queue.backlog]
-        queue = CarriedQueue(backlog=backlog, lanes=queue.lanes)
     return replace(
         situation,
-        queue=queue,
+        queue=situation.queue if scenario.queue is None else situation.queue.counted(scenario.queue),
         passenger_factor=scenario.passenger_factor,
         service_factor=scenario.service_factor,
     )
