@@ -49,11 +49,11 @@ class Reports:
         self._windows: dict[tuple[str, str, datetime], tuple[FlowWindow, datetime]] = {}
 
     def take(self, record: Record) -> None:
-        if isinstance(record, PassengerForecast):
+        if type(record) is PassengerForecast:
             self._take_passenger(record)
-        elif isinstance(record, ConnectionForecast):
+        elif type(record) is ConnectionForecast:
             self._connections[record.airport, record.scheduled, record.outbound_flight] = record
-        elif isinstance(record, FlowForecast):
+        elif type(record) is FlowForecast:
             for window in record.windows:
                 self._windows[record.airport, record.checkpoint, window.start] = window, record.as_of
 

@@ -22,11 +22,10 @@ def run_to_files(
     reports = Reports()
     refusals: Counter[str] = Counter()
     with topic_files(out) as files:
-        for message in messages:
-            for output in pipeline.feed(message):
-                files.write(output)
-                reports.take(output.record)
-                if type(output.record) is DeadLetter:
-                    refusals[output.record.reason_code] += 1
+        for output in pipeline.feed_all(messages):
+            files.write(output)
+            reports.take(output.record)
+            if type(output.record) is DeadLetter:
+                refusals[output.record.reason_code] += 1
     reports.write(out)
     return files.records, refusals

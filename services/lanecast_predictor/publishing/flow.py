@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
+from itertools import accumulate, repeat
 from typing import Any, Final
 
 import numpy as np
@@ -12,7 +14,7 @@ from lanecast.flow.bands import extremes_of, stretch_at, stretched
 from lanecast.flow.batch import sorted_quantiles, sum_windows
 from lanecast.numerics.quantiles import QUANTILE_KEYS
 from lanecast.records.base import JourneyKind
-from lanecast.records.forecasts import FlowForecast, ObservedWindow
+from lanecast.records.forecasts import FlowForecast, FlowWindow, ObservedWindow
 from lanecast.records.paths import Paths
 from lanecast.settings import AirportSettings
 from lanecast_predictor.hub import Hub
@@ -39,6 +41,8 @@ class FlowPublisher:
         self._airport = airport
         self._window = timedelta(minutes=airport.window_minutes)
         self._steps_per_window = airport.window_minutes // STEP_MINUTES
+        self._last: dict[str, dict[tuple[Any, ...], FlowWindow]] = {}
+        """Each checkpoint's windows by their figures. Most are the same at the next tick."""
 
     def table(self, hub: Hub, name: str, flow: FlowAhead) -> WindowTable:
         def by_window(steps: NDArray[Any]) -> NDArray[Any]:
@@ -87,7 +91,7 @@ class FlowPublisher:
             "checkpoint": name,
             "scan_feed": hub.scan_feed(name),
             "report": hub.reports.get(name),
-            "windows": self._windows(table, flow.start),
+            "windows": self._windows(name, table, flow.start),
             "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
             "counted": hub.crowds.counted[name].spans(to_minutes(hub.now), self._airport.window_minutes),
             "recent": self._recent(hub, name, flow.start),
@@ -96,21 +100,13 @@ class FlowPublisher:
             "ptm_coverage": _listed_share(flow),
         }
 
-    def _windows(self, table: WindowTable, start: datetime) -> list[dict[str, Any]]:
-        columns = table.mean.round(3), table.quantiles, table.observed, table.imputed_share.round(3)
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        journeys = {journey: means.round(3).tolist() for journey, means in table.by_journey.items()}
-        return [
-            {
-                "start": start + place * self._window,
-                "mean": mean,
-                "quantiles": dict(zip(QUANTILE_KEYS, quantiles, strict=True)),
-                "observed": observed,
-                "imputed_share": imputed_share,
-                "by_journey": {journey: means[place] for journey, means in journeys.items()},
-            }
-            for place, (mean, quantiles, observed, imputed_share) in enumerate(rows)
-        ]
+    def _windows(self, name: str, table: WindowTable, start: datetime) -> tuple[FlowWindow, ...]:
+        columns = table.mean, table.observed, table.imputed_share, *table.quantiles.T
+        figures = np.array([*columns, *table.by_journey.values()]).round(3).tolist()
+        starts = accumulate(repeat(self._window), initial=start)
+        rows, last = zip(starts, repeat(tuple(table.by_journey)), *figures), self._last.get(name, {})
+        self._last[name] = {row: last.get(row) or _window(*row) for row in rows}
+        return tuple(self._last[name].values())
 
     def _stretch(self, hub: Hub, name: str, flow: FlowAhead) -> NDArray[np.float64]:
         widths = hub.model.live.band_widths if self._airport.forecast.calibrate else ()
@@ -141,7 +137,7 @@ class FlowPublisher:
             if not complete:
                 scans, complete = self._scanned(hub, name, minutes)
                 people = scans if complete else max(people, scans)
-            recent.append(ObservedWindow(start=start, observed=people, complete=complete))
+            recent.append(_observed_window(start, people, complete))
         return tuple(recent)
 
     def _scanned(self, hub: Hub, name: str, minutes: float) -> tuple[int, bool]:
@@ -158,6 +154,30 @@ class FlowPublisher:
         watched = coverage is not None and coverage.covers(minutes, end) and hub.transfers.capture == 1
         scanned = journeys == ("transfer",) and bool({None, name} & hub.router.scanning)
         return people + others, scanned and are_all and watched
+
+
+def _window(
+    start: datetime,
+    journeys: tuple[JourneyKind, ...],
+    mean: float,
+    observed: float,
+    imputed_share: float,
+    *people: float,
+) -> FlowWindow:
+    """`people` holds the quantiles, and then the mean of each journey."""
+    return FlowWindow(
+        start=start,
+        mean=mean,
+        quantiles=dict(zip(QUANTILE_KEYS, people, strict=False)),
+        observed=int(observed),
+        imputed_share=imputed_share,
+        by_journey=dict(zip(journeys, people[len(QUANTILE_KEYS) :], strict=True)),
+    )
+
+
+@lru_cache(maxsize=256)
+def _observed_window(start: datetime, people: int, complete: bool) -> ObservedWindow:
+    return ObservedWindow(start=start, observed=people, complete=complete)
 
 
 def _listed_share(flow: FlowAhead) -> float | None:

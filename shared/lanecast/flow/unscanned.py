@@ -46,7 +46,7 @@ def draw_unscanned(
         """From kinds by scenarios to people by draws. A single column stays one."""
         narrow = table.astype(np.float32)
         by_kind: NDArray[np.float32] = narrow if table.shape[1] == 1 else narrow.take(cells, mode="wrap")
-        return by_kind.take(kinds, axis=0)
+        return np.asarray(by_kind.take(kinds, axis=0))
 
     # One uniform draw settles both whether someone is still to come and, if so, how late.
     levels = seeded.uniforms(seeds, draws)

@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import chain
+from typing import Final
 
 from lanecast.records import topics
 from lanecast.records.raw import CLOCK_BODY, END_BODY, RawMessage
 from lanecast.runtime.stage import Input, Output, Service, Stage
+
+_BATCH_BYTES: Final = 1 << 20
 
 
 class LocalPipeline:
@@ -18,9 +22,30 @@ class LocalPipeline:
 
     def feed(self, message: RawMessage) -> Iterator[Output]:
         """Everything that one raw message leads to."""
-        record = Input(message.body, message.received_at, offset=self._messages)
+        return self.deliver(topics.RAW, "", self._numbered(message))
+
+    def feed_all(self, messages: Iterable[RawMessage]) -> Iterator[Output]:
+        """What `feed` gives for each in turn, where every service follows the one before it.
+
+        The stages work on batches, which keeps each in the processor's caches. So they run ahead of the
+        record in hand, and their state says nothing of it.
+        """
+        first, *later = self._services
+        stage = self.stage(first, "")
+        outputs: Iterator[Output] = chain.from_iterable(map(stage.apply, map(self._numbered, messages)))
+        for service in later:
+            outputs = self._through(service, _in_batches(outputs))
+        return _in_batches(outputs)
+
+    def _numbered(self, message: RawMessage) -> Input:
         self._messages += 1
-        return self.deliver(topics.RAW, "", record)
+        return Input(message.body, message.received_at, offset=self._messages - 1)
+
+    def _through(self, service: Service, outputs: Iterable[Output]) -> Iterator[Output]:
+        for output in outputs:
+            yield output
+            if output.topic == service.input_topic:
+                yield from self.stage(service, output.key).apply(Input(output.value, output.record.as_of))
 
     def deliver(self, topic: str, key: str, record: Input) -> Iterator[Output]:
         """Everything that one record on `topic` leads to, in the order of each output topic."""
@@ -44,6 +69,16 @@ class LocalPipeline:
         for stage in self._stages.values():
             counts.update(stage.take_counts())
         return counts
+
+
+def _in_batches(outputs: Iterable[Output]) -> Iterator[Output]:
+    batch, size = [], 0
+    for output in outputs:
+        batch.append(output)
+        if (size := size + len(output.value)) >= _BATCH_BYTES:
+            yield from batch
+            batch, size = [], 0
+    yield from batch
 
 
 def messages_until(messages: Iterable[RawMessage], until: datetime | None) -> Iterator[RawMessage]:

@@ -68,6 +68,7 @@ class ListedPeople(_OnFeeder):
 
     guessed = False
     _weighed: tuple[Evidence, int] | None = None
+    _others: "UnlistedPeople | None" = None
 
     @property
     def groups(self) -> tuple[Mix, ...]:
@@ -77,6 +78,13 @@ class ListedPeople(_OnFeeder):
     def is_awaited(self) -> bool:
         """Whether the flight is watched, and some of its listed passengers have yet to be scanned."""
         return self.watch is not None and len(self.watch.scans.listed) < len(self.feeder.listed.passenger_ids)
+
+    def others(self, groups: tuple[Mix, ...], scan_chance: float) -> "UnlistedPeople":
+        """The flight's unlisted people. It is the same object while nothing has changed."""
+        last = self._others
+        if last is None or last.groups is not groups or last.scan_chance != scan_chance:
+            last = self._others = UnlistedPeople(self.feeder, self.landing, self.watch, groups, scan_chance)
+        return last
 
     def desk_times(self) -> tuple[DeskTimes, NDArray[np.intp]] | None:
         """For those who have not been scanned, with the kind of each party. None if nobody is left."""

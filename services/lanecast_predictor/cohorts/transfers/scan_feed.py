@@ -86,9 +86,10 @@ def _misses_most_of_those_due(
     start, due = max(coverage.gaps[0].end_minutes, now - _LOOK_BACK_MINUTES), 0
     for key, feeder in inbound.feeders.items():
         if start - _LOOK_BACK_MINUTES < feeder.best_minutes < now and inbound.may_be_down(key, now):
-            usual, surely = feeder.best_minutes + feeder.usual_minutes
-            people = (start < usual) & (surely < now)
-            if (chances := inbound.sight(key).listed.chances) is not None:
-                people = people * np.take(chances, feeder.travellers.groups)
-            due += round(people.sum())
+            usual, surely = feeder.usual_minutes
+            people = (start - feeder.best_minutes < usual) & (surely < now - feeder.best_minutes)
+            if (chances := inbound.sight(key).listed.chances) is None:
+                due += int(np.count_nonzero(people))
+            else:
+                due += round(np.take(chances, feeder.travellers.groups[people]).sum())
     return None if due < _ENOUGH_DUE else scans.count_since(start) < _LEAST_SHARE_OF_DUE * due

@@ -22,7 +22,7 @@ from lanecast_predictor.cohorts.transfers.landing_log import LandingLog
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
 from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList
-from lanecast_predictor.cohorts.transfers.people import ListedPeople, UnlistedPeople, Watch, WatchedPeople
+from lanecast_predictor.cohorts.transfers.people import ListedPeople, Watch, WatchedPeople
 from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
 from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
 
@@ -132,8 +132,8 @@ class Transfers:
             elif watch is None and feeder.listed.passenger_ids:
                 cohorts[key, "listed"] = listed
             if feeder.unlisted is not None:
-                groups, chance = inbound.unlisted_groups(key), inbound.sight(key).unlisted_chance
-                cohorts[key, "unlisted"] = UnlistedPeople(feeder, listed.landing, watch, groups, chance)
+                chance = inbound.sight(key).unlisted_chance if watch else 1
+                cohorts[key, "unlisted"] = listed.others(inbound.unlisted_groups(key), chance)
         if awaited:
             cohorts["watched"] = WatchedPeople(awaited, self._window_start_minutes)
         return cohorts
