@@ -36,9 +36,9 @@ class Unseen:
         revision = self._router.revision
         for key, cohort in cohorts.items():
             entry = self._entries.get(key) or self._entries.setdefault(key, _Entry())
-            rerouted = (entry.groups is not cohort.groups or entry.revision != revision) and self._route(
-                entry, cohort.groups
-            )
+            groups = cohort.groups
+            is_stale = entry.revision != revision or (entry.groups is not groups and entry.groups != groups)
+            rerouted = is_stale and self._route(entry, groups)
             if rerouted or (entry.cohort is not cohort and entry.cohort != cohort):
                 self._totals.remove(key)
                 if entry.routing.passes and (drawn := cohort.draw(self._totals.paths)) is not None:
