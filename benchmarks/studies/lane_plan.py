@@ -34,14 +34,14 @@ from lanecast_predictor.learning.playback import Playback
 from lanecast_sizing.windows import passengers_at
 from tests.lanecast_sizing.queues import waits_one_by_one
 
-# Seeds below 30 chose the planner's constants. These had no part in that.
+# Seeds below 40 chose the planner's constants. These had no part in that.
 HUBS = (
-    "terminals:0.3:30",
-    "satellite:0.3:31",
-    "terminals:0.5:32",
-    "satellite:0.5:33",
-    "terminals:1:34",
-    "satellite:1:35",
+    "terminals:0.3:40",
+    "satellite:0.3:41",
+    "terminals:0.5:42",
+    "satellite:0.5:43",
+    "terminals:1:44",
+    "satellite:1:45",
 )
 TRAINING_SEEDS = {"terminals": 4, "satellite": 0}
 TRAINING_DAY, FIRST_DAY = date(2025, 9, 1), date(2025, 9, 8)

@@ -148,7 +148,7 @@ def late_one_by_one(by_minute, lanes):
 
 THREE_LANES = airport(min_lanes=3, max_lanes=3, tick_seconds=60)
 # The account allows 5% to be late, less what it keeps in hand.
-ALLOWED = 0.0475
+ALLOWED = 0.0485
 
 
 @pytest.mark.parametrize("before", ["live", "silent", "partial"])
@@ -274,11 +274,22 @@ def test_the_price_rises_with_the_lateness_expected_and_with_the_target():
     assert ledger_after(late_share=0.04).price(0.99) == pytest.approx(5 * usual, rel=0.02)
 
 
-def price_after(*days):
+def judged(*days):
     ledger = ledger_after(late_share=0.04)
     for late_share in days:
         ledger.judge(passengers=10_000, late=late_share * 10_000, target_share=0.95)
-    return ledger.price(0.95)
+    return ledger
+
+
+def price_after(*days):
+    return judged(*days).price(0.95)
+
+
+def test_debt_spreads_the_paths_further_up_to_a_limit_and_credit_less():
+    days = (0.5,), (0.12,), (0.05,), (0.04,), (0.02,), (0, 0, 0)
+    most, bad_day, *others = (judged(*each).widening(0.95) for each in days)
+    assert most == bad_day > judged().widening(0.95)
+    assert all(more > less > 1 for more, less in pairwise([bad_day, *others]))
 
 
 def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
@@ -287,8 +298,8 @@ def test_real_lateness_moves_the_price_and_a_good_week_is_not_saved_up():
 
 
 def test_a_bad_day_is_repaid_in_full_at_a_bounded_price():
-    assert price_after(0.12) == price_after(0.12, 0.02) == pytest.approx(6 * price_after())
-    assert price_after(0.12, 0.02, 0.0025) == pytest.approx(price_after())
+    assert price_after(0.12) == price_after(0.12, 0.02) == pytest.approx(3.5 * price_after())
+    assert price_after(0.12, 0.02, 0.0055) == pytest.approx(price_after())
 
 
 @pytest.mark.parametrize("surprise", [0.8, 1.5, 3])

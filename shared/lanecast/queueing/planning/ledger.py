@@ -17,17 +17,23 @@ _FIRST_BILL, _FIRST_PASSENGERS = 0.15, 20
 _LOWEST_PRICE: Final = 0.1
 # The highest price is this many times the work of serving all who may be in time for each one who is late.
 _HIGHEST_PRICE_TIMES: Final = 4
-# Real passengers are late more often than the forecasts' paths are, so the price begins this much higher.
-_CAUTION: Final = 1.6
+# Real passengers are late more often than the forecasts' paths are, and a surge can be repaid only after it.
+# So the price begins this much higher.
+_CAUTION: Final = 1.75
 # A debt of one day's allowed lateness raises the price by this many factors of e. A higher gain holds the
 # share hardly any closer, and the swings of the price then cost more lanes than the plan saves.
-_GAIN: Final = 2.5
+_GAIN: Final = 1.6
 # The price moves no further than this, as lanes opened after a surge save few people.
-_LOWEST_FACTOR, _HIGHEST_FACTOR = 1 / 4, 6
+_LOWEST_FACTOR, _HIGHEST_FACTOR = 1 / 7, 3.5
+# People come in bus loads and flights come early, more often than the paths hold, so those are spread wider.
+# A credit of one day's allowed lateness takes the second figure off the first. Debt adds to it, to a limit.
+_WIDENING, _WIDENING_A_DAY, _MOST_WIDENING = 1.4, 0.3, 1.45
+# With neither scans nor counts there is no credit to take back what is too much.
+_UNCHECKED_WIDENING: Final = 1.15
 # Beyond so many days' allowed lateness the account is written off: one day must not set a week's lanes.
 _MOST_CREDIT_DAYS, _MOST_DEBT_DAYS = 1, 2
-# Scans miss a few people and blur bursts, and a surge is repaid only later. So this much is kept in hand.
-_IN_HAND: Final = 0.05
+# Scans miss a few people and blur bursts, so this share of the allowed lateness is kept in hand.
+_IN_HAND: Final = 0.03
 # Fewer late passengers than this are luck, whatever share of the day they make.
 _TELLING_LATE: Final = 20
 # The size of a day is judged from this long, so that it does not swing with the hour.
@@ -61,9 +67,18 @@ class Ledger(BaseModel):
         """
         bill_each = (self.bill + _FIRST_BILL * _FIRST_PASSENGERS) / (self.planned_for + _FIRST_PASSENGERS)
         allowed = 1 - target_share
-        strictness = _GAIN * self.debt / _late_a_day(allowed, self.people_a_day)
+        strictness = _GAIN * self._debt_days(target_share)
         factor = _CAUTION * max(math.exp(min(strictness, math.log(_HIGHEST_FACTOR))), _LOWEST_FACTOR)
         return min(max(factor * bill_each / allowed, _LOWEST_PRICE), _HIGHEST_PRICE_TIMES / allowed)
+
+    def widening(self, target_share: float) -> float:
+        """How much further from their mean the paths are spread when lanes are chosen."""
+        if not self.debt:
+            return _UNCHECKED_WIDENING
+        return min(max(_WIDENING + _WIDENING_A_DAY * self._debt_days(target_share), 1), _MOST_WIDENING)
+
+    def _debt_days(self, target_share: float) -> float:
+        return self.debt / _late_a_day(1 - target_share, self.people_a_day)
 
     def expect(self, *, passengers: float, late: float, price: float) -> None:
         self.planned_for += passengers

@@ -154,9 +154,10 @@ class Schedule(BaseModel):
         slots = [self.slots.get(time) for time in starts[first:]]
         planned = np.array([NOT_PLANNED if slot is None else slot.lanes for slot in slots])
         earlier = [slot.lanes for time, slot in sorted(self.slots.items()) if time < starts[0]]
+        share = situation.checkpoint.settings.target_share
         search_after = partial(
             LaneSearch,
-            situation.cautious_simulation,
+            situation.cautious_simulation(ledger.widening(share)),
             situation.start,
             rules,
             earlier=np.array(earlier, dtype=np.int64),
@@ -167,7 +168,7 @@ class Schedule(BaseModel):
         granted = search_after(fixed=fixed + denied) if denied.any() else search
         wanted = planned + np.array([0 if slot is None else slot.shortfall for slot in slots])
         guess = np.where(news, granted.generous(), wanted) if news.any() else wanted
-        price = ledger.price(situation.checkpoint.settings.target_share)
+        price = ledger.price(share)
         lane_minutes = price / float(situation.service_per_minute[first])
         plan = make_plan(search, granted, lane_minutes, Limits(*np.array(situation.limits[first:]).T), guess)
         if deciding.any():

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +18,6 @@ from lanecast.queueing.planning.outcomes import no_waits, outcomes
 from lanecast.queueing.planning.simulation import QueueSimulation, Start
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import QueueOutcome
-
-# People come in bus loads and flights come early, more often than a forecast's paths hold.
-_WIDENING: Final = 1.15
 
 
 @dataclass(frozen=True)
@@ -159,10 +155,9 @@ class Situation:
     def simulation(self) -> QueueSimulation:
         return self._simulation_of(self.arrivals)
 
-    @cached_property
-    def cautious_simulation(self) -> QueueSimulation:
+    def cautious_simulation(self, widening: float) -> QueueSimulation:
         """On paths spread wider than the forecast's. Lanes are chosen on these."""
-        return self._simulation_of(self.arrivals.widened(_WIDENING))
+        return self._simulation_of(self.arrivals.widened(widening))
 
     def _simulation_of(self, arrivals: Arrivals) -> QueueSimulation:
         return QueueSimulation(arrivals, self.service_per_minute, variation=self.checkpoint.service_variation)

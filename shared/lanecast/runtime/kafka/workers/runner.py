@@ -29,6 +29,8 @@ from lanecast.runtime.stage import Output
 
 # How many turns of the event loop aiokafka takes to put a queued record on the wire.
 _TURNS_TO_SEND: Final = 5
+# Sizing waits for the flow, and a list's passengers are wanted before its connections.
+_SENT_FIRST: Final = topics.FLOW, topics.PASSENGERS
 
 log = structlog.stdlib.get_logger(__name__)
 
@@ -210,9 +212,10 @@ class Runner:
         hour, delivery = _hour(held.partition.stream_time), None
         try:
             outputs = apply(entry)
-            # Sizing waits for the flow, so that does not queue behind a burst of passengers.
-            for urgent in (True, False):
-                chosen = [output for output in outputs if (output.topic == topics.FLOW) is urgent]
+            for turn in (*_SENT_FIRST, None):
+                chosen = [
+                    one for one in outputs if (one.topic == turn if turn else one.topic not in _SENT_FIRST)
+                ]
                 for output in chosen:
                     delivery = await self._publisher.send(output.topic, output.value, key=output.key)
                 for _ in range(_TURNS_TO_SEND if chosen else 0):
