@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks._commands import Cost, lanecast, trained_model
-from benchmarks.day import DAY, run_day
+from benchmarks.day import FIRST_DAY, run_day
 from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub
 
@@ -19,8 +19,8 @@ def main() -> None:
 
         def run(layout: str) -> Cost:
             day = folder / layout
-            lanecast("simulate", "--out", day, "--start", DAY, "--history-days", 0, "--layout", layout)
-            return run_day(day, model, day / "out", Hub(layout=layout))
+            lanecast("simulate", "--out", day, "--start", FIRST_DAY, "--history-days", 0, "--layout", layout)
+            return run_day(FIRST_DAY, day, model, day / "out", hub=Hub(layout=layout))
 
         costs = list(pool.map(run, LAYOUTS))
     rows = [

@@ -1,16 +1,18 @@
-"""A simulated day through `lanecast run`, beside the first release: CPU time, records and accuracy.
+"""Simulated days through `lanecast run`, beside the first release: CPU time, records and accuracy.
 
-Both take the same day of transfers with scans, the same trained model and the default settings. They run at
+Both take the same days of transfers with scans, the same trained model and the default settings. They run at
 the same time, so that the machine's noise is the same for both.
 """
 
+import argparse
 import json
 import subprocess
 import tarfile
 import tempfile
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -19,13 +21,17 @@ import numpy as np
 from benchmarks._commands import Cost, lanecast, trained_model
 from lanecast.aviation.clock import floor_time, iso
 from lanecast.numerics.scoring import pinball_loss, within_band
-from lanecast_cli.printing.plain import percent, print_table
+from lanecast_cli.printing.plain import Cell, percent, print_table
 from lanecast_simulator import Hub, outcomes, recording_end
 
-DAY = date(2025, 6, 10)
+FIRST_DAY = date(2025, 6, 10)
+_USUAL_HUB = Hub()
 FIRST_RELEASE = "b4dd9644def674f6500b39d757695c736b191045"
 # The most minutes from the tick to the start of the window.
 LEADS = {"current window": 0, "next window": 15, "15 to 90 min": 90, "90 to 180 min": 180, "beyond": 1440}
+
+Scores = dict[tuple[str, str], tuple[float, int, int]]
+"""By checkpoint and lead: the loss summed over every tick, the busy windows in the band, and all of those."""
 
 
 def unpack_first_release(folder: Path) -> Path:
@@ -36,9 +42,11 @@ def unpack_first_release(folder: Path) -> Path:
     return folder
 
 
-def run_day(day: Path, model: Path, out: Path, hub: Hub, source: Path | None = None) -> Cost:
-    files = day / "recording.jsonl.gz", "--config", day / "settings.toml", "--model", model, "--out", out
-    return lanecast("run", *files, "--until", iso(recording_end(hub, DAY)), source=source)
+def run_day(
+    day: date, folder: Path, model: Path, out: Path, source: Path | None = None, hub: Hub = _USUAL_HUB
+) -> Cost:
+    files = folder / "recording.jsonl.gz", "--config", folder / "settings.toml", "--model", model
+    return lanecast("run", *files, "--out", out, "--until", iso(recording_end(hub, day)), source=source)
 
 
 def records_a_passenger(out: Path) -> float:
@@ -47,9 +55,8 @@ def records_a_passenger(out: Path) -> float:
     return records.total() / len(records)
 
 
-def scores(out: Path) -> dict[tuple[str, str], tuple[float, float]]:
-    """By checkpoint and lead: the loss summed over every tick, and the share of busy windows in the band."""
-    people = outcomes(Hub(), DAY).drop_nulls("scan_time")
+def scores(out: Path, day: date) -> Scores:
+    people = outcomes(_USUAL_HUB, day).drop_nulls("scan_time")
     came = {
         name: Counter(floor_time(time, 900) for time in rows["scan_time"])
         for name, rows in (("security", people), ("immigration", people.filter("domestic_outbound")))
@@ -68,44 +75,55 @@ def scores(out: Path) -> dict[tuple[str, str], tuple[float, float]]:
     return {
         key: (
             pinball_loss(rows[:, 0], rows[:, 1:]).sum(),
-            within_band(*rows[rows.any(axis=1)][:, [0, 1, -1]].T).mean(),
+            within_band(*rows[rows.any(axis=1)][:, [0, 1, -1]].T).sum(),
+            rows.any(axis=1).sum(),
         )
         for key, rows in tables.items()
     }
 
 
-def print_accuracy(before: Path, today: Path) -> None:
-    old, new = scores(before), scores(today)
-    rows = [
-        (*key, f"{new[key][0] / old[key][0]:.3f}", percent(old[key][1]), percent(new[key][1])) for key in old
-    ]
-    print_table(("Checkpoint", "Lead", "Loss over the first's", "In band: first", "Today"), rows)
+def print_accuracy(old: list[Scores], new: list[Scores], title: str) -> None:
+    rows = []
+    for key in old[0]:
+        before, today = (np.sum([day[key] for day in days], axis=0) for days in (old, new))
+        bands = (percent(held / busy) for _, held, busy in (before, today))
+        rows.append((*key, f"{today[0] / before[0]:.3f}", *bands))
+    header = "Checkpoint", "Lead", "Loss over the first's", "In band: first", "Today"
+    print_table(header, rows, title=title)
+
+
+def compare(day: date, model: Path, first: Path, folder: Path) -> tuple[list[Cell], Scores, Scores]:
+    lanecast("simulate", "--out", folder, "--start", day, "--history-days", 0)
+    outs = folder / "first", folder / "today"
+    with ThreadPoolExecutor() as pool:
+        old, new = pool.map(partial(run_day, day, folder, model), outs, (first, None))
+    seconds = old.cpu_seconds, new.cpu_seconds, new.cpu_seconds / old.cpu_seconds
+    row = [str(day), *seconds, old.peak_megabytes, new.peak_megabytes, *map(records_a_passenger, outs)]
+    return row, scores(outs[0], day), scores(outs[1], day)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor() as pool:
-        folder = Path(name)
-        first = unpack_first_release(folder / "first")
-        model = trained_model(folder / "training", recording_days=1, source=first)
-        lanecast("simulate", "--out", folder / "day", "--start", DAY, "--history-days", 0)
-        sources = {"First release": first, "Today": None}
-        runs = {
-            title: pool.submit(run_day, folder / "day", model, folder / title, Hub(), source)
-            for title, source in sources.items()
-        }
-        usual = runs["First release"].result().cpu_seconds
-        rows = [
-            (
-                title,
-                cost.cpu_seconds,
-                cost.cpu_seconds / usual,
-                cost.peak_megabytes,
-                records_a_passenger(folder / title),
-            )
-            for title, cost in ((title, run.result()) for title, run in runs.items())
-        ]
-        print_table(("Code", "CPU s", "Over the first", "Peak MB", "Records a passenger"), rows)
-        print_accuracy(*(folder / title for title in sources))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=4, help="each is run apart from the others")
+    days = [FIRST_DAY + timedelta(days=number) for number in range(parser.parse_args().days)]
+    with tempfile.TemporaryDirectory() as name:
+        first = unpack_first_release(Path(name, "first"))
+        model = trained_model(Path(name, "training"), recording_days=1, source=first)
+        rows, old, new = zip(*(compare(day, model, first, Path(name, str(day))) for day in days), strict=True)
+    header = (
+        "Day",
+        "CPU s: first",
+        "Today",
+        "Ratio",
+        "Peak MB: first",
+        "Today",
+        "Records each: first",
+        "Today",
+    )
+    print_table(header, rows)
+    print_accuracy(old[:1], new[:1], f"\nOn {FIRST_DAY}")
+    if len(days) > 1:
+        print_accuracy(old, new, f"\nOver all {len(days)} days")
 
 
 if __name__ == "__main__":
