@@ -6,15 +6,19 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, NamedTuple
+from io import SEEK_END, BytesIO
+from itertools import chain
+from typing import Final, Literal, NamedTuple
 
 from pydantic import BaseModel
 
 from lanecast.errors import StateError
 from lanecast.records.base import Time
+from lanecast.runtime.kafka.snapshots.squeezed import Squeezed, squeeze
 from lanecast.runtime.snapshots import read_snapshot
 
 Cause = Literal["unknown", "failed", "catching_up"]
+_GZIP: Final = 16 + zlib.MAX_WBITS
 
 
 class Aside(NamedTuple):
@@ -76,23 +80,25 @@ def pack(snapshot: Snapshot) -> bytes:
     )
     if snapshot.aside:
         header = _HeaderWithAside(**header.model_dump(exclude={"version"}), aside=dict(snapshot.aside))
-    pieces = [json.dumps(header.model_dump(mode="json")).encode(), b"\n", *snapshot.stages.values()]
-    return gzip.compress(b"".join(pieces), compresslevel=1, mtime=0)
+    line = json.dumps(header.model_dump(mode="json")).encode() + b"\n"
+    packer = zlib.compressobj(1, wbits=_GZIP)
+    return b"".join([*map(packer.compress, chain([line], snapshot.stages.values())), packer.flush()])
 
 
 def unpack(packed: bytes, *, service: str) -> Snapshot:
     try:
-        line, _, rest = gzip.decompress(packed).partition(b"\n")
+        with gzip.open(BytesIO(packed)) as stream:
+            # Its checksum comes last, and damage must not be taken for a format of another release.
+            stream.seek(0, SEEK_END)
+            stream.seek(0)
+            line = stream.readline()
+            layout = _HeaderWithAside if line.startswith(b'{"version": 2,') else _Header
+            header = read_snapshot(line, layout, service=service)
+            stages = Squeezed({airport: [squeeze(stream.read(n))] for airport, n in header.sizes.items()})
     except (OSError, EOFError, zlib.error) as error:
         raise StateError(
             f"The {service} state is damaged: {error}. It is left untouched. "
             f"Rebuild it with `lanecast rewind {service}`."
         ) from error
-    layout = _HeaderWithAside if line.startswith(b'{"version": 2,') else _Header
-    header = read_snapshot(line, layout, service=service)
     aside = header.aside if isinstance(header, _HeaderWithAside) else {}
-    stages, start = {}, 0
-    for airport, size in header.sizes.items():
-        stages[airport] = rest[start : start + size]
-        start += size
     return Snapshot(header.offset, header.partitions, stages, header.stream_time, header.recorded_at, aside)

@@ -4,8 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Final, NamedTuple
 
-from cramjam import zstd
-
+from lanecast.runtime.kafka.snapshots.squeezed import Squeezed, squeeze
 from lanecast.runtime.stage import LargeStage, Service, Stage
 
 _MOMENT_SECONDS: Final = 0.002
@@ -30,14 +29,13 @@ class Stages:
         """The saves that have been begun and not finished."""
         self._service = service
         self._live: dict[str, Stage] = {}
-        # Compressed, as hundreds of them are kept beside the stages themselves.
-        self._saved = {airport: [_squeeze(snapshot)] for airport, snapshot in saved.items()}
+        self._saved = Squeezed.of(saved)
 
     def get(self, airport: str) -> Stage:
         if airport not in self._live:
             stage = self._service.make_stage(airport)
             if airport in self._saved:
-                stage.restore(_expand(self._saved[airport]))
+                stage.restore(self._saved[airport])
             self._live[airport] = stage
         return self._live[airport]
 
@@ -61,13 +59,13 @@ class Stages:
         except Exception:
             self.unsaved_from[airport] = draft.first_offset
             raise
-        draft.written.append(_squeeze(b"".join(pieces)))
+        draft.written.append(squeeze(b"".join(pieces)))
         if airport not in self.drafts:
-            self._saved[airport] = draft.written
+            self._saved.pieces[airport] = draft.written
         self.saving_seconds += time.thread_time() - began
 
     def keep(self, airport: str, snapshot: bytes) -> None:
-        self._saved[airport] = [_squeeze(snapshot)]
+        self._saved.pieces[airport] = [squeeze(snapshot)]
         self.unsaved_from.pop(airport, None)
 
     def fall_back(self, airport: str) -> int | None:
@@ -75,20 +73,13 @@ class Stages:
         self._live.pop(airport, None)
         return self.unsaved_from.pop(airport, None)
 
-    def as_of_now(self) -> Callable[[], dict[str, bytes]]:
+    def as_of_now(self) -> Callable[[], Squeezed]:
         """A reader of the saved forms as they are now or, for each unsaved stage, as it is next saved."""
-        kept, unsaved = dict(self._saved), set(self.unsaved_from)
+        kept, unsaved = dict(self._saved.pieces), set(self.unsaved_from)
 
-        def read() -> dict[str, bytes]:
-            renewed = {airport: one for airport, one in self._saved.items() if airport in unsaved}
-            return {airport: _expand(squeezed) for airport, squeezed in (kept | renewed).items()}
+        def read() -> Squeezed:
+            return Squeezed(
+                kept | {airport: one for airport, one in self._saved.pieces.items() if airport in unsaved}
+            )
 
         return read
-
-
-def _squeeze(snapshot: bytes) -> bytes:
-    return bytes(zstd.compress(snapshot, level=1))
-
-
-def _expand(squeezed: list[bytes]) -> bytes:
-    return b"".join([zstd.decompress(piece) for piece in squeezed])
