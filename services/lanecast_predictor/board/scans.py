@@ -99,7 +99,10 @@ class ScanLog:
         self._forget_summaries(scan)
         scan.arrival, scan.passenger_id, scan.trip = arrival, passenger_id, trip
         self._by_arrival[arrival][scan.seq] = scan
-        self._summaries.pop(arrival, None)
+        if (old := self._summaries.pop(arrival, None)) is not None and passenger_id is not None:
+            listed = {**old.listed, passenger_id: scan.minutes}
+            unlisted = len(self._by_arrival[arrival]) - len(listed)
+            self._summaries[arrival] = FlightScans(listed, unlisted, max(old.last_minutes, scan.minutes))
 
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:

@@ -94,12 +94,12 @@ class Waits:
                 if (now - time).total_seconds() < 60 * checkpoint.report_valid_minutes:
                     held = self._backlogs.get(name, Backlog()).held
                     self._backlogs[name] = Backlog(waiting=report.queue_length or 0, held=held)
-        people = {name: flow.drawn[:, :_CANDIDATES] + flow.observed[:, None] for name, flow in flows.items()}
-        step = int((now - next(iter(flows.values())).start).total_seconds() // (60 * STEP_MINUTES))
-        most = {name: counts[step:].max(axis=1) for name, counts in people.items()}
-        if not (self._backlogs or self._in_use.waits) and self._bottlenecks.can_serve(most, now):
+        if not self._in_use.waits and self._stays_clear(flows, now):
+            self._backlogs = {}
             return False
-        paths = _typical_paths(people.values())
+        paths = _typical_paths(
+            flow.drawn[:, :_CANDIDATES] + flow.observed[:, None] for flow in flows.values()
+        )
         demand = {name: _still_to_come(flow, paths, now) for name, flow in flows.items()}
         least = self._bottlenecks.least_waits(demand, self._backlogs, now)
         self._backlogs = least.backlogs
@@ -116,6 +116,18 @@ class Waits:
         if replaced := change >= (_SLIGHT_MINUTES if due and waits else _URGENT_MINUTES if waits else 1e-9):
             self._use(fresh)
         return replaced
+
+    def _stays_clear(self, flows: Mapping[str, FlowAhead], now: datetime) -> bool:
+        """Whether any queue is gone before it matters, and no path brings more than the lanes can serve."""
+        step = int((now - next(iter(flows.values())).start).total_seconds() // (60 * STEP_MINUTES))
+        most = {
+            name: flow.drawn[step:, :_CANDIDATES].max(axis=1) + flow.observed[step:].astype(np.float64)
+            for name, flow in flows.items()
+        }
+        soon_minutes = min(_SLIGHT_MINUTES, self._airport.tick_seconds / 60)
+        for name, backlog in self._backlogs.items():
+            most[name][:2] += np.inf if backlog.held else backlog.waiting * STEP_MINUTES / soon_minutes
+        return self._bottlenecks.can_serve(most, now)
 
 
 def _as_met(waits: NDArray[np.float64], people: NDArray[np.number]) -> NDArray[np.float64]:
