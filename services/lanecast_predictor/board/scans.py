@@ -6,7 +6,6 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
 from itertools import islice
 from math import inf
-from operator import attrgetter
 from sys import intern
 from typing import Any, Final
 
@@ -26,7 +25,6 @@ _RECENT_SCANS: Final = 100
 SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
-_MINUTES: Final = attrgetter("minutes")
 _NONE_SEEN: Final = FlightScans({}, 0, -inf)
 
 
@@ -102,7 +100,9 @@ class ScanLog:
         if (old := self._summaries.pop(arrival, None)) is not None and passenger_id is not None:
             listed = {**old.listed, passenger_id: scan.minutes}
             unlisted = len(self._by_arrival[arrival]) - len(listed)
-            self._summaries[arrival] = FlightScans(listed, unlisted, max(old.last_minutes, scan.minutes))
+            self._summaries[arrival] = FlightScans(
+                listed, unlisted, max(old.heard_minutes, scan.heard_minutes)
+            )
 
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
@@ -160,7 +160,7 @@ class ScanLog:
         if arrival not in self._summaries:
             scans = self._by_arrival[arrival].values()
             listed = {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
-            last = max(map(_MINUTES, scans))
+            last = max(scan.heard_minutes for scan in scans)
             self._summaries[arrival] = FlightScans(listed, len(scans) - len(listed), last)
         return self._summaries[arrival]
 

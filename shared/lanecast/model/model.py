@@ -1,7 +1,7 @@
 """A model: everything that the predictor needs to score passengers and simulate their flow."""
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from datetime import date, datetime
 from functools import cached_property
 from hashlib import blake2b
@@ -86,8 +86,15 @@ class Model(ModelPart):
     def with_copula(self, copula: Copula) -> Self:
         return self._with(copula=copula)
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Without the id and the blends, which were worked out for the original."""
+        copied = super().model_copy(update=update, deep=deep)
+        for name in vars(copied).keys() - type(self).model_fields.keys():
+            del vars(copied)[name]
+        return copied
+
     def _with(self, **changes: Any) -> Self:
-        # A plain copy would keep the cached id.
+        # A plain copy would not be checked.
         return type(self)(**{name: getattr(self, name) for name in type(self).model_fields} | changes)
 
     def scorer(self, airport: AirportSettings) -> SegmentTree | Challenger:

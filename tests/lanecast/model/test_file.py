@@ -6,13 +6,16 @@ import pickle
 
 import pytest
 
+from lanecast.aviation.clock import EPOCH
 from lanecast.connection.history import journeys_of
+from lanecast.connection.tree import SegmentTree
 from lanecast.errors import InputError
 from lanecast.files.columns import TableOptions
 from lanecast.history.reader import read_histories
 from lanecast.model.file import load_model, pack_model, save_model, unpack_model
 from lanecast.model.folder import ModelFolder
 from lanecast.model.published import published_model
+from lanecast.records.journeys import FlightFacts, Journey
 from lanecast.settings import AirportSettings
 from tests.support.histories import HUB, trained
 from tests.support.paths import SAMPLES_V1
@@ -24,6 +27,16 @@ def test_saved_model_comes_back_the_same(tmp_path, name):
     save_model(model, tmp_path / name)
     assert load_model(tmp_path / name).content() == model.content()
     assert unpack_model(pack_model(model)).id == model.id
+
+
+def test_a_copy_with_another_tree_has_its_own_times_and_id():
+    model, airport = published_model(), AirportSettings.of("LHR")
+    journeys = [Journey(FlightFacts("ZZ1", other_airport="JFK", terminal="3"), EPOCH, None, "economy")]
+    before = model.id, model.connection_times(journeys, airport)[0].mean_minutes
+    nodes = [one.model_copy(update={"mean_minutes": 2 * one.mean_minutes}) for one in model.tree.nodes]
+    copy = model.model_copy(update={"tree": SegmentTree(nodes=tuple(nodes))})
+    assert copy.id != before[0]
+    assert copy.connection_times(journeys, airport)[0].mean_minutes == pytest.approx(2 * before[1], rel=0.02)
 
 
 def edited(change):

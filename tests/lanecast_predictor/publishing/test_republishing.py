@@ -1,6 +1,7 @@
 """A passenger is said again only when that is worth it, and the latest record is never further off."""
 
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
@@ -11,10 +12,11 @@ from lanecast.records.events import ModelChange
 from lanecast.runtime.local import LocalPipeline, messages_until
 from lanecast.settings import AirportSettings, Settings
 from lanecast_pipeline import wiring
+from lanecast_predictor.hub import Hub as PredictorHub
 from lanecast_predictor.learning.playback import with_switches
 from lanecast_simulator import Hub, recording, settings
-from tests.support.board_events import at, inbound, outbound, ptm
-from tests.support.predicting import Predicting, tick, ticks
+from tests.support.board_events import at, inbound, outbound, ptm, scan
+from tests.support.predicting import Predicting, heathrow, in_order, tick, ticks
 
 LATER = outbound("ZZ202", "14 14:00", "14 06:00")
 
@@ -42,6 +44,37 @@ def test_small_chances_leave_an_onward_flights_sum_when_a_delay_ends_them(people
     assert 0.02 < predictor.connection()["expected_late"]["0"] / people < 0.05
     predictor.feed(outbound("ZZ202", "14 09:06", "14 08:01", estimated_chocks="14 12:00"))
     assert predictor.connection()["expected_late"]["0"] == 0
+
+
+@pytest.mark.parametrize(
+    ("landing", "delay_minutes", "tick_minutes", "most_minutes"),
+    [
+        ({"actual_chocks": "14 08:00"}, 0, 1, 5),
+        ({"estimated_chocks": "14 10:00"}, 0, 1, 5),
+        ({"actual_chocks": "14 08:00"}, 6, 1, 5),
+        ({"actual_chocks": "14 08:00"}, 2, 2, 6),
+    ],
+    ids=["on time", "long before its estimate", "scans come late", "longer ticks"],
+)
+def test_a_flights_scans_bring_another_look_at_its_passengers_within_a_turn(
+    landing, delay_minutes, tick_minutes, most_minutes
+):
+    minutes = [at("14 08:10") + timedelta(minutes=n, seconds=30) for n in range(40)]
+    others = [scan(time, "ZZ999", inbound_flight="ZZ9") for time in minutes]
+    delay = timedelta(minutes=delay_minutes)
+    own = [
+        scan(time, inbound_flight="ZZ101").model_copy(update={"time": time - delay}) for time in minutes[::4]
+    ]
+    hub, looks = (
+        PredictorHub(heathrow().model_copy(update={"tick_seconds": 60 * tick_minutes}), published_model()),
+        [],
+    )
+    news = LATER, ptm("ZZ101", 14, "14 06:30", 40), inbound("ZZ101", "14 08:00", "14 08:00", **landing)
+    for seq, event in enumerate(in_order(*news, *others, *own, *ticks("14 08:00", "14 08:50", tick_minutes))):
+        if hub.apply(event.model_copy(update={"seq": seq})).revised:
+            looks.append(event.as_of)
+    gaps = [later - time for time, later in pairwise([*looks, at("14 08:50")]) if later > at("14 08:20")]
+    assert max(gaps) == timedelta(minutes=most_minutes)
 
 
 def test_a_change_of_model_is_published_over_some_ticks_and_never_with_a_ptm():

@@ -196,15 +196,14 @@ class Transfers:
         if (coverage := self.scan_coverage()) is None:
             return
         now_minutes = to_minutes(self._now)
-        for key in self.inbound.coming_between(last_minutes, now_minutes):
-            own_minutes, passed_minutes = (
-                now_minutes + seed_of(key) % _QUIET_TURN_MINUTES,
-                now_minutes - last_minutes,
-            )
-            if own_minutes % _TURN_MINUTES < passed_minutes and self._watched(key, coverage):
+        passed_minutes = now_minutes - last_minutes
+        # With no end, as scans can show that a flight is down long before its time.
+        for key in self.inbound.coming_between(last_minutes, inf):
+            own_minutes = now_minutes + seed_of(key) % _QUIET_TURN_MINUTES
+            if (since_due := own_minutes % _TURN_MINUTES) < passed_minutes and self._watched(key, coverage):
                 scans, people = self._scans.summary(key), len(self.inbound.feeders[key].passenger_ids)
-                is_quiet = scans.last_minutes <= coverage.seen_until_minutes - _TURN_MINUTES
-                if not is_quiet or own_minutes % _QUIET_TURN_MINUTES < passed_minutes:
+                last_turn = min(now_minutes - since_due - _TURN_MINUTES, last_minutes)
+                if scans.heard_minutes >= last_turn or own_minutes % _QUIET_TURN_MINUTES < passed_minutes:
                     (changes.revised if len(scans.listed) < people else changes.aged).add(key)
 
     def _review(self, last_minutes: float, changes: Changes) -> None:

@@ -23,8 +23,8 @@ _CAUTION: Final = 1.75
 # A debt of one day's allowed lateness raises the price by this many factors of e. A higher gain holds the
 # share hardly any closer, and the swings of the price then cost more lanes than the plan saves.
 _GAIN: Final = 1.6
-# The price moves no further than this, as lanes opened after a surge save few people.
-_LOWEST_FACTOR, _HIGHEST_FACTOR = 1 / 7, 3.5
+# The price rises no further than this, as lanes opened after a surge save few people.
+_HIGHEST_FACTOR: Final = 3.5
 # People come in bus loads and flights come early, more often than the paths hold, so those are spread wider.
 # A credit of one day's allowed lateness takes the second figure off the first. Debt adds to it, to a limit.
 _WIDENING, _WIDENING_A_DAY, _MOST_WIDENING = 1.4, 0.3, 1.45
@@ -68,17 +68,17 @@ class Ledger(BaseModel):
         bill_each = (self.bill + _FIRST_BILL * _FIRST_PASSENGERS) / (self.planned_for + _FIRST_PASSENGERS)
         allowed = 1 - target_share
         strictness = _GAIN * self._debt_days(target_share)
-        factor = _CAUTION * max(math.exp(min(strictness, math.log(_HIGHEST_FACTOR))), _LOWEST_FACTOR)
+        factor = _CAUTION * math.exp(min(strictness, math.log(_HIGHEST_FACTOR)))
         return min(max(factor * bill_each / allowed, _LOWEST_PRICE), _HIGHEST_PRICE_TIMES / allowed)
 
     def widening(self, target_share: float) -> float:
         """How much further from their mean the paths are spread when lanes are chosen."""
         if not self.debt:
             return _UNCHECKED_WIDENING
-        return min(max(_WIDENING + _WIDENING_A_DAY * self._debt_days(target_share), 1), _MOST_WIDENING)
+        return min(_WIDENING + _WIDENING_A_DAY * self._debt_days(target_share), _MOST_WIDENING)
 
     def _debt_days(self, target_share: float) -> float:
-        return self.debt / _late_a_day(1 - target_share, self.people_a_day)
+        return max(self.debt / _late_a_day(1 - target_share, self.people_a_day), -_MOST_CREDIT_DAYS)
 
     def expect(self, *, passengers: float, late: float, price: float) -> None:
         self.planned_for += passengers
