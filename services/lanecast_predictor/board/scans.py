@@ -25,7 +25,7 @@ _RECENT_SCANS: Final = 100
 SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
-_NONE_SEEN: Final = FlightScans({}, 0, -inf)
+_NONE_SEEN: Final = FlightScans({}, 0)
 
 
 class ScanLog:
@@ -99,10 +99,7 @@ class ScanLog:
         self._by_arrival[arrival][scan.seq] = scan
         if (old := self._summaries.pop(arrival, None)) is not None and passenger_id is not None:
             listed = {**old.listed, passenger_id: scan.minutes}
-            unlisted = len(self._by_arrival[arrival]) - len(listed)
-            self._summaries[arrival] = FlightScans(
-                listed, unlisted, max(old.heard_minutes, scan.heard_minutes)
-            )
+            self._summaries[arrival] = FlightScans(listed, len(self._by_arrival[arrival]) - len(listed))
 
     def expire(self, now_minutes: float) -> None:
         while self._scans and self._scans[0].minutes < now_minutes - KEPT_MINUTES:
@@ -160,8 +157,7 @@ class ScanLog:
         if arrival not in self._summaries:
             scans = self._by_arrival[arrival].values()
             listed = {scan.passenger_id: scan.minutes for scan in scans if scan.passenger_id is not None}
-            last = max(scan.heard_minutes for scan in scans)
-            self._summaries[arrival] = FlightScans(listed, len(scans) - len(listed), last)
+            self._summaries[arrival] = FlightScans(listed, len(scans) - len(listed))
         return self._summaries[arrival]
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:

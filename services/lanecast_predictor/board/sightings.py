@@ -40,10 +40,6 @@ class SeenScan:
     later: tuple[LaterScan, ...] = ()
     """Where and when the same passenger was scanned again."""
 
-    @property
-    def heard_minutes(self) -> float:
-        return self.minutes + self.delay_minutes
-
 
 scan_fields = attrgetter(*(one.name for one in fields(SeenScan)))
 
@@ -64,8 +60,6 @@ class FlightScans(NamedTuple):
     listed: Mapping[str, float]
     """When each scanned passenger was first seen."""
     unlisted: int
-    heard_minutes: float
-    """When the latest of them was received."""
 
 
 def sightings_of(scan: SeenScan) -> Iterator[Sighting]:

@@ -66,7 +66,10 @@ def test_a_flights_scans_bring_another_look_at_its_passengers_within_a_turn(
         scan(time, inbound_flight="ZZ101").model_copy(update={"time": time - delay}) for time in minutes[::4]
     ]
     hub, looks = (
-        PredictorHub(heathrow().model_copy(update={"tick_seconds": 60 * tick_minutes}), published_model()),
+        PredictorHub(
+            heathrow(republish_minutes=10).model_copy(update={"tick_seconds": 60 * tick_minutes}),
+            published_model(),
+        ),
         [],
     )
     news = LATER, ptm("ZZ101", 14, "14 06:30", 40), inbound("ZZ101", "14 08:00", "14 08:00", **landing)

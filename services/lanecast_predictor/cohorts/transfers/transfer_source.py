@@ -26,10 +26,6 @@ from lanecast_predictor.cohorts.transfers.people import ListedPeople, Watch, Wat
 from lanecast_predictor.cohorts.transfers.scan_assignment import assign, find_lost_landings, reassign
 from lanecast_predictor.cohorts.transfers.scan_feed import ScanFeed
 
-_TURN_MINUTES: Final = 5
-# With no new scan, a forecast moves no faster than the clock.
-_QUIET_TURN_MINUTES: Final = 10
-
 
 class TransferState(BaseModel):
     last_landing_minutes: float | None = None
@@ -196,15 +192,15 @@ class Transfers:
         if (coverage := self.scan_coverage()) is None:
             return
         now_minutes = to_minutes(self._now)
-        passed_minutes = now_minutes - last_minutes
+        turn_minutes = min(max(self._airport.forecast.republish_minutes, 1), REVIEW_SECONDS / 60)
         # With no end, as scans can show that a flight is down long before its time.
         for key in self.inbound.coming_between(last_minutes, inf):
-            own_minutes = now_minutes + seed_of(key) % _QUIET_TURN_MINUTES
-            if (since_due := own_minutes % _TURN_MINUTES) < passed_minutes and self._watched(key, coverage):
-                scans, people = self._scans.summary(key), len(self.inbound.feeders[key].passenger_ids)
-                last_turn = min(now_minutes - since_due - _TURN_MINUTES, last_minutes)
-                if scans.heard_minutes >= last_turn or own_minutes % _QUIET_TURN_MINUTES < passed_minutes:
-                    (changes.revised if len(scans.listed) < people else changes.aged).add(key)
+            is_due = (now_minutes + seed_of(key) % REVIEW_SECONDS) % turn_minutes < now_minutes - last_minutes
+            if is_due and self._watched(key, coverage):
+                is_awaited = len(self._scans.summary(key).listed) < len(
+                    self.inbound.feeders[key].passenger_ids
+                )
+                (changes.revised if is_awaited else changes.aged).add(key)
 
     def _review(self, last_minutes: float, changes: Changes) -> None:
         inbound, now_minutes = self.inbound, to_minutes(self._now)

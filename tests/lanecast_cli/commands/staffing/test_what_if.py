@@ -51,8 +51,9 @@ def test_impossible_scenarios_are_refused():
 
 
 def test_with_no_change_the_command_gives_what_the_service_published(lanecast, files):
-    answer = json.loads(lanecast("what-if", *files, "--at", "2026-01-14T09:20:00Z", "--json").stdout)
-    published = sized(airport(), *RECORDS)[4]
+    # At this tick the service simulates every window afresh, as the command always does.
+    answer = json.loads(lanecast("what-if", *files, "--at", "2026-01-14T09:15:00Z", "--json").stdout)
+    published = sized(airport(), *RECORDS)[3]
     assert answer["flow_id"] == published.flow_id
     for ours, theirs in zip(answer["windows"], published.windows, strict=True):
         assert ours["with_plan"] == ours["with_scenario"] == theirs.with_plan.model_dump()
