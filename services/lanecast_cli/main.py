@@ -1,5 +1,6 @@
 """Entry point. Only the command that is asked for gets imported, so services stay light."""
 
+import atexit
 import gc
 import os
 import sys
@@ -110,6 +111,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     wanted = next((word for word in words if not word.startswith("-")), None)
     # Records are many, short-lived and free of cycles. The usual threshold spends a tenth of a run on them.
     gc.set_threshold(50_000)
+    # Or the interpreter would search all that is left for cycles, several times, on its way out.
+    atexit.register(gc.freeze)
     # Once it has freed a large block, glibc stops handing each middling array back to the kernel.
     bytes(16 << 20)
     # The matrices are small: more threads only spin, and their number would change the last digits.

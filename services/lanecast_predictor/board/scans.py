@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
 from itertools import islice
 from math import inf
+from operator import attrgetter
 from sys import intern
 from typing import Any, Final
 
@@ -25,6 +26,7 @@ _RECENT_SCANS: Final = 100
 SCANS_THAT_PROVE_A_LANDING: Final = 5
 
 
+_WAIT: Final[Callable[[SeenScan], float]] = attrgetter("wait_minutes")
 _NONE_SEEN: Final = FlightScans({}, 0)
 
 
@@ -150,6 +152,9 @@ class ScanLog:
     def listed_of(self, arrival: str) -> dict[str | None, SeenScan]:
         """The same by passenger."""
         return {scan.passenger_id: scan for scan in self._by_arrival.get(arrival, {}).values()}
+
+    def longest_wait_minutes(self, arrival: str) -> float:
+        return max(map(_WAIT, self._by_arrival.get(arrival, {}).values()), default=0)
 
     def summary(self, arrival: str) -> FlightScans:
         if arrival not in self._by_arrival:

@@ -102,15 +102,20 @@ class ConnectionRisk:
 
     def _put_scans(self, people: NDArray[np.int64], feeder: Feeder) -> None:
         """As `_observed` would, which is needed only for the few who came too late."""
-        scans, listed = self._hub.scans.listed_of(feeder.arrival.key), feeder.listed
-        own = [(place, scans[one]) for place, one in enumerate(listed.passenger_ids) if one in scans]
-        places, leaves = [place for place, _ in own], listed.leaves_minutes[listed.party_of].tolist()
-        rows = np.zeros((len(own), LATE.stop), np.int64)
+        log, key, listed = self._hub.scans, feeder.arrival.key, feeder.listed
+        minutes = listed.minutes_by_passenger(log.summary(key).listed)
+        places = np.isfinite(minutes).nonzero()[0]
+        minutes, parties = minutes[places], listed.party_of[places]
+        rows = np.zeros((len(places), LATE.stop), np.int64)
         rows[:, : CHOCKS + 1] = SCANNED, round(60 * feeder.best_minutes)
-        rows[:, QUANTILES] = np.array([round(60 * scan.minutes) for _, scan in own])[:, None]
-        for row, (place, scan) in enumerate(own):
-            if not scan.minutes + scan.wait_minutes + self._late_minutes - leaves[place] <= 0:
-                rows[row] = self._observed(scan, feeder, int(listed.party_of[place]))
+        rows[:, QUANTILES] = np.rint(60 * minutes)[:, None]
+        latest = minutes + log.longest_wait_minutes(key) + self._late_minutes
+        if doubtful := (~(latest <= listed.leaves_minutes[parties])).nonzero()[0].tolist():
+            scans = log.listed_of(key)
+            for row in doubtful:
+                rows[row] = self._observed(
+                    scans[listed.passenger_ids[places[row]]], feeder, int(parties[row])
+                )
         people[places] = rows
 
     def _late_by_hold(self, feeder: Feeder, times: DeskTimes, kinds: NDArray[np.intp]) -> Floats:

@@ -1,6 +1,7 @@
 """What every record shares, and how a record becomes bytes with an id."""
 
 from datetime import UTC, datetime
+from functools import cache
 from hashlib import blake2b
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -48,10 +49,16 @@ def unchecked(kind: type[RecordT], fields: dict[str, Any]) -> RecordT:
     """
     record = object.__new__(kind)
     object.__setattr__(record, "__dict__", {"id": "", "version": 1, **fields})
-    object.__setattr__(record, "__pydantic_fields_set__", set(fields))
+    object.__setattr__(record, "__pydantic_fields_set__", _names_of(kind))
     object.__setattr__(record, "__pydantic_extra__", None)
     object.__setattr__(record, "__pydantic_private__", None)
     return record
+
+
+@cache
+def _names_of(kind: type[Record]) -> set[str]:
+    """Records are frozen, so all of a kind can share one set."""
+    return kind.model_fields.keys() - {"id", "version"}
 
 
 def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
