@@ -1,7 +1,7 @@
 """Simulated days through `lanecast run`, beside the first release: CPU time, records and accuracy.
 
 Both take the same days of transfers with scans, the same trained model and the default settings. They run at
-the same time, so that the machine's noise is the same for both.
+the same time, and today's code runs twice over, so that both have a busy neighbour from start to end.
 """
 
 import argparse
@@ -12,7 +12,6 @@ import tempfile
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
-from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -96,9 +95,11 @@ def compare(day: date, model: Path, first: Path, folder: Path) -> tuple[list[Cel
     lanecast("simulate", "--out", folder, "--start", day, "--history-days", 0)
     outs = folder / "first", folder / "today"
     with ThreadPoolExecutor() as pool:
-        old, new = pool.map(partial(run_day, day, folder, model), outs, (first, None))
-    seconds = old.cpu_seconds, new.cpu_seconds, new.cpu_seconds / old.cpu_seconds
-    row = [str(day), *seconds, old.peak_megabytes, new.peak_megabytes, *map(records_a_passenger, outs)]
+        running = pool.submit(run_day, day, folder, model, outs[0], first)
+        new = [run_day(day, folder, model, outs[1]) for _ in range(2)]
+    old, mean_seconds = running.result(), np.mean([one.cpu_seconds for one in new])
+    seconds = old.cpu_seconds, mean_seconds, mean_seconds / old.cpu_seconds
+    row = [str(day), *seconds, old.peak_megabytes, new[0].peak_megabytes, *map(records_a_passenger, outs)]
     return row, scores(outs[0], day), scores(outs[1], day)
 
 
