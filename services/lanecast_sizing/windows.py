@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
-from hashlib import blake2b
 from itertools import repeat
 from operator import itemgetter
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from lanecast.queueing.planning.checkpoint import Checkpoint
 from lanecast.queueing.planning.planner import Planned
 from lanecast.queueing.planning.review import Prospects
 from lanecast.records import topics
+from lanecast.records.base import with_id
 from lanecast.records.forecasts import FlowForecast
 from lanecast.records.lanes import LanesForecast, LanesWindow
 from lanecast.runtime.stage import Output
@@ -106,9 +106,7 @@ class LanesRecords:
 def _sealed(record: LanesForecast, windows: Iterable[bytes]) -> bytes:
     """The bytes that `seal` gives, from the JSON of each window."""
     head = record.__pydantic_serializer__.to_json(record, exclude={"id", "windows"})
-    body = b'%b,"windows":[%b]}' % (head[:-1], b",".join(windows))
-    record_id = f"{record.airport}-{record.seq}-{blake2b(body, digest_size=8).hexdigest()}"
-    return b'{"id":"%b",%b' % (record_id.encode(), body[1:])
+    return with_id(record, b'%b,"windows":[%b]}' % (head[:-1], b",".join(windows)))[1]
 
 
 def _shifted(people: list[float], shifts: list[float]) -> list[float]:

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from typing import Annotated, Any, Final, TypeVar, overload
+from typing import Annotated, Any, Final, overload
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from lanecast.records.base import Cabin
+from lanecast.records.base import Cabin, ModelT, assembled
 from lanecast.records.events import Count, FlightUpdate, TransferLine, TransferList
 
-_Kept = TypeVar("_Kept", bound=BaseModel)
 _NONE_SET: Final[set[str]] = set()
 
 
@@ -54,15 +53,10 @@ def kept(event: FlightUpdate | TransferList) -> FlightUpdate | TransferList:
     return _made(KeptList, vars(event) | {"lines": tuple(lines)})
 
 
-def _made(kind: type[_Kept], fields: dict[str, Any]) -> _Kept:
-    event = object.__new__(kind)
+def _made(kind: type[ModelT], fields: dict[str, Any]) -> ModelT:
     shared = {name: _shared(value) if type(value) is datetime else value for name, value in fields.items()}
-    object.__setattr__(event, "__dict__", shared)
     # Pydantic would give each event a set of its fields' names, as large as the event itself.
-    object.__setattr__(event, "__pydantic_fields_set__", _NONE_SET)
-    object.__setattr__(event, "__pydantic_extra__", None)
-    object.__setattr__(event, "__pydantic_private__", None)
-    return event
+    return assembled(kind, shared, _NONE_SET)
 
 
 @lru_cache(maxsize=256)

@@ -51,10 +51,7 @@ class FlowPublisher:
         observed, counts = by_window(flow.observed), sum_windows(flow.drawn, self._steps_per_window)
         counts.sort(axis=1)
         mean = counts.sum(axis=1, dtype=np.int32) / counts.shape[1] + observed
-        extremes, stretch = (
-            counts[:, :: counts.shape[1] - 1] + observed[:, None],
-            self._stretch(hub, name, flow),
-        )
+        extremes, stretch = counts[:, [0, -1]] + observed[:, None], self._stretch(hub, name, flow)
         quantiles = stretched(sorted_quantiles(counts) + observed[:, None], mean, extremes, stretch)
         by_journey = {journey: by_window(means) for journey, means in flow.by_journey.items()}
         return WindowTable(

@@ -40,6 +40,17 @@ class Record(Part):
 
 
 RecordT = TypeVar("RecordT", bound=Record)
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+def assembled(kind: type[ModelT], fields: dict[str, Any], names_set: set[str]) -> ModelT:
+    """A frozen model that holds these very objects, with no checks and no defaults."""
+    model = object.__new__(kind)
+    object.__setattr__(model, "__dict__", fields)
+    object.__setattr__(model, "__pydantic_fields_set__", names_set)
+    object.__setattr__(model, "__pydantic_extra__", None)
+    object.__setattr__(model, "__pydantic_private__", None)
+    return model
 
 
 def unchecked(kind: type[RecordT], fields: dict[str, Any]) -> RecordT:
@@ -47,12 +58,7 @@ def unchecked(kind: type[RecordT], fields: dict[str, Any]) -> RecordT:
 
     It is for records made by the ten thousand, as it takes a tenth of the time of checking them.
     """
-    record = object.__new__(kind)
-    object.__setattr__(record, "__dict__", {"id": "", "version": 1, **fields})
-    object.__setattr__(record, "__pydantic_fields_set__", _names_of(kind))
-    object.__setattr__(record, "__pydantic_extra__", None)
-    object.__setattr__(record, "__pydantic_private__", None)
-    return record
+    return assembled(kind, {"id": "", "version": 1, **fields}, _names_of(kind))
 
 
 @cache
@@ -68,6 +74,10 @@ def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
     """
     whole = record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown)
     # Cutting the id off is quicker than having pydantic exclude it.
-    body = b"{" + whole[whole.index(b'"version":') :]
+    return with_id(record, b"{" + whole[whole.index(b'"version":') :])
+
+
+def with_id(record: Record, body: bytes) -> tuple[str, bytes]:
+    """What `seal` gives, from the record's JSON without its id."""
     record_id = f"{record.airport}-{record.seq}-{blake2b(body, digest_size=8).hexdigest()}"
     return record_id, b'{"id":"%b",%b' % (record_id.encode(), body[1:])
