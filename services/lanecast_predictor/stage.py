@@ -133,16 +133,15 @@ class PredictorStage:
     def _publish(self, event: Event, changes: Changes) -> list[Output]:
         hub, is_tick = self._hub, isinstance(event, Tick)
         flows = hub.ahead() if is_tick else {}
+        waited_until = self._waits.until_minutes
         if is_tick and self._waits.advance(flows, hub.reports, hub.now):
-            changes.aged |= hub.transfers.active()
+            changes.aged |= hub.transfers.active(max(waited_until, self._waits.until_minutes))
         if rescored := self._scored_under != self._scoring_under:
             self._scored_under = self._scoring_under
             self._transfers.rescore(changes)
-        passengers, connections = self._transfers.publish(
+        outputs = self._transfers.publish(
             changes, as_of=event.as_of, seq=event.seq, catch_up=is_tick or rescored
         )
-        outputs = [Output.of(topics.PASSENGERS, one) for one in passengers]
-        outputs += [Output.of(topics.CONNECTIONS, one) for one in connections]
         if flows:
             records = self._flow.records(
                 hub, flows, seq=event.seq, passengers_at_risk=self._transfers.at_risk()

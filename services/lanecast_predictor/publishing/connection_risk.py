@@ -1,5 +1,6 @@
 """Each listed passenger's forecast: when they reach the desk, and the chance that they miss their flight."""
 
+from collections import defaultdict
 from datetime import datetime
 from functools import lru_cache
 from math import isnan
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from lanecast.aviation.clock import to_minutes
 from lanecast.flow.copulas import Floats
 from lanecast.flow.desk_times import DeskTimes
-from lanecast.flow.slips import SLIP_MINUTES, kinds_of
+from lanecast.flow.slips import SLIP_MINUTES, kind_of, kinds_of
+from lanecast.layout.layout import Route
 from lanecast.numerics.quantiles import QUANTILE_LEVELS
 from lanecast.records.forecasts import HOLD_MINUTES
 from lanecast_predictor.board.sightings import SeenScan
@@ -93,9 +95,9 @@ class ConnectionRisk:
         if isnan(over):
             late = [UNKNOWN] * len(HOLD_MINUTES)
         elif over > 0:
-            kind = kinds_of(leaves - to_minutes(self._hub.now), feeder.listed.stages[party])
+            kind = kind_of(leaves - to_minutes(self._hub.now), feeder.listed.stages[party])
             # Never nothing, so that the flight's leaving is sure to bring another look.
-            chance = max(round(CERTAIN * self._departures.slips.less_than(over, int(kind))), 1)
+            chance = max(round(CERTAIN * self._departures.slips.less_than(over, kind)), 1)
             late = [chance * (over > hold) for hold in HOLD_MINUTES]
         times = [round(60 * scan.minutes)] * len(QUANTILE_LEVELS)
         return SCANNED, round(60 * feeder.best_minutes), *times, *late
@@ -123,15 +125,31 @@ class ConnectionRisk:
         listed, best = feeder.listed, feeder.best_minutes
         slack = (listed.leaves_minutes - (self._late_minutes + best))[:, None] + SLIP_MINUTES
         late = times.later_than(kinds[:, None], slack)
-        if longest := self._waits.longest_minutes:
-            for party in np.flatnonzero(slack[:, 0] < times.minutes[kinds, -1] + longest).tolist():
-                plain = late[party].copy()
-                for route, share in self._hub.router.routes(listed.trip(party)):
-                    if (waits := self._waits.before(route, best + slack[party])) is not None and waits.any():
-                        waited = times.later_than(kinds[party], slack[party] - waits).mean(axis=0)
-                        late[party] += share * (waited - plain)
+        if self._waits.longest_minutes:
+            self._add_waits(late, feeder, times, kinds, slack)
         slip_kinds = kinds_of(listed.leaves_minutes - to_minutes(self._hub.now), listed.stages)
         return self._departures.slips.by_hold(late, slip_kinds)
+
+    def _add_waits(
+        self, late: Floats, feeder: Feeder, times: DeskTimes, kinds: NDArray[np.intp], slack: Floats
+    ) -> None:
+        """Raise the chances of those who may be held up. `late` and `slack` are parties by slips."""
+        spare, plain = slack - times.minutes[kinds, -1:], late.copy()
+        takers: defaultdict[Route, dict[int, float]] = defaultdict(dict)
+        for party in (spare[:, 0] < self._waits.longest_minutes).nonzero()[0].tolist():
+            for route, share in self._hub.router.routes(feeder.listed.trip(party)):
+                takers[route][party] = share
+        for route, shares in takers.items():
+            if (waits := self._waits.by_deadline(route)) is None:
+                continue
+            parties = np.array(list(shares))
+            places = waits.places(feeder.best_minutes + slack[parties])
+            taker, slip = (waits.longest_minutes[places] > np.maximum(spare[parties], 0)).nonzero()
+            if len(taker):
+                cells = parties[taker], slip
+                setting_out = slack[cells] - waits.minutes.take(places[taker, slip], axis=1)
+                waited = times.later_than(kinds[cells[0]], setting_out).sum(axis=0) / len(setting_out)
+                late[cells] += np.array(list(shares.values()))[taker] * (waited - plain[cells])
 
 
 def _bookings(feeder: Feeder) -> list[Booking]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from operator import add, sub
+from operator import add
 from typing import Final, NamedTuple
 
 from pydantic import BaseModel
@@ -80,13 +80,13 @@ class ConnectionBook:
         return sum(tally.at_risk for tally in self._tallies.values() if not tally.left)
 
     def revise(self, revisions: Iterable[Revision]) -> None:
-        for _, old, new in revisions:
+        for people, old, new in revisions:
             if old is not None and new is not None and _counts_alike(old, new):
                 continue
             if old is not None:
-                self._count(old, -1)
+                self._count(old, -len(people))
             if new is not None:
-                self._count(new, 1)
+                self._count(new, len(people))
 
     def retire(self, passengers: Iterable[Statement]) -> None:
         for booking, row in passengers:
@@ -139,19 +139,22 @@ class ConnectionBook:
         self._touched.clear()
         return records
 
-    def _count(self, statement: Statement, sign: int) -> None:
+    def _count(self, statement: Statement, people: int) -> None:
+        """Take them out if `people` is negative."""
         booking, late = statement.booking, statement.row[LATE]
         key, scheduled, status = booking.departure, booking.outbound_scheduled, booking.outbound_status
         if key is None or scheduled is None or status is None or late[0] == UNKNOWN:
             return
-        if sign > 0:
+        if people > 0:
             self._describe(key, booking.outbound_flight, scheduled, status)
         tally = self._tallies[key]
-        tally.passengers += sign
-        tally.tracked += sign
-        tally.at_risk += sign * (statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN)
+        tally.passengers += people
+        tally.tracked += people
+        tally.at_risk += people * (
+            statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN
+        )
         if any(late):
-            tally.late = list(map(add if sign > 0 else sub, tally.late, late))
+            tally.late = [total + people * one for total, one in zip(tally.late, late, strict=True)]
         self._touched.add((tally.flight, tally.scheduled))
 
     def _describe(self, key: str, flight: str, scheduled: datetime, status: FlightStatus) -> None:

@@ -43,6 +43,7 @@ class FlowPublisher:
         self._steps_per_window = airport.window_minutes // STEP_MINUTES
         self._last: dict[str, dict[tuple[Any, ...], FlowWindow]] = {}
         """Each checkpoint's windows by their figures. Most are the same at the next tick."""
+        self._empty: dict[str, tuple[tuple[datetime, int], dict[str, Any]]] = {}
 
     def table(self, hub: Hub, name: str, flow: FlowAhead) -> WindowTable:
         def by_window(steps: NDArray[Any]) -> NDArray[Any]:
@@ -83,19 +84,33 @@ class FlowPublisher:
         ]
 
     def _fields(self, hub: Hub, name: str, flow: FlowAhead) -> dict[str, Any]:
-        table = self.table(hub, name, flow)
-        return {
+        return self._forecast(hub, name, flow) | {
             "checkpoint": name,
             "scan_feed": hub.scan_feed(name),
             "report": hub.reports.get(name),
-            "windows": self._windows(name, table, flow.start),
             "counter": hub.crowds.counted[name].status(to_minutes(hub.now)),
             "counted": hub.crowds.counted[name].spans(to_minutes(hub.now), self._airport.window_minutes),
             "recent": self._recent(hub, name, flow.start),
-            "paths": self._paths(flow, table.stretch),
-            "via": {earlier: self._packed(counts, flow) for earlier, counts in flow.via.items()},
             "ptm_coverage": _listed_share(flow),
         }
+
+    def _forecast(self, hub: Hub, name: str, flow: FlowAhead) -> dict[str, Any]:
+        """The fields that follow from the paths. With nobody on them, they last for the whole window."""
+        span, empty = (flow.start, len(flow.observed)), self._empty.pop(name, None)
+        people = flow.observed, flow.imputed, *flow.by_journey.values(), flow.drawn, *flow.via.values()
+        is_empty = not any(np.count_nonzero(one) for one in people)
+        if is_empty and empty is not None and empty[0] == span:
+            fields = empty[1]
+        else:
+            table = self.table(hub, name, flow)
+            fields = {
+                "windows": self._windows(name, table, flow.start),
+                "paths": self._paths(flow, table.stretch),
+                "via": {earlier: self._packed(counts, flow) for earlier, counts in flow.via.items()},
+            }
+        if is_empty:
+            self._empty[name] = span, fields
+        return fields
 
     def _windows(self, name: str, table: WindowTable, start: datetime) -> tuple[FlowWindow, ...]:
         columns = table.mean, table.observed, table.imputed_share, *table.quantiles.T

@@ -1,8 +1,7 @@
 """What has been said of each passenger, so that only changes worth acting on go out, and no ghost is left."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import UTC, datetime, timedelta
-from functools import lru_cache
+from datetime import datetime, timedelta
 from sys import intern
 from typing import Final, NamedTuple
 
@@ -10,9 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from lanecast.numerics.quantiles import QUANTILE_KEYS
-from lanecast.records.base import unchecked
-from lanecast.records.forecasts import PassengerForecast
 from lanecast.settings.forecast import ForecastSettings
 from lanecast_predictor.publishing.statements import (
     CERTAIN,
@@ -35,9 +31,9 @@ _HELD: Final = slice(LATE.start + 1, LATE.stop)
 
 
 class Revision(NamedTuple):
-    """`old` is None for someone new, and `new` is None for someone withdrawn."""
+    """One change, which a party often shares. `old` is None for the new, and `new` for the withdrawn."""
 
-    passenger_id: str
+    passenger_ids: list[str]
     old: Statement | None
     new: Statement | None
 
@@ -111,12 +107,12 @@ class PassengerBook:
                     old, newcomers = _lined_up(moving, new)
                 revisions += self._say(old, new, newcomers)
                 self._said[key] = old
-        return [Revision(passenger_id, old, None) for passenger_id, old in moving.items()] + revisions
+        return [Revision([one], old, None) for one, old in moving.items()] + revisions
 
     def revise_one(self, key: str, place: int, row: tuple[int, ...]) -> Revision:
         said = self._said[key]
         old, said.table[place] = said[place], row
-        return Revision(said.passenger_ids[place], old, said[place])
+        return Revision([said.passenger_ids[place]], old, said[place])
 
     def retire(self, key: str) -> list[Statement]:
         """Forget an arrival whose passengers are long gone. Their last records stand."""
@@ -141,21 +137,14 @@ class PassengerBook:
                 # A scan is an observation, which no later model revises.
                 new.bookings[place] = new.bookings[place]._replace(model=said.bookings[place].model)
             places.update(place for place, one in enumerate(new.bookings) if one != said.bookings[place])
-        if order := sorted(places):
-            rows = new.table.take(order, axis=0)
-            for place, was, row in zip(
-                order, said.table.take(order, axis=0).tolist(), rows.tolist(), strict=True
-            ):
-                old = None if place in newcomers else Statement(said.bookings[place], was)
-                said.bookings[place] = new.bookings[place]
-                yield Revision(new.passenger_ids[place], old, Statement(new.bookings[place], row))
-            said.table[order] = rows
+        if places:
+            yield from _replace(said, new, sorted(places), newcomers)
         for place in sorted(set(far_if_held.nonzero()[0].tolist()) - places):
             old = said[place]
             # A chance at a hold may not exceed the one that stays published without a hold.
             said.table[place, _HELD] = np.minimum(new.table[place, _HELD], old.row[LATE.start])
             if said[place] != old:
-                yield Revision(new.passenger_ids[place], old, said[place])
+                yield Revision([new.passenger_ids[place]], old, said[place])
 
     def _adds_up(self, drift: NDArray[np.int64], new: Statements) -> NDArray[np.bool_]:
         """Small moves in risk that matter together, as an onward flight's late passengers are their sum."""
@@ -171,38 +160,20 @@ class PassengerBook:
         return np.asarray(far)
 
 
-def passenger_record(revision: Revision, *, airport: str, as_of: datetime, seq: int) -> PassengerForecast:
-    statement = revision.new or revision.old
-    if statement is None:
-        raise ValueError("a revision has an old statement or a new one")
-    booking, row = statement
-    miss = statement.miss if revision.new else 0
-    chocks, *quantiles = map(_time_of, row[TIMES])
-    status = "withdrawn" if revision.new is None else "scanned" if row[PROGRESS] == SCANNED else "expected"
-    fields = {
-        "airport": airport,
-        "as_of": as_of,
-        "seq": seq,
-        "passenger_id": revision.passenger_id,
-        "inbound_flight": booking.inbound_flight,
-        "inbound_scheduled": booking.inbound_scheduled,
-        "outbound_flight": booking.outbound_flight,
-        "outbound_scheduled": booking.outbound_scheduled,
-        "outbound_status": booking.outbound_status,
-        "cabin": booking.cabin,
-        "status": status,
-        "chocks": chocks,
-        "quantiles": dict(zip(QUANTILE_KEYS, quantiles, strict=True)),
-        "miss_probability": None if miss is None else miss / CERTAIN,
-        "model": booking.model,
-        "name_hash": booking.name_hash,
-    }
-    return unchecked(PassengerForecast, fields)
-
-
-@lru_cache(maxsize=256)
-def _time_of(epoch_seconds: int) -> datetime:
-    return datetime.fromtimestamp(epoch_seconds, UTC)
+def _replace(said: Statements, new: Statements, places: list[int], newcomers: set[int]) -> list[Revision]:
+    """Put `new` in the place of what was said. Neighbours with the same change share a revision."""
+    revisions, last, rows = list[Revision](), None, new.table.take(places, axis=0)
+    for place, was, row in zip(places, said.table.take(places, axis=0).tolist(), rows.tolist(), strict=True):
+        booked, booking, is_new = said.bookings[place], new.bookings[place], place in newcomers
+        said.bookings[place] = booking
+        if (change := (booking, row, booked, was, is_new)) != last:
+            revisions.append(
+                Revision([], None if is_new else Statement(booked, was), Statement(booking, row))
+            )
+            last = change
+        revisions[-1].passenger_ids.append(new.passenger_ids[place])
+    said.table[places] = rows
+    return revisions
 
 
 def _lined_up(moving: dict[str, Statement], new: Statements) -> tuple[Statements, set[int]]:

@@ -7,14 +7,16 @@ from typing import Final
 from pydantic import BaseModel
 
 from lanecast.aviation.clock import to_minutes
-from lanecast.records.forecasts import ConnectionForecast, PassengerForecast
+from lanecast.records import topics
+from lanecast.runtime.stage import Output
 from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS
 from lanecast_predictor.cohorts.transfers.transfer_source import Changes
 from lanecast_predictor.hub import Hub
 from lanecast_predictor.publishing.connection_risk import ConnectionRisk
 from lanecast_predictor.publishing.connections import ConnectionBook, ConnectionState
 from lanecast_predictor.publishing.departure_slips import DepartureSlips, SlipState
-from lanecast_predictor.publishing.passengers import PassengerBook, PassengerState, Revision, passenger_record
+from lanecast_predictor.publishing.passenger_records import passenger_outputs
+from lanecast_predictor.publishing.passengers import PassengerBook, PassengerState, Revision
 from lanecast_predictor.publishing.statements import Statements
 from lanecast_predictor.simulation.waits import Waits
 
@@ -62,9 +64,7 @@ class TransferPublisher:
                 changes.revised.add(key)
         changes.departures += self._hub.board.departure_keys()
 
-    def publish(
-        self, changes: Changes, *, as_of: datetime, seq: int, catch_up: bool
-    ) -> tuple[list[PassengerForecast], list[ConnectionForecast]]:
+    def publish(self, changes: Changes, *, as_of: datetime, seq: int, catch_up: bool) -> list[Output]:
         """With `catch_up`, some of the stale arrivals are looked at too."""
         hub, connections = self._hub, self._connections
         if changes.lapsed:
@@ -79,11 +79,13 @@ class TransferPublisher:
             connections.expire(hub.now)
         departures = changes.departures + (connections.due(hub.now) if catch_up else [])
         connections.follow(hub.board, departures, hub.now, hub.last_departure)
-        code = hub.airport.code
-        return (
-            [passenger_record(one, airport=code, as_of=as_of, seq=seq) for one in revisions if one.shows],
-            connections.publish(airport=code, as_of=as_of, seq=seq, model=hub.model.id),
-        )
+        code, outputs = hub.airport.code, []
+        for revision in revisions:
+            if revision.shows:
+                outputs += passenger_outputs(revision, airport=code, as_of=as_of, seq=seq)
+        for record in connections.publish(airport=code, as_of=as_of, seq=seq, model=hub.model.id):
+            outputs.append(Output.of(topics.CONNECTIONS, record))
+        return outputs
 
     def _revise(self, changes: Changes, *, catch_up: bool) -> list[Revision]:
         book, risk, scan = self._passengers, self._risk, changes.scan

@@ -26,8 +26,10 @@ _DRAWS: Final = 250
 class _Step:
     """What the sightings of one step of time come to."""
 
-    sightings: tuple[Sighting, ...]
     revision: Hashable
+    sightings: tuple[Sighting, ...] = ()
+    walking: list[tuple[float, Routes]] = field(default_factory=list)
+    """Those with stops left to draw, each with when they set out."""
     observed: Counter[tuple[Entrance, int]] = field(default_factory=Counter)
     inferred: set[tuple[str, int]] = field(default_factory=set)
     """The checkpoints and steps that some of them passed, or may have, unobserved."""
@@ -55,16 +57,16 @@ class Seen:
             sightings, one = self._source.seen_in(step), self._steps.get(step)
             if one is None and not sightings:
                 continue
-            if (
-                one is None
-                or one.sightings is not sightings
-                or one.revision != revision
-                or one.holds_until_minutes <= now_minutes
-            ):
-                self._forget(step)
-                self._steps[step] = self._count(step, _Step(sightings, revision), now_minutes, infer=infer)
-                self.observed.update(self._steps[step].observed)
-                changed = True
+            holds = one is not None and one.revision == revision and now_minutes < one.holds_until_minutes
+            if one and holds and one.sightings is sightings:
+                continue
+            self._forget(step)
+            # Most news of a step is a few more scans at its end.
+            if not (one and holds and sightings[: len(one.sightings)] == one.sightings):
+                one = _Step(revision)
+            self._steps[step], changed = one, True
+            self._count(step, one, sightings, now_minutes, infer=infer)
+            self.observed.update(one.observed)
         if changed:
             self.inferred = set().union(*[one.inferred for one in self._steps.values()])
 
@@ -73,18 +75,22 @@ class Seen:
             self.observed -= one.observed
             self._totals.remove(step)
 
-    def _count(self, step: int, counted: _Step, now_minutes: float, *, infer: bool) -> _Step:
-        minutes, groups, numbers = [], [], dict[Routes, int]()
-        for sighting in counted.sightings:
+    def _count(
+        self, step: int, counted: _Step, sightings: tuple[Sighting, ...], now_minutes: float, *, infer: bool
+    ) -> None:
+        """`sightings` begin with those that are counted already."""
+        for sighting in sightings[len(counted.sightings) :]:
             start, routes = self._follow(sighting, counted, now_minutes)
             if any(route for route, _ in routes):
-                minutes.append(start - step * STEP_MINUTES)
-                groups.append(numbers.setdefault(routes, len(numbers)))
-        if minutes and infer:
+                counted.walking.append((start, routes))
+        counted.sightings = sightings
+        if counted.walking and infer:
+            numbers: dict[Routes, int] = {}
+            minutes = [start - step * STEP_MINUTES for start, _ in counted.walking]
+            groups = [numbers.setdefault(routes, len(numbers)) for _, routes in counted.walking]
             name, times = f"seen/{step}", np.tile(np.array(minutes)[:, None], min(self._totals.paths, _DRAWS))
             drawn = Drawn(name, step * STEP_MINUTES, times, seeds_for(name, len(times)), np.array(groups))
             self._totals.add(step, drawn, Routing(list(numbers)))
-        return counted
 
     def _follow(self, seen: Sighting, counted: _Step, now_minutes: float) -> tuple[float, Routes]:
         """Count what a sighting proves. Give when the person set out, and the stops that are left to draw."""

@@ -1,6 +1,6 @@
 """Small news of crowds waits for the next step of time, as any change means drawing them all again."""
 
-from math import inf
+from math import ceil, inf
 from typing import Final
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
@@ -28,7 +28,8 @@ class SteadyCrowds:
 
     def take(self, crowds: list[Crowd], now_minutes: float) -> list[Crowd]:
         """The crowds to forecast with: these, or earlier ones of this step that are much the same."""
-        step = int(now_minutes // STEP_MINUTES)
+        # Counts come just after a step's end, and have the crowds drawn again anyway.
+        step = ceil(now_minutes / STEP_MINUTES)
         if step != self._step or not _much_the_same(crowds, self._crowds):
             self._step, self._crowds = step, crowds
         return self._crowds

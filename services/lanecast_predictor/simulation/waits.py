@@ -37,6 +37,25 @@ class WaitState(BaseModel):
     """For someone who joins at each of `minutes`, by quantile. Only where someone must wait."""
 
 
+class ByDeadline:
+    """The waits of those who are through a route just at each deadline."""
+
+    def __init__(self, start_minutes: Floats, waits: Floats) -> None:
+        """`waits` is quantiles by the times of setting out."""
+        self._first_minutes = start_minutes[0]
+        # Nobody overtakes in a queue, so each deadline means one latest time to set out.
+        through = np.maximum.accumulate(start_minutes + waits, axis=1)
+        self.minutes = np.array(
+            [np.interp(start_minutes, *each) for each in zip(through, waits, strict=True)]
+        )
+        """Quantiles by deadlines."""
+        self.longest_minutes = self.minutes.max(axis=0)
+
+    def places(self, deadline_minutes: Floats) -> NDArray[np.intp]:
+        places = np.rint((deadline_minutes - self._first_minutes) / _RESOLUTION_MINUTES).astype(np.intp)
+        return np.asarray(np.minimum(np.maximum(places, 0), len(self.longest_minutes) - 1))
+
+
 class Waits:
     def __init__(self, airport: AirportSettings, calibrations: Calibrations | None, state: WaitState) -> None:
         self._airport, self._bottlenecks = airport, Bottlenecks(airport, calibrations)
@@ -58,24 +77,22 @@ class Waits:
         self._in_use = waits
         self.longest_minutes = float(sum(table.max() for table in waits.waits.values()))
         """More than anyone waits in all."""
-        self._by_deadline: dict[Route, NDArray[np.float64] | None] = {}
+        ends = np.append(waits.minutes[1:], np.inf)
+        last = max(
+            (ends[table.any(axis=1)].max(initial=-np.inf) for table in waits.waits.values()), default=-np.inf
+        )
+        self.until_minutes = float(last) + self.longest_minutes
+        """They are nothing to someone who sets out later."""
+        self._by_deadline: dict[Route, ByDeadline | None] = {}
 
-    def before(self, route: Route, deadline_minutes: Floats) -> NDArray[np.float64] | None:
-        """The waits of those who are through just at these deadlines, by quantile, if there are any."""
-        first = self._in_use.minutes[0]
+    def by_deadline(self, route: Route) -> ByDeadline | None:
+        """None if nobody waits on this route."""
         if route not in self._by_deadline:
-            starts = np.arange(first, self._in_use.minutes[-1] + self.longest_minutes, _RESOLUTION_MINUTES)
+            first, last = self._in_use.minutes[[0, -1]]
+            starts = np.arange(first, last + self.longest_minutes, _RESOLUTION_MINUTES)
             waits = self.along(route, starts)
-            # Nobody overtakes in a queue, so each deadline means one latest time to set out.
-            self._by_deadline[route] = (
-                None
-                if waits is None
-                else np.array([np.interp(starts, np.maximum.accumulate(starts + one), one) for one in waits])
-            )
-        if (table := self._by_deadline[route]) is None:
-            return None
-        places = np.rint((deadline_minutes - first) / _RESOLUTION_MINUTES).astype(np.intp)
-        return np.asarray(table.take(places, axis=1, mode="clip"))
+            self._by_deadline[route] = None if waits is None else ByDeadline(starts, waits)
+        return self._by_deadline[route]
 
     def along(self, route: Route, start_minutes: NDArray[np.float64]) -> NDArray[np.float64] | None:
         """The waits of people who set out at these times, by quantile, if there are any."""

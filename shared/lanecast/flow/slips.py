@@ -1,5 +1,6 @@
 """How much later a departure leaves than was last said. A slip saves a late passenger, as a hold does."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Final
@@ -19,7 +20,8 @@ _LEAVES: Final = np.maximum.outer(SLIP_MINUTES, _HOLDS)[:, None, :] == SLIP_MINU
 
 # Slips go by how far ahead the time lies, and by which of these stages the flight is in.
 ON_SCHEDULE, DELAYED, LEFT = _STAGES = range(3)
-_LEAD_EDGES_MINUTES: Final = np.array([30, 60])
+_LEAD_EDGES_MINUTES: Final = (30, 60)
+_LEAD_EDGES: Final = np.array(_LEAD_EDGES_MINUTES, np.float64)
 _TYPICAL_LEADS_MINUTES: Final = (15, 45, 90)
 _KINDS: Final = len(_STAGES) * len(_TYPICAL_LEADS_MINUTES)
 _FEWEST_FLIGHTS: Final = 5
@@ -29,8 +31,12 @@ Word = tuple[float, float]
 """When a time of departure was heard, and that time, in minutes."""
 
 
+def kind_of(lead_minutes: float, stage: int) -> int:
+    return len(_STAGES) * bisect_right(_LEAD_EDGES_MINUTES, lead_minutes) + stage
+
+
 def kinds_of(lead_minutes: ArrayLike, stages: ArrayLike) -> NDArray[np.intp]:
-    bands = _LEAD_EDGES_MINUTES.searchsorted(np.asarray(lead_minutes), side="right")
+    bands = _LEAD_EDGES.searchsorted(np.asarray(lead_minutes), side="right")
     return np.asarray(len(_STAGES) * bands + np.asarray(stages, dtype=np.intp))
 
 
@@ -51,9 +57,7 @@ class Slips:
         for (heard, expected), (replaced, _) in pairwise(words):
             for lead in _TYPICAL_LEADS_MINUTES:
                 if heard <= expected - lead < replaced:
-                    row = flights[
-                        int(kinds_of(lead, DELAYED if expected > scheduled_minutes else ON_SCHEDULE))
-                    ]
+                    row = flights[kind_of(lead, DELAYED if expected > scheduled_minutes else ON_SCHEDULE)]
                     row *= 1 - 1 / _MEMORY_FLIGHTS
                     row += [np.interp(left - expected, SLIP_MINUTES, one) for one in np.eye(len(row))]
         return Slips(flights.round(4).tolist())

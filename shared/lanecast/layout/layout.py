@@ -18,7 +18,7 @@ from lanecast.settings.links import Links
 from lanecast.settings.rules import JOURNEYS
 
 _ROUNDING: Final = 1e-12
-_MOST_REMEMBERED: Final = 1024
+_MOST_REMEMBERED: Final = 8192
 _GUESSED: Final = frozenset({"airline", "arrival_terminal", "departure_terminal", "departure_gate"})
 _ALL_FACTS: Final = attrgetter(*(one.name for one in fields(Trip)))
 

@@ -72,9 +72,14 @@ def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
 
     The id holds a hash of the content, so no change of model or settings can give one id two meanings.
     """
-    whole = record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown)
-    # Cutting the id off is quicker than having pydantic exclude it.
-    return with_id(record, b"{" + whole[whole.index(b'"version":') :])
+    return with_id(
+        record, without_id(record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown))
+    )
+
+
+def without_id(json: bytes) -> bytes:
+    """Cutting the id off a record's JSON is quicker than having pydantic exclude it."""
+    return b"{" + json[json.index(b'"version":') :]
 
 
 def with_id(record: Record, body: bytes) -> tuple[str, bytes]:

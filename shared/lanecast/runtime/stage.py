@@ -1,11 +1,13 @@
 """What a service's logic must offer, so that the same object runs in one process and on Kafka."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol, runtime_checkable
 
-from lanecast.records.base import Record, seal
+from pydantic_core import to_json
+
+from lanecast.records.base import Record, assembled, seal, with_id, without_id
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,14 @@ class Output:
     @classmethod
     def of(cls, topic: str, record: Record, *, drop_unknown: bool = False) -> "Output":
         return cls(topic, record.airport, seal(record, drop_unknown=drop_unknown)[1], record)
+
+    def copies(self, field: str, texts: Iterable[str]) -> Iterator["Output"]:
+        """The same but for a text field that comes before any nested one. The JSON is not written again."""
+        record, name = self.record, b'"%b":' % field.encode()
+        head, tail = without_id(self.value).split(name + to_json(getattr(record, field)), 1)
+        for text in texts:
+            copy = assembled(type(record), {**vars(record), field: text}, record.model_fields_set)
+            yield Output(self.topic, self.key, with_id(copy, head + name + to_json(text) + tail)[1], copy)
 
 
 class Stage(Protocol):

@@ -15,7 +15,6 @@ from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Departure
 from lanecast_predictor.cohorts.local.loads import crowd_of, is_abroad, load_of
 from lanecast_predictor.cohorts.source import Travelling
-from lanecast_predictor.cohorts.transfers.feeder import Feeder
 from lanecast_predictor.cohorts.transfers.inbound import Inbound
 
 _LONG_DELAY_MINUTES: Final = 60
@@ -38,7 +37,6 @@ class Departing:
         self._put_off, self._cancelled = dict(state.put_off_minutes), dict(state.cancelled_minutes)
         self._flights: dict[str, tuple[float, Departure]] = {}
         self._built: dict[str, tuple[tuple[object, ...], Travelling | None]] = {}
-        self._listed: dict[str, tuple[list[Feeder], int]] = {}
         for key in self._board.departure_keys():
             self._place(key)
 
@@ -69,7 +67,7 @@ class Departing:
             if not first < minutes < last:
                 continue
             needs_lists = flight.facts.pax_total and flight.facts.pax_transfer is None
-            listed = self._listed_for(flight) if needs_lists else 0
+            listed = self._inbound.booked[key] if needs_lists else 0
             basis = minutes, flight.facts, listed, self._cancelled.get(key)
             if key not in self._built or self._built[key][0] != basis:
                 self._built[key] = basis, self._build(flight, minutes, listed)
@@ -78,7 +76,6 @@ class Departing:
 
     def _place(self, key: str) -> None:
         flight = self._board.departure(key)
-        self._listed.pop(key, None)
         if flight is None or (time := flight.facts.scheduled or flight.expected) is None:
             self._flights.pop(key, None)
             self._built.pop(key, None)
@@ -98,17 +95,6 @@ class Departing:
                 crowd, until_minutes=self._cancelled.get(flight.key, 0), drawn=False, by_seats=None
             )
         return Travelling(crowd, ((departing_trip(facts), 1.0),))
-
-    def _listed_for(self, flight: Departure) -> int:
-        """The transfer passengers whom PTMs have listed for a departure."""
-        feeders = [self._inbound.feeders[key] for key in self._inbound.feeding(flight.facts.flight)]
-        if flight.key not in self._listed or self._listed[flight.key][0] != feeders:
-            parties = (one for feeder in feeders for one in feeder.arrival.parties)
-            people = sum(
-                len(one.passenger_ids) for one in parties if one.onward and one.onward.key == flight.key
-            )
-            self._listed[flight.key] = feeders, people
-        return self._listed[flight.key][1]
 
 
 def departing_trip(facts: FlightFacts) -> Trip:

@@ -23,6 +23,7 @@ from lanecast.model.model import Model
 from lanecast.records.journeys import ChocksSource, Journey
 from lanecast.settings import AirportSettings
 from lanecast_predictor.board import Arrival, Party
+from lanecast_predictor.board.sightings import FlightScans
 from lanecast_predictor.cohorts.transfers.passenger_list import PassengerList, onward_facts
 
 # A list that says "more follows" has someone left on it, even if it already exceeds the usual count.
@@ -68,6 +69,9 @@ class Feeder:
     @property
     def passenger_ids(self) -> tuple[str, ...]:
         return self.listed.passenger_ids
+
+    def awaits(self, scans: FlightScans) -> bool:
+        return len(scans.listed) < len(self.listed.passenger_ids)
 
     def journeys(self, parties: Iterable[Party]) -> list[Journey]:
         inbound = self.arrival.facts

@@ -1,6 +1,6 @@
 """The feeders on the board, and when each will land."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import datetime
 from math import inf
@@ -58,6 +58,8 @@ class Inbound:
         self._errors = self._known_errors()
         self._review_minutes = to_minutes(floor_time(now, REVIEW_SECONDS))
         self._feeding: defaultdict[str, set[str]] = defaultdict(set)
+        self.booked: Counter[str | None] = Counter()
+        """The listed passengers for each departure, by its key."""
         self.update(board.arrival_keys())
 
     def feeding(self, outbound_flight: str) -> list[str]:
@@ -93,6 +95,9 @@ class Inbound:
             if [next(times) for _ in parties] == [feeder.party_distributions[place] for place in parties]:
                 rebooked[key] = feeder.listed
                 feeder.arrival, feeder.listed = arrival, PassengerList(arrival, feeder.listed)
+                if feeder.listed.onward is not rebooked[key].onward:
+                    self._book(key, rebooked[key], -1)
+                    self._book(key, feeder.listed, 1)
         for key in arrivals:
             if key not in rebooked:
                 self._replace(key, arrivals[key])
@@ -108,8 +113,7 @@ class Inbound:
         listed = PassengerList(arrival, old.listed if old else None)
         if old is None or old.listed.onward is not listed.onward or old.arrival.facts != arrival.facts:
             self.drop(key)
-            for party in arrival.parties:
-                self._feeding[party.outbound_flight].add(key)
+            self._book(key, listed, 1)
         self.feeders[key] = Feeder(arrival, arrival.chocks, listed, self.model, self.airport)
         self.place(key)
 
@@ -119,10 +123,18 @@ class Inbound:
         self._sights.pop(key, None)
         self._unlisted_groups.pop(key, None)
         if (flight := self.feeders.pop(key, None)) is not None:
-            for number in {party.outbound_flight for party in flight.arrival.parties}:
-                self._feeding[number].remove(key)
-                if not self._feeding[number]:
-                    del self._feeding[number]
+            self._book(key, flight.listed, -1)
+
+    def _book(self, key: str, listed: PassengerList, sign: int) -> None:
+        """Enter an arrival's list under its onward flights, or take it out."""
+        for party in listed.onward:
+            self.booked[party.departure] += sign * party.people
+            if not self.booked[party.departure]:
+                del self.booked[party.departure]
+            feeding = self._feeding[party.flight]
+            (feeding.add if sign > 0 else feeding.discard)(key)
+            if not feeding:
+                del self._feeding[party.flight]
 
     def review(self, now: datetime, reporting: Reporting) -> set[str]:
         """Move the clock, and give the arrivals whose landing that changes."""
@@ -196,12 +208,9 @@ class Inbound:
 
     def coming_between(self, start_minutes: float, end_minutes: float) -> list[str]:
         """In order, the flights from which someone may come between these times."""
-        return sorted(
-            key
-            for key, landing in self.landings.items()
-            if landing.earliest_minutes < end_minutes
-            and (
-                (latest := landing.latest_minutes) >= start_minutes
-                or latest + self.feeders[key].longest_minutes >= start_minutes
-            )
-        )
+        landing = [key for key, one in self.landings.items() if one.earliest_minutes < end_minutes]
+        return sorted([key for key in landing if self.may_come_after(key, start_minutes)])
+
+    def may_come_after(self, key: str, minutes: float) -> bool:
+        latest = self.landings[key].latest_minutes
+        return latest >= minutes or latest + self.feeders[key].longest_minutes >= minutes

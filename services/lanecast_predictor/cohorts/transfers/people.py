@@ -77,7 +77,7 @@ class ListedPeople(_OnFeeder):
     @property
     def is_awaited(self) -> bool:
         """Whether the flight is watched, and some of its listed passengers have yet to be scanned."""
-        return self.watch is not None and len(self.watch.scans.listed) < len(self.feeder.listed.passenger_ids)
+        return self.watch is not None and self.feeder.awaits(self.watch.scans)
 
     def others(self, groups: tuple[Mix, ...], scan_chance: float) -> "UnlistedPeople":
         """The flight's unlisted people. It is the same object while nothing has changed."""

@@ -17,7 +17,7 @@ from lanecast_predictor.board import Board, Departure
 from lanecast_predictor.board.scans import ScanLog
 from lanecast_predictor.board.sightings import SeenScan, Sighting
 from lanecast_predictor.cohorts.source import Cohort, Scanners
-from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS, Inbound
+from lanecast_predictor.cohorts.transfers.inbound import REVIEW_SECONDS, FeederSight, Inbound
 from lanecast_predictor.cohorts.transfers.landing_log import LandingLog
 from lanecast_predictor.cohorts.transfers.onward import OnwardTrips
 from lanecast_predictor.cohorts.transfers.overdue import Reporting, reporting_of
@@ -134,9 +134,9 @@ class Transfers:
             cohorts["watched"] = WatchedPeople(awaited, self._window_start_minutes)
         return cohorts
 
-    def active(self) -> set[str]:
-        """The arrivals from which someone may still come."""
-        return set(self.inbound.coming_between(to_minutes(self._now), inf))
+    def active(self, until_minutes: float = inf) -> set[str]:
+        """The arrivals from which someone may still come by then."""
+        return set(self.inbound.coming_between(to_minutes(self._now), until_minutes))
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         return self._scans.seen_in(step)
@@ -164,9 +164,8 @@ class Transfers:
 
     def _people(self, key: str, coverage: Coverage | None) -> ListedPeople:
         feeder, landing, watch = self.inbound.feeders[key], self.inbound.landings[key], None
-        if coverage is not None and self._watched(key, coverage):
-            sight = self.inbound.sight(key).listed
-            sight = sight._replace(capture=self.capture) if self.capture < 1 else sight
+        if coverage is not None and (seen := self._watched(key, coverage)):
+            sight = seen.listed._replace(capture=self.capture) if self.capture < 1 else seen.listed
             watch = Watch(coverage, self._scans.summary(key), sight)
         old = self._listed.get(key)
         if old is None or old.feeder is not feeder or old.landing is not landing or old.watch != watch:
@@ -178,14 +177,15 @@ class Transfers:
         latest = max(to_minutes(self._now), self._scans.last_minutes)
         return self.inbound.may_be_walking(key, latest) or self._scans.show_landed(key)
 
-    def _watched(self, key: str, coverage: Coverage) -> bool:
-        """Whether a missing scan tells anything. It does not until someone could have come."""
+    def _watched(self, key: str, coverage: Coverage) -> FeederSight | None:
+        """What the scanners see of a flight. None until a missing scan tells anything."""
         landing, minutes = self.inbound.landings[key], coverage.seen_until_minutes
         is_down = landing.not_before_minutes is None and landing.earliest_minutes < minutes
         if self._scans.count_of(key):
-            return (is_down or self._scans.show_landed(key)) and self.inbound.is_scanned(key)
-        feeder = self.inbound.feeders[key]
-        return is_down and feeder.first_due_minutes(landing) < minutes and self.inbound.is_scanned(key)
+            is_due = is_down or self._scans.show_landed(key)
+        else:
+            is_due = is_down and self.inbound.feeders[key].first_due_minutes(landing) < minutes
+        return sight if is_due and (sight := self.inbound.sight(key)).people > 0 else None
 
     def _take_turns(self, last_minutes: float, changes: Changes) -> None:
         """Each watched flight has its own minute for another look, so that no tick has them all."""
@@ -193,14 +193,13 @@ class Transfers:
             return
         now_minutes = to_minutes(self._now)
         turn_minutes = min(max(self._airport.forecast.republish_minutes, 1), REVIEW_SECONDS / 60)
-        # With no end, as scans can show that a flight is down long before its time.
-        for key in self.inbound.coming_between(last_minutes, inf):
-            is_due = (now_minutes + seed_of(key) % REVIEW_SECONDS) % turn_minutes < now_minutes - last_minutes
-            if is_due and self._watched(key, coverage):
-                is_awaited = len(self._scans.summary(key).listed) < len(
-                    self.inbound.feeders[key].passenger_ids
-                )
-                (changes.revised if is_awaited else changes.aged).add(key)
+        for key, feeder in self.inbound.feeders.items():
+            if (
+                (now_minutes + seed_of(key) % REVIEW_SECONDS) % turn_minutes < now_minutes - last_minutes
+                and self.inbound.may_come_after(key, last_minutes)
+                and self._watched(key, coverage)
+            ):
+                (changes.revised if feeder.awaits(self._scans.summary(key)) else changes.aged).add(key)
 
     def _review(self, last_minutes: float, changes: Changes) -> None:
         inbound, now_minutes = self.inbound, to_minutes(self._now)
