@@ -97,8 +97,7 @@ class FlowPublisher:
     def _forecast(self, hub: Hub, name: str, flow: FlowAhead) -> dict[str, Any]:
         """The fields that follow from the paths. With nobody on them, they last for the whole window."""
         span, empty = (flow.start, len(flow.observed)), self._empty.pop(name, None)
-        people = flow.observed, flow.imputed, *flow.by_journey.values(), flow.drawn, *flow.via.values()
-        is_empty = not any(np.count_nonzero(one) for one in people)
+        is_empty = flow.is_empty()
         if is_empty and empty is not None and empty[0] == span:
             fields = empty[1]
         else:

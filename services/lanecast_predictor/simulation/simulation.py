@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from math import ceil
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,12 @@ class FlowAhead:
     """By step and path: those who first pass another checkpoint, with the observed."""
     unobserved: dict[JourneyKind, float] = field(default_factory=dict)
     """The mean of `drawn` over the whole span."""
+
+    def is_empty(self) -> bool:
+        means: list[NDArray[Any]] = [*self.by_journey.values(), self.imputed]
+        return not any(
+            np.count_nonzero(one) for one in (*means, self.observed, self.drawn, *self.via.values())
+        )
 
 
 class _Journey:

@@ -1,9 +1,11 @@
 """Journeys as columns. Live journeys and histories both take this form, so they share one feature code."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 from datetime import datetime
+from itertools import count
 from math import nan
+from operator import attrgetter
 from typing import Any, Final, Self, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -30,10 +32,9 @@ class Labels:
     values: Sequence[str | None]
 
     @classmethod
-    def of(cls, column: Iterable[str | None]) -> Self:
-        seen: dict[str | None, int] = {}
-        codes = [seen.setdefault(value, len(seen)) for value in column]
-        return cls(np.array(codes, dtype=np.intp), list(seen))
+    def of(cls, column: Sequence[str | None]) -> Self:
+        places = dict(zip(dict.fromkeys(column), count()))
+        return cls(np.fromiter(map(places.get, column), np.intp, len(column)), list(places))
 
     def map(self, number: Callable[[str], float | None], unknown: float = nan) -> Floats:
         """A number for each row, worked out once for each value. None becomes NaN."""
@@ -57,21 +58,19 @@ class FlightColumns:
 
     @classmethod
     def of(cls, flights: Sequence[FlightFacts]) -> Self:
-        return cls(
-            flight=Labels.of([one.flight for one in flights]),
-            scheduled=_minutes([one.scheduled for one in flights]),
-            other_airport=Labels.of([one.other_airport for one in flights]),
-            terminal=Labels.of([one.terminal for one in flights]),
-            stand_type=Labels.of([one.stand_type for one in flights]),
-            body=Labels.of([one.body for one in flights]),
-            capacity=_people([one.capacity for one in flights]),
-            pax_total=_people([one.pax_total for one in flights]),
-            pax_transfer=_people([one.pax_transfer for one in flights]),
-        )
+        columns = zip(*map(_facts, flights), strict=True) if flights else [()] * len(fields(cls))
+        flight, scheduled, *words, seats, on_board, transfers = columns
+        airport, terminal, stand, body = map(Labels.of, words)
+        # None becomes NaN.
+        people = np.minimum(np.array([seats, on_board, transfers], np.float64), MOST_PEOPLE_ON_A_FLIGHT)
+        return cls(Labels.of(flight), _minutes(scheduled), airport, terminal, stand, body, *people)
 
     @property
     def load(self) -> Floats:
         return self.pax_total / np.where(self.capacity > 0, self.capacity, nan)
+
+
+_facts = attrgetter(*(one.name for one in fields(FlightColumns)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,8 +108,3 @@ def local_minutes(epoch_minutes: Floats, zone: ZoneInfo) -> Floats:
 
 def _minutes(times: Sequence[datetime | None]) -> Floats:
     return np.array([nan if time is None else to_minutes(time) for time in times], dtype=np.float64)
-
-
-def _people(counts: Sequence[int | None]) -> Floats:
-    capped = [nan if count is None else min(count, MOST_PEOPLE_ON_A_FLIGHT) for count in counts]
-    return np.array(capped, dtype=np.float64)

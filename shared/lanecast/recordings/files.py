@@ -20,6 +20,8 @@ VERSION: Final = 1
 _MOST_LINES_REPORTED: Final = 10
 # A file with this many bad lines before its first good one is something else, and is not held in memory.
 _MOST_BAD_LINES_AT_START: Final = 10_000
+_COMPACT: Final = json.JSONEncoder(separators=(",", ":"))
+_LENIENT: Final = json.JSONDecoder(strict=False)
 _YEARS: Final = range(1970, 2200)
 
 
@@ -86,7 +88,7 @@ def _as_object_if_exact(text: str) -> object:
 
 
 def _compact(document: object) -> str:
-    return json.dumps(document, separators=(",", ":"))
+    return _COMPACT.encode(document)
 
 
 def _read(path: Path, zone: ZoneInfo | None, warn: Callable[[str], None]) -> Iterator[RawMessage]:
@@ -138,7 +140,7 @@ def _read(path: Path, zone: ZoneInfo | None, warn: Callable[[str], None]) -> Ite
 
 def _parse(line: str, zone: ZoneInfo | None) -> RawMessage:
     try:
-        entry = json.loads(line, strict=False)
+        entry = _LENIENT.decode(line)
     except (ValueError, RecursionError) as error:
         raise _BadLineError("not valid JSON") from error
     if not isinstance(entry, dict):

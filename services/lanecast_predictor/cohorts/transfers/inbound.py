@@ -88,6 +88,7 @@ class Inbound:
         journeys = [
             one
             for feeder, arrival, parties in kept.values()
+            if parties
             for one in feeder.journeys(arrival.parties[place] for place in parties)
         ]
         times = iter(self.model.connection_times(journeys, self.airport) if journeys else ())
@@ -208,8 +209,11 @@ class Inbound:
 
     def coming_between(self, start_minutes: float, end_minutes: float) -> list[str]:
         """In order, the flights from which someone may come between these times."""
-        landing = [key for key, one in self.landings.items() if one.earliest_minutes < end_minutes]
-        return sorted([key for key in landing if self.may_come_after(key, start_minutes)])
+        return sorted(
+            key
+            for key, landing in self.landings.items()
+            if landing.earliest_minutes < end_minutes and self.may_come_after(key, start_minutes)
+        )
 
     def may_come_after(self, key: str, minutes: float) -> bool:
         latest = self.landings[key].latest_minutes

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
 from itertools import compress, count, repeat
 from math import nan
 from operator import is_not
@@ -59,6 +58,7 @@ class PassengerList:
     leaves_minutes: NDArray[np.float64]
     """When each party's onward flight is expected to leave, or NaN."""
     ids_by_party: list[tuple[str, ...]]
+    _by_onward_flight: dict[str, list[int]] | None = None
     _parties: tuple[Party, ...]
     _facts: FlightFacts
     _scanned: tuple[Mapping[str, float], NDArray[np.float64]] | None
@@ -94,6 +94,9 @@ class PassengerList:
             mix, onward, self.leaves_minutes[place], stage = _line(self.inbound, self._parties[place])
             self.groups, self.onward = _with(self.groups, place, mix), _with(self.onward, place, onward)
             self.stages = _with(self.stages, place, stage)
+        self._scanned = earlier._scanned
+        if self.onward is earlier.onward:
+            self._by_onward_flight = earlier._by_onward_flight
 
     def minutes_by_passenger(self, minutes: Mapping[str, float]) -> NDArray[np.float64]:
         """NaN for those who have none. The last answer is kept, as most ticks bring a flight no scan."""
@@ -105,13 +108,14 @@ class PassengerList:
     def first_of_party(self) -> NDArray[np.intp]:
         return self.party_of.searchsorted(np.arange(len(self.groups)))
 
-    @cached_property
+    @property
     def by_onward_flight(self) -> dict[str, list[int]]:
         """The parties for each flight number."""
-        parties: dict[str, list[int]] = {}
-        for party, onward in enumerate(self.onward):
-            parties.setdefault(onward.flight, []).append(party)
-        return parties
+        if self._by_onward_flight is None:
+            self._by_onward_flight = {}
+            for party, onward in enumerate(self.onward):
+                self._by_onward_flight.setdefault(onward.flight, []).append(party)
+        return self._by_onward_flight
 
     def trip(self, party: int) -> Trip:
         return self.groups[party][0][0]

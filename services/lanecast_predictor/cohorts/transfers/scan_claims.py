@@ -1,9 +1,8 @@
 """Whose a scan was. A scan has no name, so it goes to the likeliest of those who fit."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -28,8 +27,7 @@ _TOGETHER_RATE: Final = 0.5
 _UNSCREENED_WEIGHT: Final = 0.2
 
 
-@dataclass(frozen=True, slots=True)
-class Candidate:
+class Candidate(NamedTuple):
     flight: Feeder
     landing: Landing
     scanned: Mapping[str, float]
@@ -37,8 +35,7 @@ class Candidate:
     is_scanned: bool
 
 
-@dataclass(frozen=True, slots=True)
-class Match:
+class Match(NamedTuple):
     """`place`, of the party in the list, and `passenger_id` are None for someone whom no PTM lists yet."""
 
     flight: Feeder
