@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import chain
 from typing import Final
 
 from lanecast.records import topics
@@ -25,27 +24,31 @@ class LocalPipeline:
         return self.deliver(topics.RAW, "", self._numbered(message))
 
     def feed_all(self, messages: Iterable[RawMessage]) -> Iterator[Output]:
-        """What `feed` gives for each in turn, where every service follows the one before it.
+        """On each topic, what `feed` gives for each in turn, where every service follows the one before it.
 
-        The stages work on batches, which keeps each in the processor's caches. So they run ahead of the
-        record in hand, and their state says nothing of it.
+        The stages work on batches, which keeps each in the processor's caches. So the earlier ones run ahead.
         """
-        first, *later = self._services
-        stage = self.stage(first, "")
-        outputs: Iterator[Output] = chain.from_iterable(map(stage.apply, map(self._numbered, messages)))
-        for service in later:
-            outputs = self._through(service, _in_batches(outputs))
-        return _in_batches(outputs)
+        return self._through(self._services, (("", self._numbered(message)) for message in messages))
 
     def _numbered(self, message: RawMessage) -> Input:
         self._messages += 1
         return Input(message.body, message.received_at, offset=self._messages - 1)
 
-    def _through(self, service: Service, outputs: Iterable[Output]) -> Iterator[Output]:
-        for output in outputs:
-            yield output
-            if output.topic == service.input_topic:
-                yield from self.stage(service, output.key).apply(Input(output.value, output.record.as_of))
+    def _through(self, services: Sequence[Service], records: Iterable[tuple[str, Input]]) -> Iterator[Output]:
+        service, *later = services
+        batch, size, next_topic = [], 0, later[0].input_topic if later else None
+        for key, record in records:
+            for output in self.stage(service, key).apply(record):
+                # Every stage writes dead letters, so those of earlier records must go first.
+                if batch and (size >= _BATCH_BYTES or output.topic == topics.DEAD_LETTERS):
+                    yield from self._through(later, batch)
+                    batch, size = [], 0
+                yield output
+                if output.topic == next_topic:
+                    batch.append((output.key, Input(output.value, output.record.as_of)))
+                    size += len(output.value)
+        if batch:
+            yield from self._through(later, batch)
 
     def deliver(self, topic: str, key: str, record: Input) -> Iterator[Output]:
         """Everything that one record on `topic` leads to, in the order of each output topic."""
@@ -69,16 +72,6 @@ class LocalPipeline:
         for stage in self._stages.values():
             counts.update(stage.take_counts())
         return counts
-
-
-def _in_batches(outputs: Iterable[Output]) -> Iterator[Output]:
-    batch, size = [], 0
-    for output in outputs:
-        batch.append(output)
-        if (size := size + len(output.value)) >= _BATCH_BYTES:
-            yield from batch
-            batch, size = [], 0
-    yield from batch
 
 
 def messages_until(messages: Iterable[RawMessage], until: datetime | None) -> Iterator[RawMessage]:
