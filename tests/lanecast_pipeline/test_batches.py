@@ -31,7 +31,7 @@ def test_dead_letters_of_different_services_keep_their_order():
     board = airport.board.model_copy(update={"max_flights": 5})
     full = Settings(airports={HUB.code: airport.model_copy(update={"board": board})})
     messages = list(islice(recording(HUB, date(2025, 6, 2)), 60))
-    messages.insert(40, RawMessage(messages[39].received_at, b"not a message"))
+    messages.insert(14, RawMessage(messages[13].received_at, b"not a message"))
     outputs = wiring.pipeline(full).feed_all(messages)
     sources = [one.record.source.topic for one in outputs if one.topic == topics.DEAD_LETTERS]
     assert [topic for topic, _ in groupby(sources)] == [topics.EVENTS, topics.RAW, topics.EVENTS]

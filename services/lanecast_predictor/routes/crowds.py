@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from lanecast.layout.layout import Stop
@@ -21,27 +22,25 @@ class RoutedCrowds:
     def __init__(self, drawn: Sequence[CrowdSource], others: Sequence[CrowdSource], router: Router) -> None:
         """The crowds of `others` only explain counts."""
         self._drawn, self._others, self._router = drawn, others, router
-        self._routed: dict[tuple[str, str], _Routed] = {}
-        self._earlier: dict[tuple[str, str], _Routed] = {}
+        self._routed: dict[str, _Routed] = {}
+        self._earlier: dict[str, _Routed] = {}
 
     def between(self, start_minutes: float, end_minutes: float, seen_until_minutes: float) -> list[Crowd]:
         """In an order that does not depend on the order of the news."""
         before, self._earlier, self._routed = self._earlier | self._routed, self._routed, {}
         others = self._others if seen_until_minutes > start_minutes else ()
+        current = None, self._router.revision
         for sources, end in ((self._drawn, end_minutes), (others, seen_until_minutes)):
-            for travelling in (one for source in sources for one in source.crowds(start_minutes, end)):
-                key = travelling.crowd.journey, travelling.crowd.key
-                self._routed[key] = self._route(travelling, before.get(key))
-        crowds = (self._routed[key].crowd for key in sorted(self._routed))
-        return [one for one in crowds if one.stops]
+            for travelling in chain.from_iterable(source.crowds(start_minutes, end) for source in sources):
+                old = before.get(name := travelling.crowd.name)
+                holds = old and old.travelling is travelling and old.revision in current
+                self._routed[name] = old if old and holds else self._route(travelling, old)
+        return [crowd for name in sorted(self._routed) if (crowd := self._routed[name].crowd).stops]
 
     def _route(self, travelling: Travelling, old: _Routed | None) -> _Routed:
         router = self._router
-        if old is not None and old.revision in (None, router.revision):
-            if old.travelling is travelling:
-                return old
-            if old.travelling.trips == travelling.trips:
-                return _Routed(travelling, old.revision, replace(travelling.crowd, stops=old.crowd.stops))
+        if old and old.revision in (None, router.revision) and old.travelling.trips == travelling.trips:
+            return _Routed(travelling, old.revision, replace(travelling.crowd, stops=old.crowd.stops))
         shares: dict[Stop, float] = {}
         for route, share in router.routes_of(travelling.trips):
             for stop in route:

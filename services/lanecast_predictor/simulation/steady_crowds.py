@@ -1,6 +1,7 @@
 """Small news of crowds waits for the next step of time, as any change means drawing them all again."""
 
 from math import ceil, inf
+from operator import attrgetter
 from typing import Final
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
@@ -11,6 +12,7 @@ from lanecast.local_passengers.crowds import Crowd
 _SMALL_SHARE: Final = 0.01
 # A crowd that moves this far in time has moved altogether.
 _WHOLLY_MOVED_MINUTES: Final = 30
+_PEOPLE: Final = attrgetter("people")
 _CROWDS: Final = TypeAdapter(list[Crowd], config=ConfigDict(ser_json_inf_nan="strings"))
 
 
@@ -26,26 +28,29 @@ class SteadyCrowds:
     def state(self) -> SteadyState:
         return SteadyState(step=self._step, crowds=_CROWDS.dump_json(self._crowds).decode())
 
-    def take(self, crowds: list[Crowd], now_minutes: float) -> list[Crowd]:
+    def take(self, crowds: list[Crowd], now_minutes: float, span_minutes: tuple[float, float]) -> list[Crowd]:
         """The crowds to forecast with: these, or earlier ones of this step that are much the same."""
         # Counts come just after a step's end, and have the crowds drawn again anyway.
-        step = ceil(now_minutes / STEP_MINUTES)
-        if step != self._step or not _much_the_same(crowds, self._crowds):
+        step, is_new_span = ceil(now_minutes / STEP_MINUTES), now_minutes == span_minutes[0]
+        if step != self._step or is_new_span or not _much_the_same(crowds, self._crowds, *span_minutes):
             self._step, self._crowds = step, crowds
         return self._crowds
 
 
-def _much_the_same(new: list[Crowd], old: list[Crowd]) -> bool:
-    if len(new) != len(old):
-        return False
-    moved = sum(_people_moved(one, other) for one, other in zip(new, old, strict=True) if one is not other)
-    return moved <= _SMALL_SHARE * sum(one.people for one in new)
+def _much_the_same(new: list[Crowd], old: list[Crowd], start_minutes: float, end_minutes: float) -> bool:
+    """Crowds come and go at the two ends of the forecast all the time. Elsewhere that is never small."""
+    unchanged = set(map(id, new)).intersection(map(id, old))
+    now, then = ({one.name: one for one in each if id(one) not in unchanged} for each in (new, old))
+    moved = sum(_people_moved(one, then[key]) for key, one in now.items() if key in then)
+    lone = (now.get(key) or then[key] for key in now.keys() ^ then.keys())
+    return moved <= _SMALL_SHARE * sum(map(_PEOPLE, new)) and not any(
+        one.drawn and one.comes_in(start_minutes, end_minutes - _WHOLLY_MOVED_MINUTES) for one in lone
+    )
 
 
 def _people_moved(new: Crowd, old: Crowd) -> float:
     """A cancellation or a change of route is never small."""
-    same = (new.key, new.journey, new.drawn) == (old.key, old.journey, old.drawn)
-    if not same or (new.stops != old.stops and (new.drawn or _places(new) != _places(old))):
+    if new.drawn != old.drawn or (new.stops != old.stops and (new.drawn or _places(new) != _places(old))):
         return inf
     return abs(new.people - old.people) + new.people * min(
         abs(new.minutes - old.minutes) / _WHOLLY_MOVED_MINUTES, 1

@@ -49,6 +49,11 @@ class Crowd:
     drawn: bool = True
     """False for people who are forecast in another way, and are here only because counts include them."""
 
+    @cached_property
+    def name(self) -> str:
+        """It stays through any news."""
+        return f"{self.journey} {self.key}"
+
     def comes_in(self, start_minutes: float, end_minutes: float) -> bool:
         first, last = self._span
         return first < end_minutes and last > start_minutes

@@ -145,11 +145,14 @@ def _come_by(
     away = signs[sure] * (np.minimum(edges[:, None], untils[sure]) - times[sure])
     come[:3, :, sure] = share_and_slopes(away, medians[sure], spreads[sure])
     unsure, steps = [], np.rint(edges / STEP_MINUTES).astype(np.intp)
+    past_steps = np.minimum(steps, int(min(now_minutes, edges[-1]) // STEP_MINUTES))
+    curves = list(zip(medians.round(1).tolist(), spreads.round(2).tolist(), strict=True))
     for at in np.flatnonzero(~sure).tolist():
         one = crowds[at]
-        table = landings(one.minutes, one.errors, round(medians[at], 1), round(spreads[at], 2))
-        until = steps if one.drawn else np.minimum(steps, int(min(now_minutes, edges[-1]) // STEP_MINUTES))
-        come[:, :, at] = table.come.take(until - table.first_step, axis=1, mode="clip")
+        table = landings(one.minutes, one.errors, *curves[at])
+        come[:, :, at] = table.come.take(
+            (steps if one.drawn else past_steps) - table.first_step, axis=1, mode="clip"
+        )
         if one.drawn:
             unsure.append((one, float(loads[at]), table))
     return come * (signs * loads), unsure

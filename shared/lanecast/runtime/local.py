@@ -36,7 +36,7 @@ class LocalPipeline:
 
     def _through(self, services: Sequence[Service], records: Iterable[tuple[str, Input]]) -> Iterator[Output]:
         service, *later = services
-        batch, size, next_topic = [], 0, later[0].input_topic if later else None
+        batch, size, next_topic = list[tuple[str, Input]](), 0, later[0].input_topic if later else None
         for key, record in records:
             for output in self.stage(service, key).apply(record):
                 # Every stage writes dead letters, so those of earlier records must go first.

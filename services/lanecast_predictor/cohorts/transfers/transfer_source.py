@@ -134,9 +134,13 @@ class Transfers:
             cohorts["watched"] = WatchedPeople(awaited, self._window_start_minutes)
         return cohorts
 
-    def active(self, until_minutes: float = inf) -> set[str]:
-        """The arrivals from which someone may still come by then."""
-        return set(self.inbound.coming_between(to_minutes(self._now), until_minutes))
+    def unwatched(self, until_minutes: float) -> set[str]:
+        """The arrivals from which someone may come by then, but for those that take turns anyway."""
+        coverage, coming = (
+            self.scan_coverage(),
+            self.inbound.coming_between(to_minutes(self._now), until_minutes),
+        )
+        return {key for key in coming if not (coverage and self._watched(key, coverage))}
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         return self._scans.seen_in(step)
@@ -212,5 +216,5 @@ class Transfers:
         if (coverage := self.scan_coverage()) is not None:
             reviewed = to_minutes(floor_time(self._now, REVIEW_SECONDS))
             self._judge(self._feed.reviewed(inbound, self._scans, coverage, last_minutes, reviewed))
-        for key in self._listed.keys() - self.active():
+        for key in self._listed.keys() - inbound.coming_between(now_minutes, inf):
             self._listed.pop(key).feeder.release()
