@@ -1,7 +1,6 @@
 """Simulated days through `lanecast run`, beside the first release: CPU time, records and accuracy.
 
-Both take the same days of transfers with scans, the same trained model and the default settings. They run at
-the same time, and today's code runs twice over, so that both have a busy neighbour from start to end.
+Both take the same days of transfers with scans, the same trained model and the default settings.
 """
 
 import argparse
@@ -10,14 +9,14 @@ import subprocess
 import tarfile
 import tempfile
 from collections import Counter, defaultdict
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks._commands import Cost, lanecast, trained_model
+from benchmarks._commands import Cost, lanecast, side_by_side, trained_model
 from lanecast.aviation.clock import floor_time, iso
 from lanecast.numerics.scoring import pinball_loss, within_band
 from lanecast_cli.printing.plain import Cell, percent, print_table
@@ -41,11 +40,9 @@ def unpack_first_release(folder: Path) -> Path:
     return folder
 
 
-def run_day(
-    day: date, folder: Path, model: Path, out: Path, source: Path | None = None, hub: Hub = _USUAL_HUB
-) -> Cost:
+def day_run(day: date, folder: Path, model: Path, out: Path, hub: Hub = _USUAL_HUB) -> partial[Cost]:
     files = folder / "recording.jsonl.gz", "--config", folder / "settings.toml", "--model", model
-    return lanecast("run", *files, "--out", out, "--until", iso(recording_end(hub, day)), source=source)
+    return partial(lanecast, "run", *files, "--out", out, "--until", iso(recording_end(hub, day)))
 
 
 def records_a_passenger(out: Path) -> float:
@@ -94,12 +91,10 @@ def print_accuracy(old: list[Scores], new: list[Scores], title: str) -> None:
 def compare(day: date, model: Path, first: Path, folder: Path) -> tuple[list[Cell], Scores, Scores]:
     lanecast("simulate", "--out", folder, "--start", day, "--history-days", 0)
     outs = folder / "first", folder / "today"
-    with ThreadPoolExecutor() as pool:
-        running = pool.submit(run_day, day, folder, model, outs[0], first)
-        new = [run_day(day, folder, model, outs[1]) for _ in range(2)]
-    old, mean_seconds = running.result(), np.mean([one.cpu_seconds for one in new])
-    seconds = old.cpu_seconds, mean_seconds, mean_seconds / old.cpu_seconds
-    row = [str(day), *seconds, old.peak_megabytes, new[0].peak_megabytes, *map(records_a_passenger, outs)]
+    runs = [day_run(day, folder, model, out) for out in outs]
+    new, old = side_by_side(runs[1], partial(runs[0], source=first), times=2)
+    seconds = old.cpu_seconds, new.cpu_seconds, new.cpu_seconds / old.cpu_seconds
+    row = [str(day), *seconds, old.peak_megabytes, new.peak_megabytes, *map(records_a_passenger, outs)]
     return row, scores(outs[0], day), scores(outs[1], day)
 
 

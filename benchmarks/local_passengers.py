@@ -6,11 +6,12 @@ import json
 import re
 import tempfile
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks._commands import lanecast
+from benchmarks._commands import Cost, lanecast, side_by_side
 from lanecast.aviation.clock import iso
 from lanecast_cli.printing.plain import print_table
 from lanecast_simulator import Hub, passages, recording_end
@@ -75,12 +76,12 @@ def days(folder: Path, scale: float) -> list[tuple[object, ...]]:
         )
     hub = Hub(layout=LAYOUT, scale=scale)
     until, journeys = iso(recording_end(hub, DAY)), passages(hub, DAY)["journey"]
-    alone, everyone = (
-        lanecast(
-            "run", folder / recording, "--config", folder / config, "--out", folder / "out", "--until", until
-        )
-        for recording, config in (("alone.jsonl.gz", "alone.toml"), ("recording.jsonl.gz", "settings.toml"))
-    )
+
+    def run(recording: str, config: str) -> partial[Cost]:
+        files = folder / f"{recording}.jsonl.gz", "--config", folder / config, "--out", folder / recording
+        return partial(lanecast, "run", *files, "--until", until)
+
+    alone, everyone = side_by_side(run("alone", "alone.toml"), run("recording", "settings.toml"), times=2)
     runs = ("Transfers alone", 0, alone), ("Everyone (target: 1.5)", (journeys != "transfer").sum(), everyone)
     return [
         (

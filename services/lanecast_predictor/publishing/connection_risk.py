@@ -80,14 +80,16 @@ class ConnectionRisk:
     def may_have_moved(self, key: str, before: PassengerList, said: Statements) -> bool:
         """After news of onward flights alone. Most such news changes no word, and nobody's risk."""
         now = self._hub.transfers.inbound.feeders[key].listed
-        if now.onward is not before.onward or (
-            self._waits.longest_minutes and now.groups is not before.groups
-        ):
+        if now.onward is not before.onward or (self._waits.longest_minutes and self._rerouted(before, now)):
             return True
         delay = (now.leaves_minutes - before.leaves_minutes)[now.party_of]
         # A delay cannot lower a chance that is already nothing, nor can leaving raise it by much.
         moved = (delay > 0) | np.not_equal(now.stages, before.stages)[now.party_of]
         return bool((delay < 0).any() or said.table[moved, LATE.start].any())
+
+    def _rerouted(self, before: PassengerList, now: PassengerList) -> bool:
+        routes_of, pairs = self._hub.router.routes_of, zip(before.groups, now.groups, strict=True)
+        return any(old is not new and routes_of(old) != routes_of(new) for old, new in pairs)
 
     def _observed(self, scan: SeenScan, feeder: Feeder, party: int) -> tuple[int, ...]:
         leaves = float(feeder.listed.leaves_minutes[party])
@@ -147,8 +149,10 @@ class ConnectionRisk:
             taker, slip = (waits.longest_minutes[places] > np.maximum(spare[parties], 0)).nonzero()
             if len(taker):
                 cells = parties[taker], slip
-                setting_out = slack[cells] - waits.minutes.take(places[taker, slip], axis=1)
-                waited = times.later_than(kinds[cells[0]], setting_out).sum(axis=0) / len(setting_out)
+                setting_out = slack[cells][:, None] - waits.minutes.take(places[taker, slip], axis=0)
+                waited = (
+                    times.later_than(kinds[cells[0], None], setting_out).sum(axis=1) / setting_out.shape[1]
+                )
                 late[cells] += np.array(list(shares.values()))[taker] * (waited - plain[cells])
 
 

@@ -1,6 +1,8 @@
 """Adds the crowds to a checkpoint's flow, and puts those who were counted in the place of draws."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 from typing import Final, cast
 
 import numpy as np
@@ -56,10 +58,7 @@ class Counted:
                 first, people = start if start % window_minutes == 0 else None, 0.0
             reached, people = end, people + counted
             if first is not None and end % window_minutes == 0:
-                span = CountedSpan(
-                    start=from_minutes(first), minutes=round(end - first), passengers=round(people)
-                )
-                spans.append(span)
+                spans.append(_counted_span(first, end, round(people)))
                 first = None
         return spans
 
@@ -76,9 +75,7 @@ class Counted:
         for (journey, name, via), counts in self._crowds.counts.items():
             if name == self._name:
                 flow.drawn += counts
-                flow.by_journey[cast(JourneyKind, journey)] += (
-                    counts.sum(axis=1, dtype=np.int32) / counts.shape[1]
-                )
+                flow.by_journey[cast(JourneyKind, journey)] += self._crowds.means[journey, name, via]
                 if via is not None:
                     flow.via[via] += counts
         past = int(np.ceil((now_minutes - start_minutes) / STEP_MINUTES))
@@ -86,21 +83,24 @@ class Counted:
             self._replace_past(flow, start_minutes + STEP_MINUTES * np.arange(past + 1.0))
 
     def _replace_past(self, flow: FlowAhead, edges: NDArray[np.float64]) -> None:
-        past = len(edges) - 1
+        past, (start, *_, end) = len(edges) - 1, edges.tolist()
+        scans = np.array([self.scans_between(*span) for span in pairwise(edges.tolist())])
+        pieces = [one for one in self._believed(start, end) if one.end_minutes <= end + 1]
+        tallies = [one for one in self._tallies if one.end_minutes > start]
+        if not (pieces or tallies or scans.any()):
+            return
         drawn, observed = flow.drawn[:past].astype(float), flow.observed[:past].astype(float)
         before = drawn.mean(axis=1) + observed
-        scans = np.array([self.scans_between(*edges[step : step + 2]) for step in range(past)])
         if scans.any():
             drawn -= self._scanned(edges, scans, drawn)
-        pieces = [one for one in self._believed(edges[0], edges[-1]) if one.end_minutes <= edges[-1] + 1]
         covered, counted = _spread(pieces, [one.people for one in pieces], edges)
-        tallies = [one for one in self._tallies if one.end_minutes > edges[0]]
         _, queued = _spread(tallies, [one.queue_growth for one in tallies], edges)
-        full = [one for one in tallies if one.at_capacity]
-        at_capacity = _spread(full, [0] * len(full), edges)[0][:, None] > 0
-        # Behind full lanes, the count is only the least who came.
-        waiting = np.maximum(drawn * covered[:, None] - counted[:, None], 0) * at_capacity
-        drawn = drawn * (1 - covered[:, None]) + waiting + queued.clip(0)[:, None]
+        left = drawn * (1 - covered[:, None])
+        if full := [one for one in tallies if one.at_capacity]:
+            # Behind full lanes, the count is only the least who came.
+            at_capacity = _spread(full, [0] * len(full), edges)[0][:, None] > 0
+            left += np.maximum(drawn * covered[:, None] - counted[:, None], 0) * at_capacity
+        drawn = left + queued.clip(0)[:, None]
         observed = np.rint(((observed + scans) * (1 - covered) + counted).cumsum())
         flow.drawn[:past], flow.observed[:past] = np.rint(drawn), np.diff(observed, prepend=0)
         flow.imputed[:past] *= 1 - covered
@@ -132,6 +132,11 @@ class Counted:
             if one.start_minutes < end
             and not any(bad.start_minutes <= one.start_minutes < bad.end_minutes for bad in self._doubted)
         ]
+
+
+@lru_cache(maxsize=256)
+def _counted_span(start: float, end: float, people: int) -> CountedSpan:
+    return CountedSpan(start=from_minutes(start), minutes=round(end - start), passengers=people)
 
 
 def _share_out(flow: FlowAhead, steps: NDArray[np.intp], before: NDArray[np.float64]) -> None:

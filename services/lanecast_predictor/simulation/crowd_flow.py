@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import blake2b
 from typing import Final
 
@@ -32,12 +33,16 @@ class LearntState(BaseModel):
     steady: SteadyState = SteadyState()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class CrowdsAhead:
     counts: Mapping[Strand, NDArray[np.int32]]
     """Steps by draws, before any are replaced by those who were seen."""
     counters: Mapping[str, Counter]
     doubted: Sequence[Tally]
+
+    @cached_property
+    def means(self) -> dict[Strand, NDArray[np.float64]]:
+        return {strand: one.sum(axis=1, dtype=np.int32) / one.shape[1] for strand, one in self.counts.items()}
 
 
 class CrowdFlow:

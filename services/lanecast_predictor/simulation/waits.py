@@ -45,11 +45,11 @@ class ByDeadline:
         self._first_minutes = start_minutes[0]
         # Nobody overtakes in a queue, so each deadline means one latest time to set out.
         through = np.maximum.accumulate(start_minutes + waits, axis=1)
-        self.minutes = np.array(
+        self.minutes = np.column_stack(
             [np.interp(start_minutes, *each) for each in zip(through, waits, strict=True)]
         )
-        """Quantiles by deadlines."""
-        self.longest_minutes = self.minutes.max(axis=0)
+        """Deadlines by quantiles."""
+        self.longest_minutes = self.minutes.max(axis=1)
 
     def places(self, deadline_minutes: Floats) -> NDArray[np.intp]:
         places = np.rint((deadline_minutes - self._first_minutes) / _RESOLUTION_MINUTES).astype(np.intp)

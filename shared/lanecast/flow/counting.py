@@ -73,10 +73,10 @@ def count_stops(drawn: Drawn, routing: Routing) -> dict[Stop, StepCounts]:
     for stop, passes in routing.passes.items():
         (first_step, own), people = cells[stop.offset_minutes], drawn.people
         if not (passing := passes.take(options)).all():
+            rows = passing.any(axis=1)
+            own, people = own[rows], None if people is None else people[rows]
             if passing.shape[1] > 1:
-                own = own * passing
-            else:
-                own, people = own[passing[:, 0]], None if people is None else people[passing[:, 0]]
+                own *= passing[rows]
         if (part := _tally(first_step, own if people is None else own.repeat(people, axis=0))) is not None:
             counted[stop] = part
     return counted

@@ -100,13 +100,15 @@ class Belief:
     def factor(self, terms: Weights) -> float:
         return exp(self.means(terms) @ list(terms.values()))
 
-    def covariance_of(self, names: Sequence[str], slopes: Floats) -> Floats:
+    def covariance_of(self, names: Sequence[str], slopes: NDArray[np.floating]) -> Floats:
         """The covariance of sums of terms. `slopes` has a row for each sum, and a column for each name."""
         places = np.array([self.places.get(name, -1) for name in names], np.intp)
         apart = np.flatnonzero(places < 0)
-        alone = slopes[:, apart] * np.sqrt([self._apart(names[at])[1] for at in apart.tolist()])
-        joint, places = slopes[:, places >= 0], places[places >= 0]
-        return np.asarray(joint @ self.covariance[places][:, places] @ joint.T + alone @ alone.T)
+        alone = slopes.take(apart, axis=1)
+        alone *= np.sqrt([self._apart(names[at])[1] for at in apart.tolist()], dtype=slopes.dtype)
+        joint, places = slopes.compress(places >= 0, axis=1), places[places >= 0]
+        among = self.covariance.take(places, axis=0).take(places, axis=1)
+        return np.asarray(joint @ among @ joint.T + alone @ alone.T, np.float64)
 
     def update(self, names: Sequence[str], slopes: Floats, surprises: Floats, precision: Floats) -> None:
         """Take in observations, given their slopes by `names` and the inverse of their covariance."""
