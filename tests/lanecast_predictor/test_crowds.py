@@ -106,6 +106,37 @@ def test_a_path_has_one_landing_and_the_same_people_further_on():
     assert np.abs(middles[1] - middles[0] - 10).mean() < 1
 
 
+@pytest.mark.parametrize(
+    ("news", "people"),
+    [
+        (outbound("XB1", "14 13:00", "14 08:02", pax_total=20), 20),
+        (outbound("XA61", "14 13:00", "14 08:02", status="cancelled"), -100),
+        (inbound("XB2", "14 09:30", "14 08:02", pax_total=20), 20),
+        (inbound("XB3", "14 09:00", "14 08:02", status="diverted"), -50),
+        (inbound("XB3", "14 09:00", "14 08:02", estimated_chocks="14 18:00"), -50),
+    ],
+    ids=["new departure", "cancelled", "new arrival", "diverted", "put off beyond the horizon"],
+)
+def test_a_flight_that_comes_or_goes_changes_the_next_tick(news, people):
+    both = {"security": {"takes": [{"journey": ["departing", "arriving"]}]}}
+    flights = *steady_flights(), inbound("XB3", "14 09:00", "14 07:00", pax_total=50)
+    run = forecast(*flights, time="14 08:01", checkpoints=both)
+    before = run.total()
+    run.feed(news, tick("14 08:02"))
+    assert run.total() - before == pytest.approx(people, abs=3)
+
+
+def test_small_news_waits_for_the_next_step_even_across_a_restart():
+    run = forecast(*steady_flights(pax_total=100), time="14 08:01")
+    before = run.total()
+    run.feed(outbound("XA61", "14 13:00", "14 08:02", pax_total=120))
+    run.restart()
+    run.feed(*ticks("14 08:02", "14 08:05"))
+    assert run.total() == before
+    run.feed(tick("14 08:06"))
+    assert run.total() - before == pytest.approx(20, abs=3)
+
+
 def test_counts_correct_the_coming_hours_and_none_is_used_twice():
     usual, fewer = next_hour(), next_hour(*hourly(300, 300, 300))
     assert fewer < 0.62 * usual

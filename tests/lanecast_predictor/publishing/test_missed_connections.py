@@ -7,7 +7,7 @@ from scipy import stats
 from lanecast.records.events import CheckpointReport
 from lanecast.settings import AirportSettings
 from tests.support.board_events import at, inbound, outbound, ptm, scan
-from tests.support.predicting import Predicting, tick
+from tests.support.predicting import Predicting, in_order, tick, ticks
 
 SEGMENT = stats.gamma((18.8 / 8.0) ** 2, scale=8.0**2 / 18.8)
 
@@ -31,6 +31,11 @@ def landed(people, departure=None, **checkpoint):
 
 def late(predictor):
     return predictor.connection()["expected_late"]["0"]
+
+
+def queue_of(people, time):
+    known = {"checkpoint": "security", "time": at(time), "queue_length": people}
+    return CheckpointReport(airport="LHR", as_of=at(time), received_at=at(time), **known)
 
 
 @pytest.mark.parametrize(("expected", "slack"), [("14 08:55", 25), ("14 11:40", 190), ("14 08:30", 10)])
@@ -87,12 +92,38 @@ def test_a_queue_that_all_the_lanes_cannot_prevent_counts_as_in_a_plain_simulati
 
 def test_a_reported_queue_puts_those_behind_it_at_risk():
     departure = outbound("ZZ202", "14 09:25", "14 06:00", other_airport="JFK", terminal="5")
-    predictor, now = landed(10, departure, max_lanes=5, service_per_minute=1), at("14 08:00")
-    report = CheckpointReport(
-        airport="LHR", as_of=now, received_at=now, checkpoint="security", time=now, queue_length=400
-    )
-    predictor.feed(report, tick("14 08:00"))
+    predictor = landed(10, departure, max_lanes=5, service_per_minute=1)
+    predictor.feed(queue_of(400, "14 08:00"), tick("14 08:00"))
     assert late(predictor) == pytest.approx(10, abs=0.01)
     predictor.restart()
     predictor.feed(scan("14 08:01", inbound_flight="ZZ101"))
     assert predictor.passengers("scanned")[0]["miss_probability"] == 1
+
+
+def test_a_queue_that_comes_and_goes_reaches_a_watched_flight_within_its_turn():
+    departure = outbound("ZZ202", "14 09:45", "14 06:00", other_airport="JFK", terminal="5")
+    predictor = landed(40, departure, max_lanes=5, service_per_minute=1)
+    scans = [scan(f"14 08:{minute}", inbound_flight="ZZ101") for minute in range(10, 26)]
+
+    def late_by(last, first, *news):
+        due = [one for one in scans if at(first) <= one.as_of <= at(last)]
+        predictor.feed(*in_order(*news, *due, *ticks(first, last)))
+        expected = predictor.passengers("expected")
+        return sum(one["miss_probability"] for one in expected) / len(expected)
+
+    assert late_by("14 08:15", "14 08:00") < 0.02
+    assert late_by("14 08:20", "14 08:16", queue_of(600, "14 08:16")) > 0.9
+    assert late_by("14 08:25", "14 08:21", queue_of(0, "14 08:21")) < 0.05
+
+
+def test_a_queue_that_outlasts_the_horizon_puts_a_later_flight_at_risk():
+    checkpoints = {"security": {"max_lanes": 1, "service_per_minute": 1}}
+    predictor = Predicting(
+        outbound("ZZ202", "14 14:00", "14 06:00"),
+        inbound("ZZ101", "14 12:00", "14 06:00", estimated_chocks="14 12:00"),
+        ptm("ZZ101", 14, "14 06:30", 10),
+        airport=AirportSettings.of("LHR", horizon_minutes=60, checkpoints=checkpoints),
+    )
+    assert late(predictor) < 0.5
+    predictor.feed(queue_of(600, "14 08:00"), tick("14 08:00"))
+    assert late(predictor) > 9.5
