@@ -135,7 +135,7 @@ class PredictorStage:
         flows = hub.ahead() if is_tick else {}
         waited_until = self._waits.until_minutes
         if is_tick and self._waits.advance(flows, hub.reports, hub.now):
-            changes.aged |= hub.transfers.unwatched(max(waited_until, self._waits.until_minutes))
+            changes.aged |= hub.transfers.without_turns(max(waited_until, self._waits.until_minutes))
         if rescored := self._scored_under != self._scoring_under:
             self._scored_under = self._scoring_under
             self._transfers.rescore(changes)

@@ -126,6 +126,23 @@ def test_a_flight_that_comes_or_goes_changes_the_next_tick(news, people):
     assert run.total() - before == pytest.approx(people, abs=3)
 
 
+def test_a_flight_that_is_due_at_the_end_of_a_short_horizon_changes_the_next_tick():
+    run = forecast(time="14 10:01", checkpoints={"security": ARRIVING}, horizon_minutes=15)
+    run.feed(
+        inbound("XA2", "14 10:15", "14 10:02", estimated_chocks="14 10:15", pax_total=480), tick("14 10:02")
+    )
+    assert run.total() > 150
+
+
+def test_a_count_that_comes_within_a_step_is_set_against_all_the_flights_that_explain_it():
+    def total(first_tick):
+        run = forecast(*steady_flights(), time=first_tick)
+        run.feed(count("14 04:00", "14 05:00", 600, heard="14 08:02"), tick("14 08:02"))
+        return run.total()
+
+    assert total("14 08:01") == total("14 08:00")
+
+
 def test_small_news_waits_for_the_next_step_even_across_a_restart():
     run = forecast(*steady_flights(pax_total=100), time="14 08:01")
     before = run.total()

@@ -104,7 +104,8 @@ class CrowdFlow:
         span = first_step * STEP_MINUTES, (first_step + steps) * STEP_MINUTES
         start = min([span[0], *(one.start_minutes for one in tallies)])
         seen_until = max([start, *(one.end_minutes for one in tallies)])
-        crowds = self._steady.take(self._crowds.between(start, span[1], seen_until), now_minutes, span)
+        bounds = start, span[1], seen_until
+        crowds = self._steady.take(self._crowds.between(*bounds), bounds, now_minutes)
         if self._ahead is None or self._ahead[0] != (span, tallies, crowds):
             prospect = self._learner.prospect(crowds, tallies, span, seen_until)
             counts = draw_crowds(

@@ -18,33 +18,41 @@ _CROWDS: Final = TypeAdapter(list[Crowd], config=ConfigDict(ser_json_inf_nan="st
 
 class SteadyState(BaseModel):
     step: int = 0
+    bounds_minutes: tuple[float, ...] = ()
     crowds: str = "[]"
 
 
 class SteadyCrowds:
     def __init__(self, state: SteadyState) -> None:
-        self._step, self._crowds = state.step, _CROWDS.validate_json(state.crowds)
+        self._taken_for, self._crowds = (
+            (state.step, state.bounds_minutes),
+            _CROWDS.validate_json(state.crowds),
+        )
 
     def state(self) -> SteadyState:
-        return SteadyState(step=self._step, crowds=_CROWDS.dump_json(self._crowds).decode())
+        step, bounds = self._taken_for
+        return SteadyState(step=step, bounds_minutes=bounds, crowds=_CROWDS.dump_json(self._crowds).decode())
 
-    def take(self, crowds: list[Crowd], now_minutes: float, span_minutes: tuple[float, float]) -> list[Crowd]:
-        """The crowds to forecast with: these, or earlier ones of this step that are much the same."""
+    def take(self, crowds: list[Crowd], bounds_minutes: tuple[float, ...], now_minutes: float) -> list[Crowd]:
+        """These crowds, or earlier ones of this step and these bounds that are much the same."""
         # Counts come just after a step's end, and have the crowds drawn again anyway.
-        step, is_new_span = ceil(now_minutes / STEP_MINUTES), now_minutes == span_minutes[0]
-        if step != self._step or is_new_span or not _much_the_same(crowds, self._crowds, *span_minutes):
-            self._step, self._crowds = step, crowds
+        wanted_for = ceil(now_minutes / STEP_MINUTES), bounds_minutes
+        if wanted_for != self._taken_for or not _much_the_same(crowds, self._crowds, bounds_minutes):
+            self._taken_for, self._crowds = wanted_for, crowds
         return self._crowds
 
 
-def _much_the_same(new: list[Crowd], old: list[Crowd], start_minutes: float, end_minutes: float) -> bool:
-    """Crowds come and go at the two ends of the forecast all the time. Elsewhere that is never small."""
+def _much_the_same(new: list[Crowd], old: list[Crowd], bounds_minutes: tuple[float, ...]) -> bool:
+    """Crowds come and go at the bounds all the time. That is small only if they bring nobody within them."""
     unchanged = set(map(id, new)).intersection(map(id, old))
     now, then = ({one.name: one for one in each if id(one) not in unchanged} for each in (new, old))
     moved = sum(_people_moved(one, then[key]) for key, one in now.items() if key in then)
-    lone = (now.get(key) or then[key] for key in now.keys() ^ then.keys())
-    return moved <= _SMALL_SHARE * sum(map(_PEOPLE, new)) and not any(
-        one.drawn and one.comes_in(start_minutes, end_minutes - _WHOLLY_MOVED_MINUTES) for one in lone
+    lone, (start, end, seen_until) = (
+        (now.get(key) or then[key] for key in now.keys() ^ then.keys()),
+        bounds_minutes,
+    )
+    return moved <= _SMALL_SHARE * sum(map(_PEOPLE, new)) and all(
+        one.people_between(start, end if one.drawn else seen_until) < 1 for one in lone
     )
 
 

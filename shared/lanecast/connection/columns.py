@@ -61,8 +61,7 @@ class FlightColumns:
         columns = zip(*map(_facts, flights), strict=True) if flights else [()] * len(fields(cls))
         flight, scheduled, *words, seats, on_board, transfers = columns
         airport, terminal, stand, body = map(Labels.of, words)
-        # None becomes NaN.
-        people = np.minimum(np.array([seats, on_board, transfers], np.float64), MOST_PEOPLE_ON_A_FLIGHT)
+        people = map(_people, (seats, on_board, transfers))
         return cls(Labels.of(flight), _minutes(scheduled), airport, terminal, stand, body, *people)
 
     @property
@@ -108,3 +107,8 @@ def local_minutes(epoch_minutes: Floats, zone: ZoneInfo) -> Floats:
 
 def _minutes(times: Sequence[datetime | None]) -> Floats:
     return np.array([nan if time is None else to_minutes(time) for time in times], dtype=np.float64)
+
+
+def _people(counts: Sequence[int | None]) -> Floats:
+    most = MOST_PEOPLE_ON_A_FLIGHT
+    return np.array([nan if one is None else one if one < most else most for one in counts], np.float64)

@@ -6,6 +6,8 @@ from functools import cached_property
 from math import inf
 from typing import Final, Literal
 
+import numpy as np
+
 from lanecast.layout.layout import Stop
 from lanecast.local_passengers.curves import LONGEST_MINUTES, Curve
 from lanecast.local_passengers.terms import KINDS, Weights, around, level_terms, passing, show_up_terms
@@ -57,6 +59,12 @@ class Crowd:
     def comes_in(self, start_minutes: float, end_minutes: float) -> bool:
         first, last = self._span
         return first < end_minutes and last > start_minutes
+
+    def people_between(self, start_minutes: float, end_minutes: float) -> float:
+        """At its first checkpoint, before anything learnt."""
+        after = np.array([[start_minutes], [end_minutes]]) - self.minutes - (self.errors or 0)
+        first, last = self.curve.share_within(-after if self.curve.before else after).mean(axis=1)
+        return self.people * abs(float(last - first))
 
     @cached_property
     def _span(self) -> tuple[float, float]:

@@ -134,13 +134,11 @@ class Transfers:
             cohorts["watched"] = WatchedPeople(awaited, self._window_start_minutes)
         return cohorts
 
-    def unwatched(self, until_minutes: float) -> set[str]:
-        """The arrivals from which someone may come by then, but for those that take turns anyway."""
-        coverage, coming = (
-            self.scan_coverage(),
-            self.inbound.coming_between(to_minutes(self._now), until_minutes),
-        )
-        return {key for key in coming if not (coverage and self._watched(key, coverage))}
+    def without_turns(self, until_minutes: float) -> set[str]:
+        """The arrivals from which someone may come by then, but for those whose scans assure them a turn."""
+        coverage, scanned = self.scan_coverage(), self._scans.count_of
+        coming = self.inbound.coming_between(to_minutes(self._now), until_minutes)
+        return {key for key in coming if not (coverage and scanned(key) and self._watched(key, coverage))}
 
     def seen_in(self, step: int) -> tuple[Sighting, ...]:
         return self._scans.seen_in(step)
