@@ -74,7 +74,7 @@ def test_unknown_stand_blends_its_two_segments_by_their_shares():
 
 @pytest.mark.parametrize("airport", [HUB, BOOSTED], ids=["tree", "challenger"])
 @pytest.mark.parametrize(
-    "inbound", [FlightFacts("QQ9"), FlightFacts("QQ9", None, "QQQ", "9Z", capacity=0, pax_total=10**12)]
+    "inbound", [FlightFacts("QQ9"), FlightFacts("QQ9", None, "QQQ", "9Z", capacity=0, pax_total=10**400)]
 )
 def test_journey_with_nothing_usable_gets_a_wide_forecast_about_the_hubs_mean(airport, inbound):
     model = trained().model
