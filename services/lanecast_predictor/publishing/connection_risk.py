@@ -150,9 +150,7 @@ class ConnectionRisk:
             if len(taker):
                 cells = parties[taker], slip
                 setting_out = slack[cells][:, None] - waits.minutes.take(places[taker, slip], axis=0)
-                waited = (
-                    times.later_than(kinds[cells[0], None], setting_out).sum(axis=1) / setting_out.shape[1]
-                )
+                waited = times.later_than(kinds[cells[0], None], setting_out).mean(axis=1)
                 late[cells] += np.array(list(shares.values()))[taker] * (waited - plain[cells])
 
 

@@ -150,9 +150,8 @@ class ConnectionBook:
         tally = self._tallies[key]
         tally.passengers += people
         tally.tracked += people
-        tally.at_risk += people * (
-            statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN
-        )
+        if statement.row[PROGRESS] != SCANNED and 2 * (statement.miss or 0) >= CERTAIN:
+            tally.at_risk += people
         if any(late):
             tally.late = [total + people * one for total, one in zip(tally.late, late, strict=True)]
         self._touched.add((tally.flight, tally.scheduled))

@@ -44,6 +44,7 @@ class FlowPublisher:
         self._last: dict[str, dict[tuple[Any, ...], FlowWindow]] = {}
         """Each checkpoint's windows by their figures. Most are the same at the next tick."""
         self._empty: dict[str, tuple[tuple[datetime, int], dict[str, Any]]] = {}
+        """The start, steps and fields of each checkpoint's last forecast, if it was of nobody."""
 
     def table(self, hub: Hub, name: str, flow: FlowAhead) -> WindowTable:
         def by_window(steps: NDArray[Any]) -> NDArray[Any]:

@@ -19,15 +19,14 @@ _CROWDS: Final = TypeAdapter(list[Crowd], config=ConfigDict(ser_json_inf_nan="st
 class SteadyState(BaseModel):
     step: int = 0
     bounds_minutes: tuple[float, ...] = ()
+    """The start and end of the time for which the crowds were chosen, and the end of the last tally."""
     crowds: str = "[]"
 
 
 class SteadyCrowds:
     def __init__(self, state: SteadyState) -> None:
-        self._taken_for, self._crowds = (
-            (state.step, state.bounds_minutes),
-            _CROWDS.validate_json(state.crowds),
-        )
+        self._taken_for = state.step, state.bounds_minutes
+        self._crowds = _CROWDS.validate_json(state.crowds)
 
     def state(self) -> SteadyState:
         step, bounds = self._taken_for
@@ -47,10 +46,8 @@ def _much_the_same(new: list[Crowd], old: list[Crowd], bounds_minutes: tuple[flo
     unchanged = set(map(id, new)).intersection(map(id, old))
     now, then = ({one.name: one for one in each if id(one) not in unchanged} for each in (new, old))
     moved = sum(_people_moved(one, then[key]) for key, one in now.items() if key in then)
-    lone, (start, end, seen_until) = (
-        (now.get(key) or then[key] for key in now.keys() ^ then.keys()),
-        bounds_minutes,
-    )
+    lone = (now.get(key) or then[key] for key in now.keys() ^ then.keys())
+    start, end, seen_until = bounds_minutes
     return moved <= _SMALL_SHARE * sum(map(_PEOPLE, new)) and all(
         one.people_between(start, end if one.drawn else seen_until) < 1 for one in lone
     )

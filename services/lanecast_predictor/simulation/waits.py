@@ -78,10 +78,8 @@ class Waits:
         self.longest_minutes = float(sum(table.max() for table in waits.waits.values()))
         """More than anyone waits in all."""
         ends = np.append(waits.minutes[1:], np.inf)
-        last = max(
-            (ends[table.any(axis=1)].max(initial=-np.inf) for table in waits.waits.values()), default=-np.inf
-        )
-        self.until_minutes = float(last) + self.longest_minutes
+        lasts = (float(ends[table.any(axis=1)].max(initial=-np.inf)) for table in waits.waits.values())
+        self.until_minutes = max(lasts, default=-np.inf) + self.longest_minutes
         """They are nothing to someone who sets out later."""
         self._by_deadline: dict[Route, ByDeadline | None] = {}
 
