@@ -1,11 +1,9 @@
 """Journeys as columns. Live journeys and histories both take this form, so they share one feature code."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
-from itertools import count
 from math import nan
-from operator import attrgetter
 from typing import Any, Final, Self, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -32,9 +30,10 @@ class Labels:
     values: Sequence[str | None]
 
     @classmethod
-    def of(cls, column: Sequence[str | None]) -> Self:
-        places = dict(zip(dict.fromkeys(column), count()))
-        return cls(np.fromiter(map(places.get, column), np.intp, len(column)), list(places))
+    def of(cls, column: Iterable[str | None]) -> Self:
+        seen: dict[str | None, int] = {}
+        codes = [seen.setdefault(value, len(seen)) for value in column]
+        return cls(np.array(codes, dtype=np.intp), list(seen))
 
     def map(self, number: Callable[[str], float | None], unknown: float = nan) -> Floats:
         """A number for each row, worked out once for each value. None becomes NaN."""
@@ -58,18 +57,21 @@ class FlightColumns:
 
     @classmethod
     def of(cls, flights: Sequence[FlightFacts]) -> Self:
-        columns = zip(*map(_facts, flights), strict=True) if flights else [()] * len(fields(cls))
-        flight, scheduled, *words, seats, on_board, transfers = columns
-        airport, terminal, stand, body = map(Labels.of, words)
-        people = map(_people, (seats, on_board, transfers))
-        return cls(Labels.of(flight), _minutes(scheduled), airport, terminal, stand, body, *people)
+        return cls(
+            flight=Labels.of([one.flight for one in flights]),
+            scheduled=_minutes([one.scheduled for one in flights]),
+            other_airport=Labels.of([one.other_airport for one in flights]),
+            terminal=Labels.of([one.terminal for one in flights]),
+            stand_type=Labels.of([one.stand_type for one in flights]),
+            body=Labels.of([one.body for one in flights]),
+            capacity=_people([one.capacity for one in flights]),
+            pax_total=_people([one.pax_total for one in flights]),
+            pax_transfer=_people([one.pax_transfer for one in flights]),
+        )
 
     @property
     def load(self) -> Floats:
         return self.pax_total / np.where(self.capacity > 0, self.capacity, nan)
-
-
-_facts = attrgetter(*(one.name for one in fields(FlightColumns)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,5 +112,5 @@ def _minutes(times: Sequence[datetime | None]) -> Floats:
 
 
 def _people(counts: Sequence[int | None]) -> Floats:
-    most = MOST_PEOPLE_ON_A_FLIGHT
-    return np.array([nan if one is None else one if one < most else most for one in counts], np.float64)
+    capped = [nan if count is None else min(count, MOST_PEOPLE_ON_A_FLIGHT) for count in counts]
+    return np.array(capped, dtype=np.float64)

@@ -72,9 +72,8 @@ def seal(record: Record, *, drop_unknown: bool = False) -> tuple[str, bytes]:
 
     The id holds a hash of the content, so no change of model or settings can give one id two meanings.
     """
-    return with_id(
-        record, without_id(record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown))
-    )
+    whole = record.__pydantic_serializer__.to_json(record, exclude_none=drop_unknown)
+    return with_id(record, without_id(whole))
 
 
 def without_id(json: bytes) -> bytes:
