@@ -50,7 +50,7 @@ def _wait(pid: int, seat: int | None) -> tuple[int, struct_rusage]:
 
 
 def side_by_side(short: Callable[..., Cost], long: Callable[..., Cost], *, times: int) -> tuple[Cost, Cost]:
-    """Runs `short` so many times during one run of `long`, so that both have a busy neighbour throughout."""
+    """Runs `short` so many times beside one run of `long`, so that each mostly has a busy neighbour."""
     with ThreadPoolExecutor() as pool:
         running = pool.submit(long, seat=0)
         costs = [short(seat=1) for _ in range(times)]

@@ -154,7 +154,7 @@ class Learner:
         )
         people = expected.people.reshape(places, -1, STEPS_PER_BLOCK).sum(axis=2)[:, first:].T + 1e-6
         relative = expected.slopes[:, first:].transpose(1, 0, 2) / people[:, :, None]
-        # Single precision takes half the time, and the belief's covariance has no more.
+        # Single precision is quicker, and the belief's covariance has no more.
         slopes = np.vstack([evidence.slopes, relative.reshape(people.size, -1)], dtype=np.float32)
         seen, joint = len(evidence.noise), self._belief.covariance_of(expected.names, slopes)
         covariance, shift = joint[seen:, seen:], np.zeros(people.size)
